@@ -1,0 +1,29 @@
+"""The errors that a user can cause, and so can mend."""
+
+
+class FishframeError(Exception):
+    """A mistake in the input. The message names the cause and the remedy."""
+
+
+class DataError(FishframeError):
+    """A table cannot be read, or its values make no sense."""
+
+
+class ConfigError(FishframeError):
+    """A setting is unknown, or has a value that it cannot take."""
+
+
+class IncompatibleError(ConfigError):
+    """The components of a model cannot work together, or not on this stock."""
+
+
+class PluginError(FishframeError):
+    """A component is missing or ambiguous, or breaks its interface."""
+
+
+class OutputError(FishframeError):
+    """An output folder cannot be written or read."""
+
+
+class FitError(FishframeError):
+    """A model could not be fitted."""

@@ -1,0 +1,23 @@
+"""What all components share."""
+
+from typing import ClassVar, Self
+
+from fishframe.interfaces.settings import Settings
+
+
+class Component(Settings):
+    """One interchangeable part of an assessment.
+
+    Its fields are its options, and the first line of its docstring is its summary in
+    `fishframe plugins`. Parameter values are passed to its methods and never stored on it.
+    """
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+
+    def peeled(self, years: int, last_year: int) -> Self:
+        """The component for a stock cut back by `years`, to end in `last_year`.
+
+        Override this where an option is a calendar year, or tells of the years that were cut.
+        """
+        return self

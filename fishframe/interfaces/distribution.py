@@ -1,0 +1,59 @@
+"""One member of a noise family."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from fishframe.interfaces.noise import Noise
+from fishframe.interfaces.parameter import Values
+from fishframe.numerics.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """A noise family at fixed values; with `sign` = -1, the negative of that noise."""
+
+    noise: Noise
+    values: Values
+    sign: int = 1
+
+    def log_density(self, residual: Array) -> Array:
+        return self.noise.log_density(residual if self.sign > 0 else -residual, self.values)
+
+    def quantile(self, probability: Array) -> Array:
+        if self.sign > 0:
+            return self.noise.quantile(probability, self.values)
+        return -self.noise.quantile(1 - probability, self.values)
+
+    def kernel_sum(self, targets: Array, sources: Array, weights: Array) -> Array | None:
+        """See `Noise.kernel_sum`."""
+        if self.sign > 0:
+            return self.noise.kernel_sum(targets, sources, weights, self.values)
+        sums = self.noise.kernel_sum(
+            -targets[::-1], -sources[::-1], weights[::-1].copy(), self.values
+        )
+        return None if sums is None else sums[::-1].copy()
+
+    def draw(self, rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
+        return self.quantile(rng.uniform(1e-12, 1 - 1e-12, shape))
+
+    def mirrored(self) -> Self:
+        return replace(self, sign=-self.sign)
+
+    @property
+    def mode(self) -> float:
+        return self.sign * float(self.values.get("location", 0.0))
+
+    @property
+    def mean(self) -> float:
+        return self.sign * self._moments[0]
+
+    @property
+    def sd(self) -> float:
+        return self._moments[1]
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        return self.noise.moments(self.values)

@@ -1,0 +1,109 @@
+"""Fitted parameters, with their uncertainty and the doubts about them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fishframe.interfaces.parameter import Values
+from fishframe.interfaces.parameter_set import ParameterSet
+from fishframe.numerics.arrays import Array, Mask
+from fishframe.numerics.covariance import bounded_covariance
+from fishframe.text import listing
+
+CONVERGENCE_TOLERANCE = 0.05
+"""A fit has converged when probing lowers its negative log likelihood by less than this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The outcome of an optimisation.
+
+    `covariance` is that of the point (see `ParameterSet`). `shortfall` is how much further the
+    objective was seen to fall near the optimiser's answer.
+    """
+
+    parameters: ParameterSet
+    vector: Array
+    objective: float
+    covariance: Array
+    unidentified: Mask
+    shortfall: float = 0.0
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def values(self, slot: str) -> Values:
+        return self.parameters.values(self.vector, slot)
+
+    @property
+    def point(self) -> Array:
+        return self.parameters.point(self.vector)
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.shortfall < CONVERGENCE_TOLERANCE)
+
+    @property
+    def status(self) -> list[str]:
+        """For each element: estimated, fixed, on a bound, or unidentified."""
+        cases = [self.unidentified, ~self.parameters.free, on_bound(self.parameters, self.vector)]
+        return list(np.select(cases, ["unidentified", "fixed", "on a bound"], "estimated").tolist())
+
+    @property
+    def standard_errors(self) -> Array:
+        """In natural units. NaN wherever the status is not `estimated`."""
+        errors = np.full(len(self.vector), np.nan)
+        slopes = self.parameters.slopes(self.vector)
+        errors[self.parameters.free] = np.sqrt(np.diag(self.covariance)) * slopes
+        return np.where([status == "estimated" for status in self.status], errors, np.nan)
+
+    @property
+    def warnings(self) -> list[str]:
+        messages = []
+        if not self.converged:
+            messages.append(
+                f"The fit did not converge: its objective can fall by {self.shortfall:.2g} or "
+                "more. Give the optimiser more evaluations, or try another."
+            )
+        pairs = list(zip(self.parameters.names, self.status, strict=True))
+        for kind, words in [
+            ("on a bound", "Parameters on a bound, so with no standard error"),
+            ("unidentified", "Parameters that the data leaves unidentified"),
+        ]:
+            if names := [name for name, status in pairs if status == kind]:
+                messages.append(f"{words}: {_summarise(names)}.")
+        return messages
+
+
+def on_bound(parameters: ParameterSet, vector: Array) -> Mask:
+    """Which free elements lie on a bound."""
+    lower, point, upper = map(parameters.point, (parameters.lower, vector, parameters.upper))
+    touching = np.zeros(len(vector), bool)
+    touching[parameters.free] = np.minimum(point - lower, upper - point) < 1e-5 * (upper - lower)
+    return touching
+
+
+def uncertainty(parameters: ParameterSet, vector: Array, information: Array) -> tuple[Array, Mask]:
+    """The covariance of a point from its information, with elements on a bound taken as known."""
+    inside = ~on_bound(parameters, vector)[parameters.free]
+    width = parameters.point(parameters.upper) - parameters.point(parameters.lower)
+    block = np.ix_(inside, inside)
+    covariance = np.zeros_like(information)
+    unidentified = np.zeros(len(vector), bool)
+    places = np.flatnonzero(parameters.free)[inside]
+    covariance[block], unidentified[places] = bounded_covariance(information[block], width[inside])
+    return covariance, unidentified
+
+
+def _summarise(names: list[str]) -> str:
+    """List the names, counting the elements of a vector where they are many."""
+    by_parameter: dict[str, list[str]] = {}
+    for name in names:
+        by_parameter.setdefault(name.partition("[")[0], []).append(name)
+    return listing(
+        (
+            listing(elements) if len(elements) <= 4 else f"{len(elements)} elements of {name}"
+            for name, elements in by_parameter.items()
+        ),
+        most=30,
+    )

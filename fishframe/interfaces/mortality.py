@@ -1,0 +1,47 @@
+"""Mortality forms: a yearly rate for each year and age, from a few parameters."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+
+from numpy.typing import ArrayLike
+from scipy.sparse import sparray
+
+from fishframe.interfaces.cells import Cells
+from fishframe.interfaces.parameter import Parameter, Parametric, Values
+
+
+class Mortality(Parametric):
+    """What the two kinds of mortality share. Subclass one of those."""
+
+    @abstractmethod
+    def parameters(self, cells: Cells) -> Sequence[Parameter]:
+        """The parameters that the form has on these years and ages."""
+
+    @abstractmethod
+    def rate(self, values: Values, cells: Cells) -> ArrayLike:
+        """The instantaneous yearly rate, as anything that broadcasts to (year, age)."""
+
+    def jacobian(self, values: Values, cells: Cells) -> Mapping[str, ArrayLike | sparray] | None:
+        """The derivatives of the rate by each parameter, or None to have them differenced.
+
+        For a single number, give anything that broadcasts to (year, age). For a parameter with
+        labels, give a matrix, best sparse, with a column for each label and a row for each cell
+        of the flattened table.
+        """
+        return None
+
+    def canonical(self, values: Values) -> Values:
+        """Where several sets of values give the same rate, the one to report."""
+        return values
+
+
+class NaturalMortality(Mortality):
+    """The rate at which fish die of anything but fishing."""
+
+    kind = "natural-mortality"
+
+
+class FishingMortality(Mortality):
+    """The rate at which fish are caught."""
+
+    kind = "fishing-mortality"

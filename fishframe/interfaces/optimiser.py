@@ -1,0 +1,27 @@
+"""Optimisers."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fishframe.interfaces.component import Component
+from fishframe.interfaces.problem import Problem, Solution
+from fishframe.numerics.arrays import Array
+from fishframe.numerics.seeds import derive_seed
+
+
+class Optimiser(Component):
+    """Minimises a bounded problem."""
+
+    kind = "optimiser"
+
+    @abstractmethod
+    def minimise(self, problem: Problem, seed: int) -> Solution:
+        """Search from `problem.start`, never outside the bounds, and the same way for a seed."""
+
+    def minimise_from(self, problem: Problem, starts: Sequence[Array], seed: int) -> list[Solution]:
+        """Search from several starts. Override this to share work between them."""
+        return [
+            self.minimise(replace(problem, start=start), derive_seed(seed, "start", number))
+            for number, start in enumerate(starts)
+        ]

@@ -1,0 +1,64 @@
+"""Parameters, and the components that have them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Self, TypeAlias
+
+from pydantic import Field
+
+from fishframe.interfaces.component import Component
+from fishframe.numerics.arrays import Array
+
+Values: TypeAlias = Mapping[str, Any]
+"""Parameter values by name: a float, or an array for a parameter with labels."""
+
+_YEAR_LABEL = re.compile(r"\[(\d{4})[,\]]")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A quantity to estimate, with its default start and its finite bounds.
+
+    With `labels` it is a vector, whose elements are named `name[label]`. `log` searches it on
+    the log scale. A `fixed` one stays at its start unless the user gives it a start or bounds.
+    Where it causes local optima, `spread` is the range that the fit's several starts cover.
+    """
+
+    name: str
+    start: float | Array
+    lower: float
+    upper: float
+    _: KW_ONLY
+    labels: Sequence[object] | None = None
+    log: bool = False
+    fixed: bool = False
+    spread: tuple[float, float] | None = None
+
+    @property
+    def elements(self) -> list[str]:
+        """The names of the numbers that it holds."""
+        return [self.name] if self.labels is None else [f"{self.name}[{at}]" for at in self.labels]
+
+
+class Parametric(Component):
+    """A component whose parameters the user can fix, start or bound, whole or by element."""
+
+    fix: dict[str, float] = Field(default_factory=dict)
+    """Parameters to hold at a value."""
+    start: dict[str, float] = Field(default_factory=dict)
+    """Where the search begins."""
+    bounds: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    """The lowest and highest value of a parameter."""
+
+    def peeled(self, years: int, last_year: int) -> Self:
+        def remains(name: str) -> bool:
+            year = _YEAR_LABEL.search(name)
+            return not year or int(year[1]) <= last_year
+
+        return self.model_copy(
+            update={
+                key: {name: value for name, value in getattr(self, key).items() if remains(name)}
+                for key in ("fix", "start", "bounds")
+            }
+        )

@@ -1,0 +1,145 @@
+"""All the parameters of a model as one vector, with the user's settings applied."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from fishframe.errors import ConfigError, PluginError
+from fishframe.interfaces.parameter import Parameter, Parametric, Values
+from fishframe.numerics.arrays import Array, Mask
+from fishframe.text import suggest
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterSet:
+    """Converts between three views of the parameters.
+
+    A *vector* holds every element in natural units, in the order of `names`. A *point* is what
+    an optimiser moves: the free elements, some as logarithms. *Values* are what one component
+    receives.
+    """
+
+    names: tuple[str, ...]
+    start: Array
+    lower: Array
+    upper: Array
+    free: Mask
+    log: Mask
+    spread: Array
+    places: Mapping[str, Mapping[str, int | slice]]
+    """For each slot, where each of its parameters lies in a vector."""
+
+    @classmethod
+    def of(cls, **slots: tuple[Parametric, Sequence[Parameter]]) -> Self:
+        """Collect the parameters that components declare, by the slot that each fills."""
+        elements: list[_Element] = []
+        places: dict[str, dict[str, int | slice]] = {}
+        for slot, (component, parameters) in slots.items():
+            _check_names(slot, component, parameters)
+            places[slot] = {}
+            for parameter in parameters:
+                first, names = len(elements), parameter.elements
+                starts = np.broadcast_to(parameter.start, len(names))
+                elements += [
+                    _resolve(slot, component, parameter, name, float(start))
+                    for name, start in zip(names, starts, strict=True)
+                ]
+                single = parameter.labels is None
+                places[slot][parameter.name] = first if single else slice(first, len(elements))
+        return cls(
+            names=tuple(element.name for element in elements),
+            start=np.array([element.start for element in elements], float),
+            lower=np.array([element.lower for element in elements], float),
+            upper=np.array([element.upper for element in elements], float),
+            free=np.array([element.free for element in elements], bool),
+            log=np.array([element.log for element in elements], bool),
+            spread=np.array([element.spread for element in elements], float).reshape(-1, 2),
+            places=places,
+        )
+
+    def values(self, vector: Array, slot: str) -> Values:
+        """What the component in `slot` receives."""
+        return {name: vector[place] for name, place in self.places[slot].items()}
+
+    def point(self, vector: Array) -> Array:
+        point = vector[self.free]
+        point[self._logged] = np.log(point[self._logged])
+        return point
+
+    def vector(self, point: Array) -> Array:
+        vector = self.start.copy()
+        vector[self.free] = np.exp(point, out=np.array(point, float), where=self._logged)
+        return vector
+
+    def slopes(self, vector: Array) -> Array:
+        """The derivative of each free element by its coordinate in a point."""
+        return np.where(self._logged, vector[self.free], 1.0)
+
+    def holding(self, held: Mask, vector: Array | None = None) -> Self:
+        """The set with more elements fixed, and starting from `vector` if that is given."""
+        return replace(self, free=self.free & ~held, start=self.start if vector is None else vector)
+
+    @cached_property
+    def _logged(self) -> Mask:
+        return self.log[self.free]
+
+
+class _Element(NamedTuple):
+    name: str
+    start: float
+    lower: float
+    upper: float
+    free: bool
+    log: bool
+    spread: tuple[float, float]
+
+
+def _check_names(slot: str, component: Parametric, parameters: Sequence[Parameter]) -> None:
+    known = dict.fromkeys(
+        [parameter.name for parameter in parameters]
+        + [name for parameter in parameters for name in parameter.elements]
+    )
+    for setting in ("fix", "start", "bounds"):
+        for name in getattr(component, setting):
+            if name not in known:
+                raise ConfigError(
+                    f"{slot}.{setting}: '{component.name}' has no parameter '{name}'. "
+                    + suggest(name, known)
+                )
+
+
+def _resolve(
+    slot: str, component: Parametric, parameter: Parameter, name: str, default: float
+) -> _Element:
+    """One element, where a setting for it alone wins over one for its whole vector."""
+    fix = component.fix.get(name, component.fix.get(parameter.name))
+    start = component.start.get(name, component.start.get(parameter.name))
+    bounds = component.bounds.get(name, component.bounds.get(parameter.name))
+    lower, upper = bounds or (parameter.lower, parameter.upper)
+    full_name = f"{slot}.{name}"
+    if not np.isfinite([default, lower, upper]).all():
+        raise PluginError(f"'{component.name}' must give {name} a finite start and finite bounds.")
+    if lower > upper:
+        raise ConfigError(
+            f"The bounds of {full_name} are {lower:g}, {upper:g}. Put the lower first."
+        )
+    chosen = start if fix is None else fix
+    if chosen is not None and not lower <= chosen <= upper:
+        raise ConfigError(
+            f"{full_name} = {chosen:g} is outside its bounds, {lower:g} to {upper:g}. "
+            f"Change the value, or set `bounds` for '{name}' too."
+        )
+    held = fix is not None or (parameter.fixed and start is None and bounds is None)
+    low, high = parameter.spread or (np.nan, np.nan)
+    return _Element(
+        name=full_name,
+        start=min(max(default, lower), upper) if chosen is None else chosen,
+        lower=lower,
+        upper=upper,
+        free=not held and lower < upper,
+        log=parameter.log and lower > 0,
+        spread=(min(max(low, lower), upper), min(max(high, lower), upper)),
+    )

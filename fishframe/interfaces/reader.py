@@ -1,0 +1,66 @@
+"""Readers: from a file or a DataFrame to a labelled table."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+import pandas as pd
+import xarray as xr
+
+from fishframe.interfaces.component import Component
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """One table to read. `key` is its key in `[data]`, and `sheet` is what followed a `#`.
+
+    `first_year` and `first_age` label a matrix that has no header.
+    """
+
+    key: str
+    content: Path | pd.DataFrame
+    sheet: str | None = None
+    first_year: int | None = None
+    first_age: int | None = None
+
+    def __str__(self) -> str:
+        """What to call it in a message."""
+        if not isinstance(self.content, Path):
+            return f"the `{self.key}` table"
+        return f"{self.content}#{self.sheet}" if self.sheet else str(self.content)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What a reader understood. Missing values are NaN.
+
+    `values` lies on `year` and `age`, and lacks either one along which it is constant. Indices
+    lie on `source` and `year`, and on `age` too if any source has ages.
+    """
+
+    values: xr.DataArray
+    plus_group: bool = False
+    """Whether the file itself declares its last age a plus group."""
+    sources: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What the file says of each index, as keys of `[data.sources.*]`."""
+    details: Mapping[str, str] = field(default_factory=dict)
+    """How it was read (encoding, orientation and so on), for `fishframe check`."""
+    warnings: Sequence[str] = ()
+
+
+class Reader(Component):
+    """Reads one file format."""
+
+    kind = "reader"
+    priority: ClassVar[int] = 0
+    """Readers are asked in order of falling priority. The built-in ones are below zero."""
+
+    @abstractmethod
+    def can_read(self, given: Input) -> bool:
+        """Whether the input is in this reader's format. It never raises."""
+
+    @abstractmethod
+    def read(self, given: Input) -> Table:
+        """Read it, or raise `DataError` naming the file, the place and the cause."""

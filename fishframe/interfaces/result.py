@@ -1,0 +1,150 @@
+"""The result dataset: the variables that every estimator returns, and a way to build them."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fishframe.interfaces.cells import Cells
+from fishframe.interfaces.fit import Fit
+from fishframe.interfaces.totals import mean_f_weights, total_intervals, total_weights
+from fishframe.numerics.arrays import Array
+
+TOTALS = {
+    "total_abundance": "total abundance",
+    "recruits": "recruits",
+    "biomass": "biomass",
+    "spawning_biomass": "spawning biomass",
+    "mean_fishing_mortality": "mean fishing mortality",
+}
+_TABLE = ("year", "age")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The observations, and how well each was foreseen. A series is an index or one age of a table.
+
+    `observed`, its prediction from the year before (`one_step`) and `standardised_residual` lie
+    on (series, year). `predicted` lies on (series, the years after the last). A series from a
+    table is named `<table> age <age>`, and an index after its source.
+    """
+
+    names: Sequence[str]
+    observed: Array
+    one_step: Array
+    standardised_residual: Array
+    predicted: Array
+
+
+def variable(dims: str | Sequence[str], values: Any, long_name: str) -> xr.Variable:
+    """A variable for a result."""
+    return xr.Variable(dims, values, {"long_name": long_name})
+
+
+def interval(
+    name: str, dims: str | Sequence[str], quantiles: Array, long_name: str
+) -> dict[str, xr.Variable]:
+    """`name`, `name_lower` and `name_upper`, from quantiles stacked as (lower, median, upper)."""
+    lower, median, upper = quantiles
+    return {
+        name: variable(dims, median, long_name),
+        f"{name}_lower": variable(dims, lower, f"{long_name}, lower bound of the 95% interval"),
+        f"{name}_upper": variable(dims, upper, f"{long_name}, upper bound of the 95% interval"),
+    }
+
+
+def build_result(
+    stock: xr.Dataset,
+    *,
+    abundance: Array,
+    natural_mortality: Array,
+    fishing_mortality: Array,
+    series: Series,
+    fit: Fit,
+    likelihood_of: str | None,
+    n_observations: int | None = None,
+    totals: Mapping[str, Array] | None = None,
+    warnings: Sequence[str] = (),
+    notes: Sequence[str] = (),
+) -> xr.Dataset:
+    """The variables and attributes that all results share.
+
+    `stock` is cut to the years and ages of the estimates. `abundance` holds quantiles, as
+    (3, year, age). `totals` holds those of any yearly totals, as (3, year); the others are
+    summed as if the ages were independent.
+
+    `likelihood_of` says what the fit's objective is the negative log likelihood of, such as
+    "log indices", or is None for any other loss. AIC compares only results that agree on it and
+    on their observations. `warnings` are reasons to doubt this result, and `notes` are what a
+    reader must know of any result by this method.
+    """
+    cells = Cells.of(stock)
+    quantiles = {"recruits": abundance[:, :, 0], **(totals or {})}
+    weights = total_weights(cells.tables, natural_mortality, fishing_mortality)
+    if wanting := {name: weight for name, weight in weights.items() if name not in quantiles}:
+        quantiles |= total_intervals(abundance, wanting)
+    mean_f = fishing_mortality @ mean_f_weights(stock)
+    variables = {
+        **interval("abundance", _TABLE, abundance, "abundance"),
+        "natural_mortality": variable(_TABLE, np.array(natural_mortality), "natural mortality"),
+        "fishing_mortality": variable(_TABLE, np.array(fishing_mortality), "fishing mortality"),
+        "mean_fishing_mortality": variable("year", mean_f, TOTALS["mean_fishing_mortality"]),
+        **_parameter_variables(fit),
+        **_series_variables(series),
+    }
+    for name, long_name in TOTALS.items():
+        if name in quantiles:
+            variables |= interval(name, "year", quantiles[name], long_name)
+    forecast_years = cells.years[-1] + 1 + np.arange(series.predicted.shape[1])
+    coords = {
+        "year": variable("year", cells.years, "year"),
+        "age": variable("age", cells.ages, "age"),
+        "forecast_year": variable("forecast_year", forecast_years, "year after the last catch"),
+        "parameter": variable("parameter", np.array(fit.parameters.names, str), "parameter"),
+        "series": variable("series", np.array(series.names, str), "series of observations"),
+    }
+    if n_observations is None:
+        n_observations = int(np.isfinite(series.observed).sum())
+    n_parameters = int(fit.parameters.free.sum())
+    negative_log_likelihood = fit.objective if likelihood_of else np.nan
+    attrs = {
+        "objective": fit.objective,
+        "likelihood_of": likelihood_of or "",
+        "negative_log_likelihood": negative_log_likelihood,
+        "n_parameters": n_parameters,
+        "n_observations": n_observations,
+        "aic": 2 * (negative_log_likelihood + n_parameters),
+        "converged": int(fit.converged),
+        "warnings": json.dumps([*fit.warnings, *warnings], ensure_ascii=False),
+        "notes": json.dumps(list(notes), ensure_ascii=False),
+        "optimisation": json.dumps(dict(fit.details)),
+        "plus_group": stock.attrs["plus_group"],
+        "mean_f_ages": cells.ages[mean_f_weights(stock) > 0][[0, -1]],
+    }
+    return xr.Dataset(variables, coords, attrs)
+
+
+def _parameter_variables(fit: Fit) -> dict[str, xr.Variable]:
+    columns = {
+        "parameter_value": (fit.vector, "parameter estimate"),
+        "parameter_se": (fit.standard_errors, "standard error of the parameter"),
+        "parameter_status": (np.array(fit.status, str), "how the parameter was determined"),
+        "parameter_minimum": (fit.parameters.lower, "least value allowed"),
+        "parameter_maximum": (fit.parameters.upper, "greatest value allowed"),
+    }
+    return {name: variable("parameter", *column) for name, column in columns.items()}
+
+
+def _series_variables(series: Series) -> dict[str, xr.Variable]:
+    past, future = ("series", "year"), ("series", "forecast_year")
+    return {
+        "observed": variable(past, series.observed, "observation"),
+        "one_step": variable(past, series.one_step, "prediction from the year before"),
+        "standardised_residual": variable(
+            past, series.standardised_residual, "standardised one-step-ahead residual"
+        ),
+        "predicted_observation": variable(future, series.predicted, "predicted observation"),
+    }

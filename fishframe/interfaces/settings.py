@@ -1,0 +1,62 @@
+"""Validated, frozen settings whose mistakes are explained in the user's terms."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from fishframe.errors import ConfigError
+from fishframe.text import suggest
+
+
+class Settings(BaseModel):
+    """A set of options. An unknown or invalid one raises `ConfigError`."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        arbitrary_types_allowed=True,
+        use_attribute_docstrings=True,
+    )
+
+    def __init__(self, /, **options: Any) -> None:
+        try:
+            super().__init__(**options)
+        except ValidationError as error:
+            raise _Invalid(*_explain(error)) from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, options: Any) -> Any:
+        if isinstance(options, Mapping):
+            for key in options:
+                if key not in cls.model_fields:
+                    raise _Invalid([], f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
+        return options
+
+
+class _Invalid(ConfigError, ValueError):
+    """Also a ValueError, so that pydantic adds the keys that lead to nested settings."""
+
+    def __init__(self, keys: list[str], reason: str) -> None:
+        super().__init__(keys, reason)
+        self.keys, self.reason = keys, reason
+
+    def __str__(self) -> str:
+        return f"{'.'.join(self.keys)}: {self.reason}" if self.keys else self.reason
+
+
+def _explain(error: ValidationError) -> tuple[list[str], str]:
+    first = error.errors()[0]
+    # Pydantic's path also names the members of unions and its own validators.
+    internal = ("int", "float", "str", "bool")
+    keys = [str(key) for key in first["loc"] if key not in internal and "[" not in str(key)[:16]]
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, _Invalid):
+        return keys + cause.keys, cause.reason
+    if cause is not None:
+        return keys, str(cause)
+    if first["type"] == "missing":
+        return keys, "a value is required."
+    return keys, f"{first['msg']}, but it is {first['input']!r}."

@@ -1,0 +1,1 @@
+"""Threads for compiled kernels, and child processes for everything else."""

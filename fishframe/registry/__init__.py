@@ -1,0 +1,6 @@
+"""From a name to a component, wherever it was installed from."""
+
+from fishframe.registry.catalogue import KINDS, Entry, catalogue, register
+from fishframe.registry.lookup import Choice, create, entries, origin
+
+__all__ = ["KINDS", "Choice", "Entry", "catalogue", "create", "entries", "origin", "register"]

@@ -1,0 +1,126 @@
+"""Discovery: which components the installed plugins offer."""
+
+import os
+import re
+import warnings
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import TypeVar
+
+import pluggy
+
+from fishframe import interfaces
+from fishframe.errors import PluginError
+from fishframe.interfaces import API_VERSION, Component
+from fishframe.registry import hookspec
+from fishframe.text import listing
+
+ComponentClass = TypeVar("ComponentClass", bound=type[Component])
+
+DISABLE_VARIABLE = "FISHFRAME_DISABLE_PLUGINS"
+REGISTERED = "ff.register"
+KINDS: dict[str, type[Component]] = {
+    base.kind: base
+    for base in (
+        interfaces.NaturalMortality,
+        interfaces.FishingMortality,
+        interfaces.Noise,
+        interfaces.Estimator,
+        interfaces.Optimiser,
+        interfaces.Reader,
+        interfaces.Simulator,
+        interfaces.HarvestRule,
+    )
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A component class, and the package that it came from."""
+
+    component: type[Component]
+    package: str
+    version: str = ""
+
+
+@dataclass
+class Catalogue:
+    """The components found, and for each plugin that is absent, why."""
+
+    entries: list[Entry] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+    disabled: list[str] = field(default_factory=list)
+
+
+@cache
+def catalogue() -> Catalogue:
+    """Load the plugins, once. One that fails is reported, and the rest still load."""
+    found = Catalogue()
+    disabled = {_normalise(name) for name in os.environ.get(DISABLE_VARIABLE, "").split(",")}
+    # Pluggy's own loader would stop at the first plugin that fails.
+    for point in sorted(entry_points(group="fishframe"), key=lambda point: point.name):
+        package, version = (point.dist.name, point.dist.version) if point.dist else (point.name, "")
+        label = package if point.name == package else f"{point.name} ({package})"
+        if disabled & {_normalise(point.name), _normalise(package)}:
+            found.disabled.append(label)
+            continue
+        try:
+            found.entries += [Entry(component, package, version) for component in _load(point)]
+        except (Exception, SystemExit) as error:
+            found.failures[label] = f"{type(error).__name__}: {error}"
+            warnings.warn(
+                f"The plugin {label} failed to load. {found.failures[label]}", stacklevel=2
+            )
+    return found
+
+
+def register(component: ComponentClass) -> ComponentClass:
+    """Make a component class available by name in this process. It can be used as a decorator.
+
+    Registering a name again replaces the class, as when a notebook's cell is run twice.
+    """
+    _validate(component)
+    found = catalogue()
+    same = (REGISTERED, component.kind, component.name)
+    found.entries = [
+        entry
+        for entry in found.entries
+        if (entry.package, entry.component.kind, entry.component.name) != same
+    ] + [Entry(component, REGISTERED)]
+    return component
+
+
+def _load(point: EntryPoint) -> list[type[Component]]:
+    module = point.load()
+    needed = getattr(module, "FISHFRAME_API", 1)
+    if needed not in range(1, API_VERSION + 1):
+        raise PluginError(
+            f"It needs plugin API version {needed!r}, and this fishframe has {API_VERSION}. "
+            "Upgrade fishframe, or install an older version of the plugin."
+        )
+    manager = pluggy.PluginManager("fishframe")  # its own, so that a failure leaves no trace
+    manager.add_hookspecs(hookspec)
+    manager.register(module)
+    manager.check_pending()
+    offers = manager.hook.fishframe_components()
+    if not offers:
+        raise PluginError("It has no `fishframe_components` function marked with `@hookimpl`.")
+    components = [component for offer in offers for component in offer]
+    for component in components:
+        _validate(component)
+    return components
+
+
+def _validate(component: object) -> None:
+    if not (isinstance(component, type) and issubclass(component, tuple(KINDS.values()))):
+        bases = listing(base.__name__ for base in KINDS.values())
+        raise PluginError(f"{component!r} is not a subclass of one of: {bases}.")
+    if not re.fullmatch(r"\w[\w.-]*", str(getattr(component, "name", ""))):
+        raise PluginError(f"{component.__name__} needs a `name` of letters, digits and hyphens.")
+    if abstract := getattr(component, "__abstractmethods__", None):
+        raise PluginError(f"{component.__name__} must define {listing(sorted(abstract))}.")
+
+
+def _normalise(name: str) -> str:
+    return re.sub(r"[-_.]+", "-", name.strip().lower())

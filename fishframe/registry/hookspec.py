@@ -1,0 +1,15 @@
+"""The one hook that plugins implement."""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from fishframe.interfaces import Component
+
+hookspec = pluggy.HookspecMarker("fishframe")
+
+
+@hookspec
+def fishframe_components() -> Iterable[type[Component]]:
+    """Return the component classes that the plugin offers."""
+    return ()

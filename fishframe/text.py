@@ -1,0 +1,29 @@
+"""Phrases that messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import groupby
+
+
+def listing(items: Iterable[object], most: int | None = 8, separator: str = ", ") -> str:
+    """Join items, counting those past the first `most`."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if most and len(words) > most else ""
+    return separator.join(words[:most]) + rest
+
+
+def spans(numbers: Iterable[int], most: int | None = 12) -> str:
+    """Write whole numbers as ranges: `1990-1993, 1997`."""
+    ordered = sorted({int(number) for number in numbers})
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(ordered), lambda p: p[1] - p[0]))
+    return listing((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), most)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Offer the nearest choice to a word that is not one, and list them all."""
+    known = list(choices)
+    if not known:
+        return "There is nothing to choose from."
+    near = get_close_matches(word, known, n=1)
+    guess = f"Did you mean '{near[0]}'? " if near else ""
+    return f"{guess}The choices are: {listing(known, most=30)}."
