@@ -1,0 +1,1 @@
+"""The components that ship with fishframe. They use only what any plugin may."""

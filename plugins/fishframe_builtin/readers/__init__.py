@@ -1,0 +1,11 @@
+"""Readers of tables."""
+
+from fishframe.interfaces import Component, hookimpl
+from fishframe_builtin.readers.table import TableReader
+
+FISHFRAME_API = 1
+
+
+@hookimpl
+def fishframe_components() -> list[type[Component]]:
+    return [TableReader]
