@@ -1,0 +1,1 @@
+"""Catch advice from any result: projections and reference points."""

@@ -1,0 +1,47 @@
+"""What every result holds, whichever estimator made it."""
+
+import xarray as xr
+
+FORMAT_VERSION = 1
+
+_TABLE, _SERIES = ("year", "age"), ("series", "year")
+_VARIABLES = {
+    **{f"abundance{bound}": _TABLE for bound in ("", "_lower", "_upper")},
+    **{
+        f"{total}{bound}": ("year",)
+        for total in ("total_abundance", "recruits")
+        for bound in ("", "_lower", "_upper")
+    },
+    "natural_mortality": _TABLE,
+    "fishing_mortality": _TABLE,
+    "mean_fishing_mortality": ("year",),
+    **{f"parameter_{x}": ("parameter",) for x in ("value", "se", "status", "minimum", "maximum")},
+    "observed": _SERIES,
+    "one_step": _SERIES,
+    "standardised_residual": _SERIES,
+    "predicted_observation": ("series", "forecast_year"),
+}
+_ATTRIBUTES = (
+    "objective",
+    "likelihood_of",
+    "negative_log_likelihood",
+    "n_parameters",
+    "n_observations",
+    "aic",
+    "converged",
+    "warnings",
+    "notes",
+    "plus_group",
+    "mean_f_ages",
+)
+
+
+def missing_from(result: object) -> list[str]:
+    """The common variables and attributes that a result lacks, or has on the wrong dimensions."""
+    if not isinstance(result, xr.Dataset):
+        return ["the type xarray.Dataset"]
+    return [
+        f"`{name}` on ({', '.join(dims)})"
+        for name, dims in _VARIABLES.items()
+        if name not in result or result[name].dims != dims
+    ] + [f"the attribute `{name}`" for name in _ATTRIBUTES if name not in result.attrs]

@@ -1,0 +1,1 @@
+"""Studies: one model assessed, many compared, and the diagnostics of each."""

@@ -1,0 +1,99 @@
+"""The keys of a study file's `[model]`, and the model that they stand for on a given stock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Self
+
+import xarray as xr
+from pydantic import Field
+
+from fishframe import registry
+from fishframe.errors import ConfigError, IncompatibleError
+from fishframe.interfaces import Estimator, Model
+from fishframe.interfaces.settings import Settings
+
+_KINDS = {
+    "natural_mortality": "natural-mortality",
+    "fishing_mortality": "fishing-mortality",
+    "process_noise": "noise",
+    "catch_noise": "noise",
+    "optimiser": "optimiser",
+}
+_DEFAULTS = {
+    "natural_mortality": "u-shaped",
+    "fishing_mortality": "logistic",
+    "process_noise": "gaussian",
+    "catch_noise": "gaussian",
+    "optimiser": "least-squares",
+}
+_DEFAULT_ESTIMATORS = {"abundance": ("kalman", "grid"), "index": ("kafka",)}
+
+
+class ModelSettings(Settings):
+    """A component is a name, or a table of options with the name under `use`."""
+
+    estimator: Any = None
+    """Default: `kalman` for Gaussian noise, `grid` for any other, `kafka` without `abundance`."""
+    natural_mortality: Any = None
+    """Default: `given` if the data has it; else `u-shaped`, or `constant` for `kafka`."""
+    fishing_mortality: Any = None
+    """Default: `given` if the data has it, else `logistic`."""
+    noise: Any = None
+    """Sets both `process_noise` and `catch_noise`. Default: `gaussian`."""
+    process_noise: Any = None
+    """The noise in survival from one year to the next."""
+    catch_noise: Any = None
+    """The noise in the catch."""
+    optimiser: Any = None
+    """Default: `least-squares`."""
+    starts: int | None = Field(default=None, ge=1, le=1000)
+    """How many starts to fit from. Default: 12 where a form has local optima, else 1."""
+
+    def under(self, own: "ModelSettings") -> Self:
+        """These settings as the shared base of a model that has its `own`."""
+        return self.model_copy(update={"noise": None, **self._spelt_out(), **own._spelt_out()})
+
+    def resolve(self, stock: xr.Dataset, seed: int) -> Model:
+        """The model, with its defaults filled in and checked against the stock."""
+        if isinstance(seed, bool) or not hasattr(seed, "__index__") or not 0 <= seed < 2**63:
+            raise ConfigError(f"seed must be a whole number from 0 up, not {seed!r}.")
+        if self.estimator is not None:
+            with _blame("estimator"):
+                estimator = registry.create("estimator", self.estimator)
+            return self._around(estimator, stock, seed)
+        if "abundance" not in stock and "index" not in stock:
+            raise IncompatibleError("The data has only a catch. Add `abundance` or `indices`.")
+        *preferred, last_resort = _DEFAULT_ESTIMATORS[
+            "abundance" if "abundance" in stock else "index"
+        ]
+        for name in preferred:
+            with suppress(IncompatibleError):
+                return self._around(registry.create("estimator", name), stock, seed)
+        return self._around(registry.create("estimator", last_resort), stock, seed)
+
+    def _around(self, estimator: Estimator, stock: xr.Dataset, seed: int) -> Model:
+        from_data = {slot: "given" for slot in _KINDS if slot in stock}
+        choices = {**_DEFAULTS, **estimator.defaults, **from_data, **self._spelt_out()}
+        components = {}
+        for slot, kind in _KINDS.items():
+            shorthand = kind == "noise" and getattr(self, slot) is None
+            with _blame("noise" if shorthand else slot):
+                components[slot] = registry.create(kind, choices[slot])
+        model = Model(estimator, **components, starts=self.starts, seed=int(seed))
+        estimator.check(stock, model)
+        return model
+
+    def _spelt_out(self) -> dict[str, Any]:
+        """The settings that were made, with `noise` in place of the two that it sets."""
+        made = {key: value for key, value in self if value is not None}
+        if noise := made.pop("noise", None):
+            return {"process_noise": noise, "catch_noise": noise, **made}
+        return made
+
+
+@contextmanager
+def _blame(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ConfigError as error:
+        raise ConfigError(f"{key}: {error}") from None

@@ -1,0 +1,12 @@
+"""Estimators."""
+
+from fishframe.interfaces import Component, hookimpl
+from fishframe_builtin.estimators.grid import Grid
+from fishframe_builtin.estimators.kalman import Kalman
+
+FISHFRAME_API = 1
+
+
+@hookimpl
+def fishframe_components() -> list[type[Component]]:
+    return [Grid, Kalman]

@@ -1,0 +1,11 @@
+"""Harvest rules."""
+
+from fishframe.interfaces import Component, hookimpl
+from fishframe_builtin.harvest.hockey_stick import HockeyStick
+
+FISHFRAME_API = 1
+
+
+@hookimpl
+def fishframe_components() -> list[type[Component]]:
+    return [HockeyStick]

@@ -1,0 +1,11 @@
+"""Simulators."""
+
+from fishframe.interfaces import Component, hookimpl
+from fishframe_builtin.simulators.steady_cohorts import SteadyCohorts
+
+FISHFRAME_API = 1
+
+
+@hookimpl
+def fishframe_components() -> list[type[Component]]:
+    return [SteadyCohorts]
