@@ -9,7 +9,10 @@ from typing import Any, ClassVar
 import pandas as pd
 import xarray as xr
 
+from fishframe.errors import DataError
 from fishframe.interfaces.component import Component
+
+LIMITS = {"bytes": 50_000_000, "cells": 1_000_000, "years": 500, "ages": 200, "sources": 200}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +34,23 @@ class Input:
             return f"the `{self.key}` table"
         return f"{self.content}#{self.sheet}" if self.sheet else str(self.content)
 
+    def check_size(self, **counts: int) -> None:
+        """Refuse too many `bytes`, `cells`, `years`, `ages` or `sources`, before allocating."""
+        for unit, count in counts.items():
+            if count > LIMITS[unit]:
+                raise DataError(
+                    f"{self} spans {count:,} {unit}, and the limit is {LIMITS[unit]:,}. Look for "
+                    "a mistyped label or a stray cell, or keep only the part that you need."
+                )
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """What a reader understood. Missing values are NaN.
 
     `values` lies on `year` and `age`, and lacks either one along which it is constant. Indices
-    lie on `source` and `year`, and on `age` too if any source has ages.
+    lie on `source` and `year`, and on `age` too if any source has ages; a source without
+    them then lies at age -1.
     """
 
     values: xr.DataArray
@@ -48,6 +61,8 @@ class Table:
     details: Mapping[str, str] = field(default_factory=dict)
     """How it was read (encoding, orientation and so on), for `fishframe check`."""
     warnings: Sequence[str] = ()
+    guesses: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """A warning for each (source, key) of `sources` that is a guess. Setting the key ends it."""
 
 
 class Reader(Component):

@@ -1,6 +1,7 @@
 """Readers of tables."""
 
 from fishframe.interfaces import Component, hookimpl
+from fishframe_builtin.readers.lowestoft import LowestoftReader
 from fishframe_builtin.readers.table import TableReader
 
 FISHFRAME_API = 1
@@ -8,4 +9,4 @@ FISHFRAME_API = 1
 
 @hookimpl
 def fishframe_components() -> list[type[Component]]:
-    return [TableReader]
+    return [LowestoftReader, TableReader]

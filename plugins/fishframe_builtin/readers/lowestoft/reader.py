@@ -1,0 +1,37 @@
+"""Telling a Lowestoft file by its header, and which of the two kinds it is."""
+
+from pathlib import Path
+
+from fishframe.interfaces import Input, Reader, Table
+from fishframe_builtin.readers.decoding import opening_lines, read_lines
+from fishframe_builtin.readers.lowestoft.lines import significant
+from fishframe_builtin.readers.lowestoft.matrix import matrix_header, read_matrix
+from fishframe_builtin.readers.lowestoft.survey import fleet_headers, read_survey
+from fishframe_builtin.readers.reading import Reading
+
+_OPENING = 10
+
+
+class LowestoftReader(Reader):
+    """Matrix and survey files of the Lowestoft (ICES VPA) suite."""
+
+    name = "lowestoft"
+    priority = -20
+
+    def can_read(self, given: Input) -> bool:
+        if not isinstance(given.content, Path):
+            return False
+        lines = significant(opening_lines(given.content)[: 4 * _OPENING])[:_OPENING]
+        return matrix_header(lines) is not None or bool(fleet_headers(lines))
+
+    def read(self, given: Input) -> Table:
+        reading = Reading(given)
+        texts = read_lines(reading)
+        given.check_size(cells=sum(len(text.split()) for text in texts))
+        lines = significant(texts)
+        if fleet_headers(lines[:_OPENING]):
+            return read_survey(lines, reading)
+        start = matrix_header(lines[:_OPENING])
+        if start is None:
+            raise reading.error("", "there is no Lowestoft header of years, ages and format code.")
+        return read_matrix(lines[start:], reading)
