@@ -1,6 +1,6 @@
 """Fitted parameters, with their uncertainty and the doubts about them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,7 @@ from fishframe.interfaces.parameter import Values
 from fishframe.interfaces.parameter_set import ParameterSet
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.numerics.covariance import bounded_covariance
+from fishframe.numerics.derivatives import differences
 from fishframe.text import listing
 
 CONVERGENCE_TOLERANCE = 0.05
@@ -56,6 +57,15 @@ class Fit:
         slopes = self.parameters.slopes(self.vector)
         errors[self.parameters.free] = np.sqrt(np.diag(self.covariance)) * slopes
         return np.where([status == "estimated" for status in self.status], errors, np.nan)
+
+    def variance_of(self, quantities: Callable[[Array], Array]) -> Array:
+        """The variance that the parameters give a function of their vector, by the delta method."""
+        parameters = self.parameters
+        lower, upper = parameters.point(parameters.lower), parameters.point(parameters.upper)
+        slopes = differences(
+            lambda point: quantities(parameters.vector(point)), self.point, lower, upper
+        )
+        return np.asarray(np.maximum((slopes @ self.covariance * slopes).sum(axis=-1), 0.0))
 
     @property
     def warnings(self) -> list[str]:
