@@ -2,6 +2,7 @@
 
 from fishframe.interfaces import Component, hookimpl
 from fishframe_builtin.estimators.grid import Grid
+from fishframe_builtin.estimators.kafka import Kafka
 from fishframe_builtin.estimators.kalman import Kalman
 
 FISHFRAME_API = 1
@@ -9,4 +10,4 @@ FISHFRAME_API = 1
 
 @hookimpl
 def fishframe_components() -> list[type[Component]]:
-    return [Grid, Kalman]
+    return [Grid, Kafka, Kalman]

@@ -1,0 +1,53 @@
+"""The estimator `kafka`."""
+
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from fishframe import IncompatibleError
+from fishframe.interfaces import Model, fit_parameters
+from fishframe_builtin.estimators.kafka.history import History
+from fishframe_builtin.estimators.kafka.objective import Objective
+from fishframe_builtin.estimators.kafka.options import Options
+from fishframe_builtin.estimators.kafka.replicate import replicate
+from fishframe_builtin.estimators.kafka.result import kafka_result
+
+
+class Kafka(Options):
+    """Cohort analysis corrected by a Kalman filter, for catch at age and indices with gaps."""
+
+    name = "kafka"
+    needs = ("catch", "index")
+    uses = ("natural_mortality", "optimiser")
+    defaults = {"natural_mortality": "constant"}  # noqa: RUF012
+
+    def check(self, stock: xr.Dataset, model: Model) -> None:
+        super().check(stock, model)
+        for noise in (model.process_noise, model.catch_noise):
+            if not noise.is_gaussian:
+                raise IncompatibleError(
+                    f"The estimator '{self.name}' is a Gaussian filter, and cannot use the noise "
+                    f"'{noise.name}'. Use the noise 'gaussian'."
+                )
+            if noise.fix or noise.start or noise.bounds:
+                raise IncompatibleError(
+                    f"The estimator '{self.name}' has noise levels of its own. Set its parameters "
+                    "`process_cv` and `index_cv`, not those of the noise."
+                )
+        Objective(History.of(stock), self, model)
+
+    def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
+        objective = Objective(History.of(stock), self, model)
+        fit = fit_parameters(objective, objective.parameters, model, smooth=self.loss != "median")
+        return kafka_result(stock, objective, fit)
+
+    def simulate(
+        self, stock: xr.Dataset, model: Model, result: xr.Dataset, rng: np.random.Generator
+    ) -> tuple[xr.Dataset, xr.Dataset]:
+        return replicate(Objective(History.of(stock), self, model), result, rng)
+
+    def peeled(self, years: int, last_year: int) -> Self:
+        """The planned catch belongs to years that a peel has not reached."""
+        peeled = super().peeled(years, last_year)
+        return peeled.model_copy(update={"planned_catch": None}) if years else peeled

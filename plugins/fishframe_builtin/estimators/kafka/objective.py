@@ -1,0 +1,150 @@
+"""KAFKA's parameters on one stock, and what is minimised over them."""
+
+import numpy as np
+
+from fishframe import IncompatibleError
+from fishframe.interfaces import Array, Model, Parameter, ParameterSet
+from fishframe_builtin.estimators.kafka.cohorts import Fishery, with_stand_ins
+from fishframe_builtin.estimators.kafka.filtering import source_weights
+from fishframe_builtin.estimators.kafka.history import HORIZON, History
+from fishframe_builtin.estimators.kafka.options import Options
+from fishframe_builtin.estimators.kafka.reconstruction import (
+    Reconstruction,
+    Rules,
+    Surveys,
+    reconstruct,
+)
+
+_MOST_MORTALITY_PARAMETERS = 10
+_FEWEST_KNOWN_COHORTS = 3
+
+
+class Objective:
+    """A function of the parameters' vector."""
+
+    def __init__(self, history: History, options: Options, model: Model) -> None:
+        _check_young_cohorts(history, options)
+        self.history, self.options, self._form = history, options, model.natural_mortality
+        terminal = _terminal_parameters(history, options)
+        parameters = ParameterSet.of(
+            estimator=(options, [*terminal, *_filter_parameters(history, options)]),
+            natural_mortality=(self._form, self._form.parameters(history.cells)),
+        )
+        self._places = parameters.places["estimator"]
+        self._terminal = slice(len(terminal))
+        self._mortality = np.char.startswith(parameters.names, "natural_mortality.")
+        idle = np.zeros(len(parameters.names), bool)
+        idle[self._places["index_cv"]] = history.observations == 0
+        self.parameters = parameters.holding(idle)
+        if (count := parameters.free[self._mortality].sum()) > _MOST_MORTALITY_PARAMETERS:
+            raise IncompatibleError(
+                f"Natural mortality '{self._form.name}' has {count} free parameters, but indices "
+                f"without ages cannot tell more than {_MOST_MORTALITY_PARAMETERS} apart. Fix some, "
+                "or choose a simpler form, such as 'constant' or 'u-shaped' with `young_ages = 0`."
+            )
+        self._rules = Rules(
+            logistic=options.terminal == "logistic",
+            first_age=float(history.cells.ages[0]),
+            terminal_sd=options.terminal_sd,
+            young_cohorts=options.young_cohorts,
+            trend_cohorts=options.trend_cohorts,
+            proportional=options.errors == "proportional",
+        )
+        self._telling = with_stand_ins(history.catch)
+        self._latest: dict[bytes, tuple[Fishery, Surveys]] = {}
+
+    def __call__(self, vector: Array) -> float:
+        """The negative log likelihood, or another loss brought to its scale, with any penalty.
+
+        n/2 ln L has the same minimum as a loss L. It is the likelihood of n residuals whose
+        variance is estimated, so the penalty, the curvature and the test of convergence keep
+        their meaning.
+        """
+        found = self.reconstruct(vector)
+        if self.options.loss == "likelihood":
+            return found.track.negative_log_likelihood + found.penalty
+        years = np.isfinite(found.scaled).any(axis=0).sum()
+        return float(years / 2 * np.log(max(self.loss(found), 1e-12)) + found.penalty)
+
+    @property
+    def n_parameters(self) -> int:
+        """With the estimated catchabilities, which have a closed form and so need no search."""
+        estimated = np.isnan(self.history.catchability) & (self.history.observations > 0)
+        return int(self.parameters.free.sum() + estimated.sum())
+
+    def loss(self, found: Reconstruction) -> float:
+        """The loss as the option `loss` names it, with no penalty."""
+        if self.options.loss == "likelihood":
+            return found.track.negative_log_likelihood
+        weights = source_weights(found.scaled, found.track.index_variance)
+        terms = weights * np.log(found.scaled / found.track.predicted) ** 2
+        terms = terms[np.isfinite(self.history.fitted_index)]
+        return float(terms.sum() if self.options.loss == "squared" else np.median(terms))
+
+    def reconstruct(self, vector: Array, catchability_factor: float = 1.0) -> Reconstruction:
+        return reconstruct(
+            *self.tables(vector),
+            self._rules,
+            vector[self._terminal],
+            float(vector[self._places["process_cv"]]),
+            vector[self._places["index_cv"]],
+            catchability_factor,
+        )
+
+    def natural_mortality(self, vector: Array) -> Array:
+        cells = self.history.cells
+        rate = self._form.rate(self.parameters.values(vector, "natural_mortality"), cells)
+        return np.array(np.broadcast_to(rate, cells.shape), float, order="C")
+
+    def tables(self, vector: Array) -> tuple[Fishery, Surveys]:
+        """All that depends on natural mortality alone, which most steps of a search leave as is."""
+        key = vector[self._mortality].tobytes()
+        tables = self._latest.get(key) or self._tables(self.natural_mortality(vector))
+        self._latest = {key: tables}
+        return tables
+
+    def _tables(self, mortality: Array) -> tuple[Fishery, Surveys]:
+        history, options = self.history, self.options
+        raised = np.exp(mortality * options.catch_timing)
+        visible = history.counted[:, :-HORIZON] * np.exp(-history.timing[:, None, None] * mortality)
+        depleted = options.deplete & (history.timing > options.catch_timing)
+        # One memory layout, so that the kernel is compiled once.
+        taken, telling = (np.ascontiguousarray(c * raised) for c in (history.catch, self._telling))
+        surveys = (history.fitted_index, visible, depleted, history.catchability)
+        return (
+            Fishery(np.exp(-mortality), taken, telling, history.plus_group),
+            Surveys(*(np.array(table, float, order="C") for table in surveys)),
+        )
+
+
+def _terminal_parameters(history: History, options: Options) -> list[Parameter]:
+    if options.terminal == "recent":
+        return [Parameter("terminal_f", 0.3, 1e-3, 3.0, log=True, spread=(0.05, 1.0))]
+    first, last = float(history.cells.ages[0]), float(history.cells.ages[-1])
+    span = last - first
+    return [
+        Parameter("a50", first + span / 2, first - span, last + span, spread=(first, last)),
+        Parameter("beta", 0.8, 0.05, 5.0, log=True, spread=(0.2, 2.0)),
+        Parameter("top_rate", 1.0, 0.01, 1.0, log=True, fixed=True),
+    ]
+
+
+def _filter_parameters(history: History, options: Options) -> list[Parameter]:
+    # The other losses depend only on the ratios of the noises, so one noise must be held.
+    held = options.loss != "likelihood"
+    return [
+        Parameter("process_cv", 0.2, 0.02, 1.0, log=True, fixed=held, spread=(0.03, 0.5)),
+        Parameter("index_cv", 0.3, 0.05, 2.0, labels=history.sources, log=True, spread=(0.1, 0.8)),
+    ]
+
+
+def _check_young_cohorts(history: History, options: Options) -> None:
+    years, ages = history.cells.shape
+    if years < _FEWEST_KNOWN_COHORTS:
+        raise IncompatibleError(f"'kafka' needs {_FEWEST_KNOWN_COHORTS} or more years of catch.")
+    most = min(years - _FEWEST_KNOWN_COHORTS, ages - history.plus_group)
+    if options.young_cohorts > most:
+        raise IncompatibleError(
+            f"young_cohorts is {options.young_cohorts}, but {years} years and {ages} ages allow "
+            f"at most {most}. Lower it."
+        )

@@ -1,0 +1,32 @@
+"""The options of `kafka`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fishframe.interfaces import Estimator
+
+Catch = Annotated[float, Field(ge=0)]
+
+
+class Options(Estimator):
+    """Kept apart from the estimator's methods, so that each step of the method can read them."""
+
+    catch_timing: float = Field(default=0.5, ge=0, le=1)
+    """When all the catch is taken, as a share of the year."""
+    terminal: Literal["recent", "logistic"] = "recent"
+    """The last year's fishing: the age pattern of the five years before, or a logistic curve."""
+    terminal_sd: float = Field(default=0.3, gt=0)
+    """For `recent`: how far log F in the last year may stray from that of the three before."""
+    young_cohorts: int = Field(default=0, ge=0)
+    """How many of the latest cohorts take their recruits from a trend, not from their catch."""
+    trend_cohorts: int = Field(default=10, ge=3)
+    """How many cohorts before those set the trend, which also gives the forecast its recruits."""
+    loss: Literal["likelihood", "squared", "median"] = "likelihood"
+    """What to minimise: the negative log likelihood, or the sum or median of weighted misfits."""
+    errors: Literal["proportional", "absolute"] = "proportional"
+    """Whether the noise in the indices and in the stock grows with the stock, or is constant."""
+    deplete: bool = False
+    """Take the year's catch out of what a survey after `catch_timing` sees."""
+    planned_catch: Catch | tuple[Catch, Catch] | None = None
+    """The catch in numbers in both forecast years, or in each. Default: the last catch."""

@@ -1,0 +1,94 @@
+"""Log-normal intervals, from three errors that are taken as independent.
+
+They are the filter's error in the total, that of the estimated parameters, and that of each
+cohort's size, where it rests on a terminal rate or on the trend of recruits.
+"""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from fishframe.interfaces import PROBABILITIES, Array, Fit, mean_f_weights
+from fishframe_builtin.estimators.kafka.estimates import Estimates
+from fishframe_builtin.estimators.kafka.objective import Objective
+from fishframe_builtin.estimators.kafka.recruits import recruit_sd
+
+_SELECTIVITY_YEARS = 10
+_WIDEST = 50.0  # on the log scale: an interval that says nothing must still be finite
+
+
+class Uncertainty:
+    """`variance` holds that of the logarithm of abundance at age, and of each yearly total."""
+
+    def __init__(self, objective: Objective, fit: Fit, estimates: Estimates) -> None:
+        track, observations = estimates.found.track, objective.history.observations.sum()
+        # Student's t, because the noise levels come from the same few observations.
+        spare = max(int(observations - objective.n_parameters), 1)
+        self.scores = stdtrit(spare, PROBABILITIES)
+        self.variance_scale = 1.0
+        if objective.options.loss != "likelihood":
+            self.variance_scale = track.surprise / observations
+
+        def logs(vector: Array) -> Array:
+            moved = Estimates(objective, vector)
+            table = np.column_stack([*moved.totals.values(), moved.abundance])
+            return np.log(np.maximum(table, 1e-300))
+
+        names = list(estimates.totals)
+        by_parameters = fit.variance_of(logs).T
+        relative = track.variance / track.total**2 + _by_catchability(objective, fit.vector)
+        by_filter = np.log1p(self.variance_scale * relative)
+        by_cohort = _cohort_sd(objective, estimates) ** 2
+        abundance = by_parameters[len(names) :].T + by_filter[:, None] + by_cohort
+        self.variance = dict(zip(names, by_parameters, strict=False))
+        self.variance |= {"abundance": abundance, "recruits": abundance[:, 0]}
+        for name, each in estimates.weights.items():
+            self.variance[name] += by_filter + _of_sum(estimates.abundance * each, by_cohort)
+        fishing = estimates.fishing_mortality * mean_f_weights(objective.history.stock)
+        self.variance["mean_fishing_mortality"] += _of_sum(fishing, by_cohort)
+
+    def quantiles(self, median: Array, variance: Array) -> Array:
+        """The lower bound, the median and the upper bound, from the variance of the logarithm."""
+        reach = np.multiply.outer(self.scores, np.sqrt(variance))
+        return np.asarray(median * np.exp(np.clip(reach, -_WIDEST, _WIDEST)))
+
+
+def _by_catchability(objective: Objective, vector: Array) -> Array:
+    """The variance of the log total from an error that all estimated catchabilities share.
+
+    Errors that differ between the sources mostly cancel in the total.
+    """
+    step = 0.01
+    below, at, above = (objective.reconstruct(vector, np.exp(k * step)).track for k in (-1, 0, 1))
+    bend = below.negative_log_likelihood + above.negative_log_likelihood
+    information = (bend - 2 * at.negative_log_likelihood) / step**2
+    slope = np.log(above.total / below.total) / (2 * step)
+    return np.asarray(slope**2 / max(information, 1.0))
+
+
+def _of_sum(parts: Array, variance: Array) -> Array:
+    """The variance of the logarithm of a sum over ages, from that of its independent parts."""
+    total = parts.sum(axis=1, keepdims=True)
+    return np.asarray(((parts / np.where(total > 0, total, 1.0)) ** 2 * variance).sum(axis=1))
+
+
+def _cohort_sd(objective: Objective, estimates: Estimates) -> Array:
+    """The sd of log numbers at age that comes from the edge where each cohort starts.
+
+    A terminal rate errs as much as an age's share taken has lately strayed from a fixed pattern.
+    The error is one in numbers, so it fades as the catches are added to them, going backward.
+    """
+    fishery, numbers, options = estimates.fishery, estimates.found.numbers, objective.options
+    recent = np.log(fishery.telling / estimates.found.analysed)[:-1][-_SELECTIVITY_YEARS:]
+    strays = recent - recent.mean(axis=0)
+    strays -= np.median(strays, axis=1, keepdims=True)
+    sd = np.zeros(numbers.shape)
+    # Capped, since a catch of next to nothing strays without limit on the log scale.
+    sd[-1] = np.minimum(strays.std(axis=0, ddof=1), 1.0)
+    for year in reversed(range(len(numbers) - 1)):
+        escaped = 1 - fishery.taken[year] / numbers[year]
+        sd[year, :-1] = escaped[:-1] * sd[year + 1, 1:]
+        if fishery.plus_group:
+            sd[year, -1] = escaped[-1] * sd[year + 1, -1]
+    known = len(numbers) - options.young_cohorts
+    years, ages = np.indices(numbers.shape)
+    return np.where(years - ages >= known, recruit_sd(numbers, known, options.trend_cohorts), sd)
