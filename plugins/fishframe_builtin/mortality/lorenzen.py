@@ -5,7 +5,7 @@ w0 is the geometric mean of the first year's weights, so `m` does not depend on 
 
 import numpy as np
 
-from fishframe import DataError
+from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Cells, NaturalMortality, Parameter, Values
 
 
@@ -16,7 +16,7 @@ class Lorenzen(NaturalMortality):
 
     def parameters(self, cells: Cells) -> list[Parameter]:
         if (weightless := cells.table("stock_weight") <= 0).any():
-            raise DataError(
+            raise IncompatibleError(
                 f"'lorenzen' needs weights above zero, but `stock_weight` is zero at "
                 f"{cells.describe(weightless)}. Correct them, or leave them empty."
             )

@@ -30,7 +30,9 @@ class SteadyCohorts(Simulator):
     ages: int = Field(default=17, ge=2)
     """How many ages, from age 1."""
     recruits: float = Field(default=1.603243, gt=0)
-    """The numbers at age 1, in every year."""
+    """The median numbers at age 1."""
+    recruit_scale: float = Field(default=0.0, ge=0)
+    """The sd of log recruitment from year to year."""
     c0: float = Field(default=0.3, gt=0)
     """Natural mortality in middle age. This and the next six are parameters of `u-shaped`."""
     a1: float = 5.0
@@ -83,11 +85,12 @@ class SteadyCohorts(Simulator):
 
         survival = np.exp(-natural - fishing)
         numbers = np.empty(cells.shape)
-        numbers[0] = self.recruits * np.cumprod([1.0, *survival[0, :-1]])
-        for year, shock in enumerate(noise(self.process_scale)[:-1]):
-            numbers[year + 1] = grow_older(
-                numbers[year] * survival[year] * shock, self.recruits, False
-            )
+        shocks = noise(self.process_scale)
+        born = rng.lognormal(np.log(self.recruits), self.recruit_scale, self.years + self.ages - 1)
+        numbers[0] = born[self.ages - 1 :: -1] * np.cumprod([1.0, *survival[0, :-1]])
+        for year, recruits in enumerate(born[self.ages :]):
+            survivors = numbers[year] * survival[year] * shocks[year]
+            numbers[year + 1] = grow_older(survivors, recruits, plus_group=False)
         catch = numbers * share_caught(natural, fishing)
         coords = {"year": cells.years, "age": cells.ages}
         stock = ff.read_stock(

@@ -1,0 +1,5 @@
+"""`python -m fishframe`"""
+
+from fishframe.cli import main
+
+main()

@@ -1,0 +1,84 @@
+"""Reference points from what one recruit yields and spawns over its life."""
+
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+from scipy.optimize import brentq
+
+from fishframe.advice.fishery import Fishery
+from fishframe.advice.settings import ForecastSettings
+from fishframe.interfaces import variable
+from fishframe.interfaces.result import as_dataset
+from fishframe.numerics.arrays import Array
+
+_RATES = np.append(0.0, np.geomspace(1e-4, 10.0, 400))
+
+
+def reference_points(
+    result: xr.Dataset | xr.DataTree, *, spawning_share: float = 0.4, recent_years: int = 3
+) -> xr.Dataset:
+    """F0.1, Fmax, and the F that keeps `spawning_share` of unfished spawning biomass per recruit.
+
+    Each is a mean fishing mortality, or NaN if there is none below 10: Fmax is NaN when the yield
+    curve has no peak.
+    """
+    ForecastSettings(spawning_share=spawning_share, recent_years=recent_years)
+    fishery = Fishery.of(as_dataset(result), recent_years)
+
+    def catch(f: Array) -> Array:
+        return fishery.catch(_lifetime(fishery, f), f)
+
+    def slope(f: Array) -> Array:
+        step = 1e-6
+        return (catch(f + step) - catch(f - step)) / (2 * step)
+
+    def spawning(f: Array) -> Array:
+        totals = fishery.totals(_lifetime(fishery, f), f)
+        return totals.get("spawning_biomass", np.full(np.shape(f), np.nan))
+
+    unfished = np.zeros(())
+    points = {
+        "F0.1": _first_fall(lambda f: slope(f) - 0.1 * slope(unfished)),
+        # A flat curve's slope is all rounding, which must not pass for a peak.
+        "Fmax": _first_fall(lambda f: slope(f) + 1e-8 * slope(unfished)),
+        f"F{100 * spawning_share:g}%": _first_fall(
+            lambda f: spawning(f) - spawning_share * spawning(unfished)
+        ),
+    }
+    rates = np.array(list(points.values()))
+    curve = np.linspace(0, 1.5 * np.nanmax([*rates, fishery.recent_f]), 101)
+    return xr.Dataset(
+        {
+            "f": variable("reference_point", rates, "mean fishing mortality"),
+            "yield_per_recruit": variable("mean_f", catch(curve), "yield per recruit"),
+            "spawning_per_recruit": variable(
+                "mean_f", spawning(curve), "spawning biomass per recruit"
+            ),
+        },
+        {
+            "reference_point": variable("reference_point", list(points), "reference point"),
+            "mean_f": variable("mean_f", curve, "mean fishing mortality"),
+        },
+        {"recent_f": fishery.recent_f},
+    )
+
+
+@np.errstate(divide="ignore")
+def _lifetime(fishery: Fishery, f: Array) -> Array:
+    """The numbers at age that one recruit a year keeps up."""
+    survival = fishery.survival(f)
+    numbers = np.ones_like(survival)
+    numbers[..., 1:] = np.cumprod(survival[..., :-1], axis=-1)
+    if fishery.plus_group:
+        numbers[..., -1] /= 1 - survival[..., -1]
+    return numbers
+
+
+@np.errstate(invalid="ignore")
+def _first_fall(function: Callable[[Array], Array]) -> float:
+    """The lowest rate at which the function falls through zero."""
+    values = function(_RATES)
+    for i in np.flatnonzero((values[:-1] > 0) & (values[1:] <= 0)):
+        return float(brentq(lambda f: function(np.asarray(f)), _RATES[i], _RATES[i + 1]))
+    return np.nan

@@ -1,0 +1,145 @@
+"""The commands, their flags, and their exit statuses."""
+
+import io
+import os
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fishframe
+from fishframe.errors import FishframeError
+
+app = typer.Typer(
+    help="Fish stock assessment from catch-at-age and survey data.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, in TOML.")]
+
+
+def main() -> None:
+    """Exit with 0 when done, 1 when a model failed, and 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page must not end a run
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    try:
+        app(prog_name="fishframe")
+    except FishframeError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(fishframe.__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="PLUGIN", help="Leave a plugin out. Repeatable.")
+    ] = None,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    if without:
+        from fishframe.registry.catalogue import DISABLE_VARIABLE
+
+        # Through the environment, so that child processes leave them out too.
+        os.environ[DISABLE_VARIABLE] = ",".join([*without, os.environ.get(DISABLE_VARIABLE, "")])
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")] = Path(
+        "fishframe-demo"
+    ),
+) -> None:
+    """Write two simulated stocks with commented study files, and run them."""
+    from fishframe.cli.examples import run_demo
+
+    raise typer.Exit(run_demo(folder))
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: a folder beside the study file.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes. Default: all cores, if it pays.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+) -> None:
+    """Fit and compare the models of a study, and write the results and the report."""
+    from fishframe.cli.summary import run_study
+
+    raise typer.Exit(run_study(study, out, jobs, scheduler))
+
+
+@app.command()
+def check(study: StudyFile) -> None:
+    """Read a study and its data, and show what was understood."""
+    from fishframe.cli.checking import check_study
+
+    check_study(study)
+
+
+@app.command()
+def simulate(
+    name: Annotated[str, typer.Argument(help="The simulator.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the files.")],
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed.")] = 0,
+) -> None:
+    """Write a simulated stock, its truth and a study file."""
+    from fishframe.cli.examples import write_simulation
+
+    write_simulation(name, out, seed)
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output folder of a run.")],
+) -> None:
+    """Build the report again from stored results."""
+    from fishframe.output.report import rebuild_report
+
+    typer.echo(f"Report: {rebuild_report(folder)}")
+
+
+@app.command()
+def plugins(
+    name: Annotated[str | None, typer.Argument(help="A component, to see its options.")] = None,
+) -> None:
+    """List the components, where each comes from, and any plugin that failed to load."""
+    from fishframe.cli.listing import show_component, show_components
+
+    if name is None:
+        show_components()
+    else:
+        show_component(name)
+
+
+@app.command()
+def new_plugin(
+    kind: Annotated[str, typer.Argument(help="Such as noise or natural-mortality.")],
+    name: Annotated[str, typer.Argument(help="The name that study files will use.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: fishframe-NAME.")] = None,
+) -> None:
+    """Write an installable plugin package, with a working component and passing tests."""
+    from fishframe.cli.scaffold import write_plugin
+
+    write_plugin(kind, name, out)

@@ -1,0 +1,46 @@
+"""Showing how a study and its data were understood."""
+
+import json
+from pathlib import Path
+
+import xarray as xr
+
+from fishframe import registry
+from fishframe.cli.terminal import say, show_table
+from fishframe.errors import FishframeError
+from fishframe.output.description import describe_model, describe_sources, describe_stock
+from fishframe.study.models import ModelSettings
+from fishframe.study.plan import plan, read_data
+
+
+def check_study(path: Path) -> None:
+    settings, text, stock = read_data(path)
+    say(settings.title or path.stem, "bold")
+    say(describe_stock(stock))
+    for key, details in json.loads(stock.attrs["tables"]).items():
+        say(f"\n{key}", "bold")
+        for name, detail in details.items():
+            say(f"  {name}: {detail}")
+    if "index" in stock:
+        sources = describe_sources(stock)
+        say()
+        show_table(list(sources.columns), sources.itertuples(index=False, name=None))
+    for warning in json.loads(stock.attrs["warnings"]):
+        say(f"\nWarning: {warning}", "yellow")
+    say("\nEstimators", "bold")
+    for name in dict.fromkeys(entry.component.name for entry in registry.entries("estimator")):
+        say(f"  {name}: {_verdict(name, stock)}")
+    study = plan(path, settings, text, stock)
+    say("\nModels", "bold")
+    for name, model in study.models.items():
+        say(f"  {name}: {describe_model(model.describe())}")
+    for name, reason in study.skipped.items():
+        say(f"  {name}: skipped. {reason}")
+
+
+def _verdict(estimator: str, stock: xr.Dataset) -> str:
+    try:
+        ModelSettings(estimator=estimator).resolve(stock, seed=0)
+    except FishframeError as error:
+        return f"no. {error}"
+    return "the data supports it"

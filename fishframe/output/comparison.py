@@ -1,0 +1,102 @@
+"""The models of a study side by side."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.interfaces.result import stock_measure
+from fishframe.output.tree import manifest_of
+
+CORNER_CAUTION = (
+    "Many parameters flatter Laplace noise, or any with a sharp peak, because each can bring one "
+    "residual to exactly zero. This model has more than one parameter for every 20 observations, "
+    "so do not choose its noise family by AIC alone."
+)
+_COLUMNS = (
+    *("model", "status", "group", "negative_log_likelihood", "n_parameters", "n_observations"),
+    *("aic", "delta_aic", "akaike_weight", "converged", "last_year"),
+    *("stock_measure", "stock", "stock_lower", "stock_upper", "mean_fishing_mortality"),
+    *("mohns_rho", "mohns_rho_fishing", "mase", "n_warnings", "note"),
+)
+
+
+def compare(results: xr.DataTree | Mapping[str, xr.Dataset]) -> pd.DataFrame:
+    """A row for each model, best first within each `group`.
+
+    A group is the models that were fitted to the same observations by the same kind of
+    likelihood. AIC means nothing between groups, and a model fitted by another loss has none.
+    """
+    if isinstance(results, xr.DataTree):
+        nodes = dict(results.children)
+        failed = manifest_of(results).failed if "study" in results.attrs else {}
+    else:
+        nodes, failed = {name: xr.DataTree(result) for name, result in results.items()}, {}
+    datasets = {name: node.to_dataset() for name, node in nodes.items()}
+    measure = stock_measure(*datasets.values())
+    groups = _groups(datasets)
+    rows = [
+        {"model": name, "group": groups[name], **_row(node, measure)} for name, node in nodes.items()
+    ] + [{"model": name, "status": "failed", "note": reason} for name, reason in failed.items()]
+    table = pd.DataFrame(rows, columns=list(_COLUMNS)).set_index("model")
+    counts = ("group", "n_parameters", "n_observations", "converged", "last_year", "n_warnings")
+    table = table.astype(dict.fromkeys(counts, "Int64") | {"aic": float, "note": object})
+    table["delta_aic"] = table["aic"] - table.groupby("group")["aic"].transform("min")
+    support = np.exp(-table["delta_aic"] / 2)
+    table["akaike_weight"] = support / support.groupby(table["group"]).transform("sum")
+    table.loc[_flattered(datasets, groups), "note"] = CORNER_CAUTION
+    return table.fillna({"note": ""}).sort_values(["group", "aic"], kind="stable")
+
+
+def _row(node: xr.DataTree, measure: str) -> dict[str, Any]:
+    attrs, last = node.attrs, node.to_dataset().isel(year=-1)
+    copied = ("negative_log_likelihood", "n_parameters", "n_observations", "aic", "converged")
+    row = {
+        "status": "ok" if attrs["converged"] else "not-converged",
+        **{name: attrs[name] for name in copied},
+        "last_year": int(last["year"]),
+        "stock_measure": measure,
+        **{f"stock{bound}": float(last[measure + bound]) for bound in ("", "_lower", "_upper")},
+        "mean_fishing_mortality": float(last["mean_fishing_mortality"]),
+        "n_warnings": len(json.loads(attrs["warnings"])),
+    }
+    if "retrospective" in node.children:
+        peels = node.children["retrospective"].to_dataset()
+        row["mohns_rho"] = float(peels["mohns_rho"].sel(quantity=measure))
+        row["mohns_rho_fishing"] = float(peels["mohns_rho"].sel(quantity="mean_fishing_mortality"))
+        row["mase"] = float(peels["pooled_mase"])
+    return row
+
+
+def _groups(results: Mapping[str, xr.Dataset]) -> dict[str, int | None]:
+    numbers: dict[object, int] = {}
+    groups: dict[str, int | None] = dict.fromkeys(results)
+    for name, result in results.items():
+        if result.attrs["likelihood_of"]:
+            observed = np.nan_to_num(result["observed"].values, nan=-1.0).tobytes()
+            key = (result.attrs["likelihood_of"], int(result.attrs["n_observations"]), observed)
+            groups[name] = numbers.setdefault(key, len(numbers) + 1)
+    return groups
+
+
+def _flattered(results: Mapping[str, xr.Dataset], groups: Mapping[str, int | None]) -> list[str]:
+    """Models with many parameters and a sharp noise, compared with one of another family."""
+
+    def families(result: xr.Dataset) -> tuple[str, ...]:
+        model = json.loads(result.attrs["model"])
+        return tuple(model[slot]["use"] for slot in ("process_noise", "catch_noise") if slot in model)
+
+    rivals: dict[int | None, set[tuple[str, ...]]] = {}
+    for name, result in results.items():
+        rivals.setdefault(groups[name], set()).add(families(result))
+    return [
+        name
+        for name, result in results.items()
+        if result.attrs["sharp_noise"]
+        and groups[name]
+        and len(rivals[groups[name]]) > 1
+        and 20 * result.attrs["n_parameters"] > result.attrs["n_observations"]
+    ]

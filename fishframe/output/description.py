@@ -1,0 +1,42 @@
+"""A stock and a model in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.interfaces import last_year
+from fishframe.text import spans
+
+
+def describe_stock(stock: xr.Dataset) -> str:
+    first, last = stock["age"].values[[0, -1]]
+    oldest = f"{last}+ (a plus group)" if stock.attrs["plus_group"] else f"{last} (no plus group)"
+    low, high = stock.attrs["mean_f_ages"]
+    return (
+        f"Catch from {stock['year'].values[0]} to {last_year(stock)}, at ages {first} to {oldest}. "
+        f"Mean F covers ages {low} to {high}."
+    )
+
+
+def describe_sources(stock: xr.Dataset) -> pd.DataFrame:
+    def row(source: xr.Dataset) -> dict[str, str]:
+        catchability = float(source["catchability"])
+        return {
+            "index": str(source["source"].item()),
+            "measures": str(source["measures"].item()),
+            "years": spans(source["year"].values[np.isfinite(source["index"].values)], most=6),
+            "ages": f"{source['first_age'].item()}-{source['last_age'].item()}",
+            "timing": f"{float(source['timing']):g}",
+            "catchability": f"{catchability:g}" if np.isfinite(catchability) else "estimated",
+        }
+
+    return pd.DataFrame([row(stock.isel(source=i)) for i in range(stock.sizes["source"])])
+
+
+def describe_model(model: Mapping[str, Any]) -> str:
+    """From a result's `model` attribute."""
+    parts = {slot: part["use"] for slot, part in model.items() if isinstance(part, Mapping)}
+    return ", ".join(f"{slot.replace('_', ' ')} {name}" for slot, name in parts.items())

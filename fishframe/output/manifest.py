@@ -1,0 +1,55 @@
+"""The table of contents of an output folder."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Self
+
+from fishframe.errors import OutputError
+from fishframe.output.schema import FORMAT_VERSION, check_version
+
+MANIFEST, STOCK, COMPARISON, REPORT = "study.json", "stock.nc", "comparison.csv", "report.html"
+
+
+def model_file(model: str, name: str) -> str:
+    return f"models/{model}/{name}"
+
+
+@dataclass
+class Manifest:
+    """What was asked for, and what became of it.
+
+    `models` names the datasets that each model has. `failed` and `skipped` give the reasons
+    for models that have none, and `gaps` those for the datasets that a model lacks.
+    """
+
+    title: str
+    study_file: str
+    seed: int
+    models: dict[str, list[str]]
+    failed: dict[str, str] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    gaps: dict[str, dict[str, str]] = field(default_factory=dict)
+    finished: bool = False
+    format_version: int = FORMAT_VERSION
+
+    def dumps(self) -> str:
+        return json.dumps(asdict(self), ensure_ascii=False, indent=2)
+
+    @classmethod
+    def loads(cls, text: str) -> Self:
+        return cls(**json.loads(text))
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        path = folder / MANIFEST
+        if not path.is_file():
+            raise OutputError(
+                f"{folder} holds no results: it has no {MANIFEST}. Name the output folder of a run."
+            )
+        try:
+            fields = json.loads(path.read_bytes())
+            check_version(fields["format_version"], path)
+            return cls(**fields)
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise OutputError(f"Cannot read {path}: {error}. Run the study again.") from None

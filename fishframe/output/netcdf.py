@@ -1,0 +1,25 @@
+"""Datasets as netCDF."""
+
+import io
+from pathlib import Path
+
+import xarray as xr
+
+from fishframe.errors import OutputError
+from fishframe.output.schema import check_version
+
+
+def encode(dataset: xr.Dataset) -> bytes:
+    """Encoded in memory, since HDF5 copes badly with a disk that fills under it."""
+    buffer = io.BytesIO()
+    dataset.to_netcdf(buffer, engine="h5netcdf")
+    return buffer.getvalue()
+
+
+def read(path: Path) -> xr.Dataset:
+    try:
+        dataset = xr.load_dataset(io.BytesIO(path.read_bytes()), engine="h5netcdf")
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        raise OutputError(f"Cannot read {path}: {error}. Run the study again to mend it.") from None
+    check_version(dataset.attrs.get("format_version", 1), path)
+    return dataset.drop_encoding()

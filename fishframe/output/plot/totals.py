@@ -1,0 +1,46 @@
+"""The stock over time."""
+
+from collections.abc import Mapping
+
+import xarray as xr
+from matplotlib.axes import Axes
+
+from fishframe.interfaces.result import TOTALS, as_dataset
+from fishframe.output.plot.style import (
+    Result,
+    axes,
+    band,
+    chosen_quantity,
+    from_zero,
+    legend,
+    styles,
+)
+
+
+def stock(result: Result, quantity: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """A yearly total with its 95% interval. The default is spawning biomass, or the next best."""
+    data = as_dataset(result)
+    quantity = chosen_quantity(quantity, data)
+    ax = axes(ax, "year", TOTALS[quantity])
+    words = "estimate and 95% interval" if f"{quantity}_lower" in data else "estimate"
+    legend(ax, [(band(ax, data, quantity), words)])
+    return from_zero(ax)
+
+
+def models(
+    results: xr.DataTree | Mapping[str, Result],
+    quantity: str | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Several models overlaid, with the 95% interval of the first."""
+    named = results.children if isinstance(results, xr.DataTree) else results
+    datasets = {name: as_dataset(result) for name, result in named.items()}
+    quantity = chosen_quantity(quantity, *datasets.values())
+    ax = axes(ax, "year", TOTALS[quantity])
+    entries: list[tuple[object, str]] = []
+    for (name, data), style in zip(datasets.items(), styles(), strict=False):
+        shown = data[[quantity]] if entries else data
+        entries.append((band(ax, shown, quantity, style.pop("color"), **style), name))
+    legend(ax, entries)
+    return from_zero(ax)

@@ -1,0 +1,84 @@
+"""What a manager needs from a study, in plain sentences."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.interfaces.result import TOTALS, stock_measure
+from fishframe.output.doubts import doubts
+from fishframe.output.numbers import between, significant
+from fishframe.output.tree import manifest_of
+from fishframe.text import listing
+
+_TREND_YEARS = 5
+_PLAUSIBLE = 10.0  # a model whose AIC is within this of the best is not ruled out
+
+
+def ranking(table: pd.DataFrame) -> list[str]:
+    """The fitted models, best first: converged before not, then by delta AIC within a group.
+
+    A model that AIC cannot rank counts as the best of its own group.
+    """
+    fitted = table[table["status"] != "failed"]
+    order = pd.DataFrame({"doubtful": fitted["status"] != "ok", "behind": fitted["delta_aic"].fillna(0)})
+    return list(order.sort_values(["doubtful", "behind"], kind="stable").index)
+
+
+def state_of_the_stock(result: xr.Dataset) -> list[str]:
+    measure = stock_measure(result)
+    now, then = (result.isel(year=i) for i in (-1, max(result.sizes["year"] - 1 - _TREND_YEARS, 0)))
+    value, lower, upper = (float(now[measure + bound]) for bound in ("", "_lower", "_upper"))
+    if not np.isfinite(value):
+        return [f"The data allows no estimate of {TOTALS[measure]} in {now['year'].item()}."]
+    sentences = [
+        f"In {now['year'].item()}, {TOTALS[measure]} was about {significant(value)}, with a 95% "
+        f"interval of {between(lower, upper)}, in the units of the data."
+    ]
+    if float(then[measure]) > 0:
+        change = value / float(then[measure]) - 1
+        trend = "is about the same as in" if abs(change) < 0.05 else f"has {'risen' if change > 0 else 'fallen'} by {abs(change):.0%} since"
+        unsure = abs(change) >= 0.05 and lower < then[f"{measure}_upper"] and upper > then[f"{measure}_lower"]
+        caveat = ", though the two years' intervals overlap" if unsure else ""
+        sentences.append(f"It {trend} {then['year'].item()}{caveat}.")
+    return [*sentences, f"Mean fishing mortality was {significant(float(now['mean_fishing_mortality']), 2)} a year."]
+
+
+def best_model(table: pd.DataFrame, lead: str) -> str:
+    others = table[(table["status"] != "failed") & (table.index != lead)]
+    if others.empty:
+        return f"These figures come from '{lead}', the only model fitted."
+    rivals = others[(others["group"] == table.loc[lead, "group"]).fillna(False)]
+    apart = others.index.difference(rivals.index, sort=False)
+    sentence = f"These figures come from the model '{lead}'."
+    if not rivals.empty:
+        rival, gap = rivals.index[0], rivals["aic"].iloc[0] - table.loc[lead, "aic"]
+        if gap < 0:
+            sentence += f" '{rival}' has an AIC {-gap:.1f} lower, but did not converge."
+        else:
+            verdict = "a decisive lead" if gap > _PLAUSIBLE else "a modest lead" if gap > 2 else "too little to choose between them"
+            sentence += f" It fits best: its AIC is {gap:,.1f} below that of '{rival}', which is {verdict}."
+    if len(apart):
+        sentence += (
+            f" It cannot be ranked against {listing((repr(n) for n in apart), most=3)}: AIC compares "
+            "only likelihoods of the same observations."
+        )
+    return sentence
+
+
+def reasons_for_doubt(tree: xr.DataTree, table: pd.DataFrame, lead: str) -> list[str]:
+    """Those of the leading model, and those that only the whole study shows."""
+    manifest, own = manifest_of(tree), table.loc[lead]
+    reasons = [*doubts(tree.children[lead]), *filter(None, [own["note"]])]
+    plausible = table[(table["status"] == "ok") & ~(table["delta_aic"] > _PLAUSIBLE)]
+    outside = plausible[(plausible["stock"] < own["stock_lower"]) | (plausible["stock"] > own["stock_upper"])]
+    if not outside.empty:
+        estimates = listing((f"'{n}' has {significant(x)}" for n, x in outside["stock"].items()), 3)
+        reasons.append(f"Other models that the data does not rule out lie outside the interval: {estimates}.")
+    for status, words in (("not-converged", "did not converge"), ("failed", "failed")):
+        if names := [name for name in table.index[table["status"] == status] if name != lead]:
+            reasons.append(f"Some models {words}, and one may be better: {listing(names, most=4)}.")
+    if not manifest.finished:
+        reasons.append("The run is unfinished, so models and diagnostics may be missing.")
+    if "retrospective" not in tree.children[lead].children:
+        reasons.append("No retrospective analysis was made, so any retrospective bias is unknown.")
+    return reasons

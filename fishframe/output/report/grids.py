@@ -1,0 +1,97 @@
+"""The report's tables, as frames of text whose first column heads the rows."""
+
+import json
+
+import pandas as pd
+import xarray as xr
+
+from fishframe.interfaces.result import TOTALS
+from fishframe.output.numbers import between, formatted, significant
+from fishframe.output.tables import listed
+
+
+def catch_options(forecast: xr.Dataset, year: int) -> pd.DataFrame:
+    """For the catch of one year."""
+    measure = forecast.attrs["stock_measure"]
+    rows = listed(forecast.sel(projection_year=year), ["option"])
+    columns = {
+        f"catch in {year}": _with_interval(rows, "catch"),
+        "mean F": _with_interval(rows, "mean_fishing_mortality"),
+        f"{TOTALS[measure]} in {year + 1}": _with_interval(rows, f"next_{measure}"),
+        f"change from {year}": [
+            f"{row.change:+.0%}\n{row.change_lower:+.0%} to {row.change_upper:+.0%}"
+            for row in rows.itertuples()
+        ],
+    }
+    risks = {"probability_below_limit": "risk of falling below the limit", "probability_capped": "risk that the catch cannot be had"}
+    if not rows["probability_capped"].any():
+        del risks["probability_capped"]
+    for name, heading in risks.items():
+        if rows[name].notna().any():
+            columns[heading] = [_risk(share) for share in rows[name]]
+    return pd.DataFrame(columns, rows.index).reset_index()
+
+
+def reference_points(points: xr.Dataset) -> pd.DataFrame:
+    rates = {"recent F": points.attrs["recent_f"], **points["f"].to_series()}
+    text = [significant(f) if pd.notna(f) else "none" for f in rates.values()]
+    return pd.DataFrame({"reference point": list(rates), "mean F": text})
+
+
+def totals(result: xr.Dataset) -> pd.DataFrame:
+    rows = listed(result, ["year"])
+    columns = {words: _with_interval(rows, name) for name, words in TOTALS.items() if name in rows}
+    return pd.DataFrame(columns, rows.index).reset_index()
+
+
+def parameters(result: xr.Dataset) -> pd.DataFrame:
+    rows = listed(result, ["parameter"])
+    columns = {
+        "value": [significant(value, 4) for value in rows["parameter_value"]],
+        "standard error": [significant(error, 2) for error in rows["parameter_se"]],
+        "status": rows["parameter_status"],
+    }
+    return pd.DataFrame(columns, rows.index).reset_index()
+
+
+def self_test(test: xr.Dataset) -> pd.DataFrame:
+    means = test[["bias", "coverage"]].mean("year")
+    return pd.DataFrame(
+        {
+            "total": [TOTALS[name] for name in means["quantity"].values],
+            "bias": [formatted(bias, "+.1%") for bias in means["bias"].values],
+            "coverage of the 95% interval": [formatted(x, ".0%") for x in means["coverage"].values],
+        }
+    )
+
+
+def tables_read(stock: xr.Dataset) -> pd.DataFrame:
+    read = json.loads(stock.attrs.get("tables", "{}"))
+    how = ["; ".join(f"{key}: {value}" for key, value in details.items()) for details in read.values()]
+    return pd.DataFrame({"table": list(read), "how it was read": how})
+
+
+def data_table(table: xr.DataArray) -> pd.DataFrame:
+    frame = table.transpose("year", ...).to_pandas()
+    text = frame.map(lambda value: formatted(value, _plain))
+    return text.rename(columns=str).reset_index(allow_duplicates=True)
+
+
+def _plain(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def _with_interval(rows: pd.DataFrame, name: str) -> list[str]:
+    """The median, and on a second line its interval, where it has one of any width."""
+    medians = [significant(value) for value in rows[name]]
+    if f"{name}_lower" not in rows:
+        return medians
+    return [
+        f"{median}\n{between(lower, upper)}" if upper - lower > 1e-9 * upper else median
+        for median, lower, upper in zip(medians, rows[f"{name}_lower"], rows[f"{name}_upper"], strict=True)
+    ]
+
+
+def _risk(share: float) -> str:
+    """A finite number of draws cannot show that a thing is impossible, or certain."""
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"

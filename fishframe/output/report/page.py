@@ -1,0 +1,119 @@
+"""Putting the report together."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import xarray as xr
+
+from fishframe.output import netcdf, plot
+from fishframe.output.comparison import compare
+from fishframe.output.description import describe_model, describe_sources, describe_stock
+from fishframe.output.doubts import doubts
+from fishframe.output.folder import locked_folder
+from fishframe.output.manifest import REPORT, STOCK, Manifest
+from fishframe.output.numbers import comparison_text, significant
+from fishframe.output.report import findings, grids
+from fishframe.output.report.figures import Drawing, Image, advice_drawings, draw, model_drawings
+from fishframe.output.tree import load, manifest_of
+from fishframe.stock.schema import TABLES
+
+_DETAILED, _OVERLAID = 3, 6
+
+
+def rebuild_report(folder: str | os.PathLike[str]) -> Path:
+    root = Path(folder)
+    Manifest.read(root)  # before the lock, which would make a folder that is not there
+    with locked_folder(root) as locked:
+        locked.write(REPORT, render_report(load(root), netcdf.read(root / STOCK)).encode())
+    return root / REPORT
+
+
+def render_report(
+    tree: xr.DataTree,
+    stock: xr.Dataset,
+    draw_all: Callable[[Sequence[Drawing]], Iterable[Image]] = partial(map, draw),
+) -> str:
+    """The page. `draw_all` may spread the drawing of figures over workers."""
+    table = compare(tree)
+    ranked = findings.ranking(table)
+    models = {name: tree.children[name] for name in ranked}
+    drawings: dict[tuple[str, str], list[Drawing]] = {
+        ("model", name): list(model_drawings(models[name])) for name in ranked[:_DETAILED]
+    }
+    context: dict[str, Any] = {}
+    if ranked:
+        lead = models[ranked[0]]
+        drawings["lead", ""] = drawings["model", ranked[0]][:1]
+        drawings["advice", ""] = list(advice_drawings(lead))
+        drawings["overlay", ""] = _overlays({n: models[n].to_dataset() for n in ranked[:_OVERLAID]})
+        context = {
+            "lead": ranked[0],
+            "state": findings.state_of_the_stock(lead.to_dataset()),
+            "choice": findings.best_model(table, ranked[0]),
+            "reasons": findings.reasons_for_doubt(tree, table, ranked[0]),
+            "assumptions": json.loads(lead.attrs["notes"]),
+            **_advice(lead),
+        }
+    images = iter(draw_all([drawing for group in drawings.values() for drawing in group]))
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.get_template("report.html").render(
+        study=manifest_of(tree),
+        figures={key: [next(images) for _ in group] for key, group in drawings.items()},
+        comparison=comparison_text(table).reset_index(),
+        notes={note: list(rows.index) for note, rows in table.groupby("note", sort=False) if note},
+        models={name: _details(models[name]) for name in ranked[:_DETAILED]},
+        fitted=len(ranked),
+        versions={k: v for model in models.values() for k, v in json.loads(model.attrs["versions"]).items()},
+        **_data(stock),
+        **context,
+    )
+
+
+def _overlays(results: dict[str, xr.Dataset]) -> list[Drawing]:
+    if len(results) < 2:
+        return []
+    return [
+        ("The stock by each of the leading models, with the first one's 95% interval.", partial(plot.models, results)),
+        ("Fishing mortality by the same models.", partial(plot.models, results, "mean_fishing_mortality")),
+    ]
+
+
+def _advice(model: xr.DataTree) -> dict[str, Any]:
+    advice: dict[str, Any] = {}
+    if "forecast" in model.children:
+        forecast = model.children["forecast"].to_dataset()
+        years = forecast["projection_year"].values.tolist()
+        advice["options"] = {year: grids.catch_options(forecast, year) for year in years}
+        advice["limit"] = significant(limit) if (limit := forecast.attrs["limit"]) > 0 else None
+    if "reference_points" in model.children:
+        advice["points"] = grids.reference_points(model.children["reference_points"].to_dataset())
+    return advice
+
+
+def _details(model: xr.DataTree) -> dict[str, Any]:
+    result, test = model.to_dataset(), model.children.get("self_test")
+    return {
+        "components": describe_model(json.loads(result.attrs["model"])),
+        "doubts": doubts(model),
+        "assumptions": json.loads(result.attrs["notes"]),
+        "totals": grids.totals(result),
+        "parameters": grids.parameters(result),
+        "self_test": None if test is None else grids.self_test(test.to_dataset()),
+    }
+
+
+def _data(stock: xr.Dataset) -> dict[str, Any]:
+    names = [name for name in (*TABLES, "index") if name in stock]
+    return {
+        "span": describe_stock(stock),
+        "tables_read": grids.tables_read(stock),
+        "sources": describe_sources(stock) if "index" in stock else None,
+        "data": {stock[name].attrs["long_name"]: grids.data_table(stock[name]) for name in names},
+    }

@@ -1,0 +1,49 @@
+"""The results of a study as one tree: a child for each model, and its diagnostics under that."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+import xarray as xr
+
+from fishframe.output import netcdf
+from fishframe.output.manifest import Manifest, model_file
+
+
+def load(folder: str | os.PathLike[str]) -> xr.DataTree:
+    """The results in an output folder, as `run` returned them."""
+    root = Path(folder)
+    manifest = Manifest.read(root)
+    if not manifest.finished:
+        warnings.warn(f"The run into {root} is unfinished. Run it again to complete it.", stacklevel=2)
+    paths = {
+        model: {kind: root / model_file(model, f"{kind}.nc") for kind in kinds}
+        for model, kinds in manifest.models.items()
+    }
+    datasets = {
+        model: {
+            kind: netcdf.read(path)
+            for kind, path in files.items()
+            if manifest.finished or path.exists()
+        }
+        for model, files in paths.items()
+    }
+    return build_tree(manifest, datasets)
+
+
+def build_tree(manifest: Manifest, datasets: Mapping[str, Mapping[str, xr.Dataset]]) -> xr.DataTree:
+    children = {
+        model: xr.DataTree(
+            own["result"],
+            {kind: xr.DataTree(own[kind]) for kind in manifest.models[model] if kind in own and kind != "result"},
+        )
+        for model, own in datasets.items()
+        if "result" in own
+    }
+    root = xr.Dataset(attrs={"title": manifest.title, "study": manifest.dumps()})
+    return xr.DataTree(root, children)
+
+
+def manifest_of(tree: xr.DataTree) -> Manifest:
+    return Manifest.loads(tree.attrs["study"])

@@ -1,0 +1,116 @@
+"""The study file."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from fishframe.advice.settings import ForecastSettings
+from fishframe.errors import ConfigError
+from fishframe.interfaces.settings import Settings
+from fishframe.stock import DataSettings
+from fishframe.study.diagnostics import DiagnosticSettings
+from fishframe.study.models import ModelSettings
+from fishframe.study.naming import check_names
+from fishframe.text import suggest
+
+_MOST_BYTES = 1_000_000
+
+
+class StudySettings(Settings):
+    """The top level of a study file."""
+
+    title: str = ""
+    """The heading of the report. Default: the file's name."""
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    """The same seed gives the same numbers, however the work is spread."""
+    time_limit: float | None = Field(default=None, gt=0, le=1e6)
+    """The seconds that one fit may take before it is stopped. Default: no limit."""
+    data: DataSettings
+    """The stock."""
+    model: ModelSettings = ModelSettings()
+    """What all models share. Alone, it is one model, named `model`."""
+    models: dict[str, ModelSettings] = Field(default_factory=dict)
+    """Models by name, each with the keys of `[model]`."""
+    compare: dict[str, Any] = Field(default_factory=dict)
+    """Lists under the keys of `[model]`: one more model for each combination."""
+    diagnostics: DiagnosticSettings = DiagnosticSettings()
+    """The checks to run on every model."""
+    forecast: ForecastSettings | None = None
+    """The catch options to project for every model."""
+
+    @field_validator("models")
+    @classmethod
+    def _can_name_folders(cls, models: dict[str, ModelSettings]) -> dict[str, ModelSettings]:
+        check_names(models)
+        return models
+
+    @field_validator("compare")
+    @classmethod
+    def _lists_model_keys(cls, compare: dict[str, Any]) -> dict[str, Any]:
+        for key, choices in compare.items():
+            if key not in ModelSettings.model_fields:
+                raise ValueError(f"unknown key '{key}'. {suggest(key, ModelSettings.model_fields)}")
+            if not isinstance(choices, list) or not choices:
+                raise ValueError(f"`{key}` must list one or more choices, in square brackets.")
+        return compare
+
+
+def read_settings(path: Path) -> tuple[StudySettings, str]:
+    """The settings in a study file, and its text."""
+    text = _read_text(path)
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(f"{path} is not valid TOML: {error}.{_advice(error, text)}") from None
+    for key, value in tables.get("data", {}).items() if isinstance(tables.get("data"), dict) else ():
+        if isinstance(value, str) and re.search(r"[\x00-\x1f]", value):
+            raise ConfigError(f"{path}: data.{key} reads as {value!r}.{_BACKSLASH}")
+    try:
+        return StudySettings(**tables), text
+    except ConfigError as error:
+        raise ConfigError(f"{path}: {error}") from None
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(
+            f"Cannot read the study file {path}: {error.strerror}. Check the path; "
+            "`fishframe demo` writes an example."
+        ) from None
+    if len(raw) > _MOST_BYTES:
+        raise ConfigError(f"{path} is too large for a study file. Name the TOML file, not the data.")
+    marked = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return re.sub(r"\r\n?", "\n", raw.decode("utf-16" if marked else "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].count(b"\n") + 1
+        raise ConfigError(f"{path} is not UTF-8, at line {line}. Save it as UTF-8.") from None
+
+
+_BACKSLASH = (
+    " Between double quotes a backslash starts an escape: write the path with forward slashes, "
+    "or put it in single quotes."
+)
+
+
+def _advice(error: tomllib.TOMLDecodeError, text: str) -> str:
+    """Quote the line at fault, and name the likely cause."""
+    place = re.search(r"line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+    causes = {
+        r"\\": _BACKSLASH,
+        "[“”«»„‘’]": ' Replace the typographic quotes with straight ones: ".',
+        "\xa0": " Replace the no-break spaces with plain ones.",
+        r"=\s*-?\d+,\d": " Write decimals with a point.",
+        r"=\s*(True|False|TRUE|FALSE)\b": " Write true and false in lower case.",
+        r"=\s*[^\W\d]": " Put text in quotes.",
+    }
+    cause = next((advice for sign, advice in causes.items() if re.search(sign, line)), "")
+    return f" The line is: {line[:120]}\n{cause.strip()}".rstrip() if line else ""

@@ -1,0 +1,149 @@
+"""Doing the work that a study still lacks, and saving each piece as it finishes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+from fishframe.cohort.identification import Identification, identify
+from fishframe.cohort.survey import Survey
+from fishframe.errors import FitError
+from fishframe.interfaces import CohortEstimator, Model
+from fishframe.output.manifest import Manifest
+from fishframe.parallel.threads import serial_blas
+from fishframe.study.assessment import fit
+from fishframe.study.followups import Fitted, FollowUp
+from fishframe.study.jobs import Failure, Job, Workers
+from fishframe.study.plan import Study
+from fishframe.study.progress import Meter
+from fishframe.study.store import Packed, Store
+
+
+@dataclass(eq=False)
+class _Task:
+    """One follow-up of one model, while its jobs run. `expected` is set once all are handed out."""
+
+    model: str
+    followup: FollowUp
+    fitted: Fitted
+    outcomes: dict[Any, Any] = field(default_factory=dict)
+    expected: int | None = None
+
+
+@dataclass
+class Execution:
+    """`failed` gives the reason for each model without a result, and `gaps` for its follow-ups."""
+
+    study: Study
+    followups: Sequence[FollowUp]
+    store: Store
+    failed: dict[str, str] = field(default_factory=dict)
+    gaps: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def count(self) -> int:
+        """About how many jobs are left."""
+        sizes = {"result": 1} | {it.kind: it.count(self.study.stock) for it in self.followups}
+        stored = self.store.datasets.values()
+        return sum(size for own in stored for kind, size in sizes.items() if kind not in own)
+
+    def fit_models(self, workers: Workers, meter: Meter) -> None:
+        stock, stored = self.study.stock, self.store.datasets
+        missing = {n: model for n, model in self.study.models.items() if "result" not in stored[n]}
+        for name in self.study.models:
+            if name not in missing:
+                meter.say(f"{name}: reused")
+        shared = [(names, partial(_identify, stock, missing[names[0]])) for names in _sharing(missing)]
+        identified = {name: outcome for names, outcome in workers.run(shared) for name in names}
+
+        def job(name: str) -> Job:
+            key = self.store.keys[name]["result"]
+            return partial(_fit, stock, missing[name], identified.get(name), key)
+
+        for name, outcome in workers.run((name, job(name)) for name in missing):
+            meter.advance()
+            if isinstance(outcome, Failure):
+                self.failed[name] = outcome.reason
+                meter.say(f"{name}: failed. {outcome.reason}")
+            else:
+                self.store.save(name, outcome)
+                meter.say(f"{name}: fitted")
+
+    def follow_up(self, workers: Workers, meter: Meter) -> None:
+        open_tasks: list[_Task] = []
+
+        def jobs() -> Iterator[tuple[tuple[_Task, Any], Job]]:
+            for task in self._tasks(meter):
+                open_tasks.append(task)
+                handed = 0
+                for label, job in task.followup.jobs(task.fitted):
+                    handed += 1
+                    yield (task, label), job
+                task.expected = handed
+                meter.advance(task.followup.count(self.study.stock) - handed)
+                finish_ready()
+
+        def finish_ready() -> None:
+            for task in [task for task in open_tasks if len(task.outcomes) == task.expected]:
+                open_tasks.remove(task)
+                self._finish(task, meter)
+
+        for (task, label), outcome in workers.run(jobs()):
+            task.outcomes[label] = outcome
+            meter.advance()
+            finish_ready()
+
+    def record(self, manifest: Manifest) -> None:
+        """Note what became of each model, in the study's order and not the order of finishing."""
+        for name, kinds in self.store.keys.items():
+            manifest.models[name] = [kind for kind in kinds if kind in self.store.datasets[name]]
+            if name in self.failed:
+                manifest.failed[name] = self.failed[name]
+            if name in self.gaps:
+                manifest.gaps[name] = dict(sorted(self.gaps[name].items()))
+        manifest.finished = True
+
+    def _tasks(self, meter: Meter) -> Iterator[_Task]:
+        for name, stored in self.store.datasets.items():
+            for followup in (it for it in self.followups if it.kind not in stored):
+                if "result" in stored:
+                    fitted = Fitted(self.study.stock, self.study.models[name], stored["result"])
+                    if (obstacle := followup.obstacle(fitted)) is None:
+                        yield _Task(name, followup, fitted)
+                        continue
+                    self.gaps.setdefault(name, {})[followup.kind] = obstacle
+                meter.advance(followup.count(self.study.stock))
+
+    def _finish(self, task: _Task, meter: Meter) -> None:
+        kind = task.followup.kind
+        try:
+            dataset = task.followup.finish(task.fitted, task.outcomes)
+        except FitError as error:
+            self.gaps.setdefault(task.model, {})[kind] = str(error)
+            meter.say(f"{task.model}: {error}")
+        else:
+            self.store.save(task.model, Packed.of(kind, dataset, self.store.keys[task.model][kind]))
+            meter.say(f"{task.model}: {kind.replace('_', ' ')} done")
+
+
+def _sharing(models: dict[str, Model]) -> list[tuple[str, ...]]:
+    """The groups of two or more models that differ only in their cohort estimator."""
+    groups: dict[str, list[str]] = {}
+    for name, model in models.items():
+        if type(model.estimator).estimate is CohortEstimator.estimate:
+            groups.setdefault(repr(model.describe() | {"estimator": None}), []).append(name)
+    return [tuple(names) for names in groups.values() if len(names) > 1]
+
+
+def _identify(stock: xr.Dataset, model: Model) -> Identification:
+    with serial_blas():
+        return identify(Survey.of(stock), model)
+
+
+def _fit(
+    stock: xr.Dataset, model: Model, identified: Identification | Failure | None, key: str
+) -> Packed | Failure:
+    if isinstance(identified, Failure):
+        return identified
+    return Packed.of("result", fit(stock, model, identified), key)

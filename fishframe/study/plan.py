@@ -1,0 +1,72 @@
+"""A study, read and checked: its stock, and each of its models."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import xarray as xr
+
+from fishframe.advice.catch_options import check_forecast
+from fishframe.errors import ConfigError, IncompatibleError, explained_by
+from fishframe.interfaces import Model
+from fishframe.stock import assemble
+from fishframe.study.config import StudySettings, read_settings
+from fishframe.study.models import ModelSettings
+from fishframe.study.naming import combination_name
+
+_MOST_COMBINATIONS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`skipped` gives the reason for each combination that cannot work."""
+
+    title: str
+    text: str
+    settings: StudySettings
+    stock: xr.Dataset
+    models: dict[str, Model]
+    skipped: dict[str, str]
+
+
+def read_data(path: Path) -> tuple[StudySettings, str, xr.Dataset]:
+    settings, text = read_settings(path)
+    with explained_by(f"{path}, [data]"):
+        return settings, text, assemble(settings.data, path.parent)
+
+
+def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> Study:
+    """Every mistake that can be found without fitting is found here."""
+    own = settings.models or ({} if settings.compare else {"model": ModelSettings()})
+    models, skipped = {}, {}
+    for name, keys in own.items():
+        with explained_by(f"{path}, model '{name}'"):
+            models[name] = settings.model.under(keys).resolve(stock, settings.seed)
+    if math.prod(map(len, settings.compare.values())) > _MOST_COMBINATIONS:
+        raise ConfigError(f"{path}: [compare] has over {_MOST_COMBINATIONS} combinations. List fewer.")
+    described = {repr(model.describe()): name for name, model in models.items()}
+    for values in product(*settings.compare.values()) if settings.compare else ():
+        choices = dict(zip(settings.compare, values, strict=True))
+        name = combination_name(choices, [*models, *skipped])
+        with explained_by(f"{path}, [compare]"):
+            try:
+                model = settings.model.under(ModelSettings(**choices)).resolve(stock, settings.seed)
+            except IncompatibleError as error:
+                skipped[name] = str(error)
+                continue
+        # A model counted twice would get twice its Akaike weight.
+        twin = described.setdefault(repr(model.describe()), name)
+        if twin == name:
+            models[name] = model
+        else:
+            skipped[name] = f"It is the same model as '{twin}'."
+    if not models:
+        reason = next(iter(skipped.values()))
+        raise IncompatibleError(f"{path}: no combination in [compare] can work. {reason}")
+    with explained_by(f"{path}, [diagnostics]"):
+        settings.diagnostics.check(stock)
+    if settings.forecast:
+        with explained_by(f"{path}, [forecast]"):
+            check_forecast(stock, settings.forecast)
+    return Study(settings.title or path.stem, text, settings, stock, models, skipped)

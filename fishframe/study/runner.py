@@ -1,0 +1,109 @@
+"""Running a study file, from its data to its report."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+
+from fishframe.interfaces import Component
+from fishframe.output import netcdf
+from fishframe.output.comparison import compare
+from fishframe.output.folder import locked_folder
+from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest
+from fishframe.output.report import render_report
+from fishframe.output.schema import FORMAT_VERSION
+from fishframe.output.tables import to_csv
+from fishframe.output.tree import build_tree
+from fishframe.study.advising import Forecast, ReferencePoints
+from fishframe.study.execution import Execution
+from fishframe.study.followups import FollowUp
+from fishframe.study.jobs import Failure, Workers, open_workers
+from fishframe.output.report.figures import Drawing, Image, draw
+from fishframe.study.plan import Study, plan, read_data
+from fishframe.study.progress import open_meter
+from fishframe.study.provenance import code_digest, digest, packages, stock_digest
+from fishframe.study.store import Store
+
+
+def run(
+    study: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> xr.DataTree:
+    """Run a study file, and return its results: a child for each model.
+
+    Results are saved in `out`, by default a folder beside the file, and those already there are
+    reused if nothing that they depend on has changed. `jobs` is the number of processes, and
+    `scheduler` the address of a Dask scheduler. A model that fails gets a warning and no child.
+    """
+    path = Path(study)
+    planned = plan(path, *read_data(path))
+    followups = _followups(planned)
+    keys = _reuse_keys(planned, followups)
+    settings = planned.settings
+    contents = {name: list(kinds) for name, kinds in keys.items()}
+    manifest = Manifest(planned.title, planned.text, settings.seed, contents, skipped=planned.skipped)
+    used = [part for model in planned.models.values() for part in model.components.values()]
+    with locked_folder(default_folder(path) if out is None else Path(out)) as folder:
+        store = Store(folder, keys)
+        folder.write(STOCK, netcdf.encode(planned.stock.assign_attrs(format_version=FORMAT_VERSION)))
+        folder.write(MANIFEST, manifest.dumps().encode())
+        execution = Execution(planned, followups, store)
+        count, needed = execution.count(), packages([*used, *_rules(planned)])
+        with open_workers(count, jobs, scheduler, settings.time_limit, needed) as workers:
+            with open_meter(count, progress) as meter:
+                execution.fit_models(workers, meter)
+                execution.follow_up(workers, meter)
+            execution.record(manifest)
+            tree = build_tree(manifest, store.datasets)
+            folder.write(COMPARISON, to_csv(compare(tree)))
+            folder.write(MANIFEST, manifest.dumps().encode())
+            report = render_report(tree, planned.stock, partial(_draw_all, workers))
+        folder.write(REPORT, report.encode())
+    for name, reason in manifest.failed.items() if not progress else ():
+        warnings.warn(f"The model '{name}' failed. {reason}", stacklevel=2)
+    return tree
+
+
+def default_folder(study: Path) -> Path:
+    return study.parent / ("results" if study.stem == "study" else f"results-{study.stem}")
+
+
+def _draw_all(workers: Workers, drawings: Sequence[Drawing]) -> list[Image]:
+    drawn = dict(workers.run(enumerate(partial(draw, drawing) for drawing in drawings)))
+    return [
+        draw(drawing) if isinstance(drawn[number], Failure) else drawn[number]
+        for number, drawing in enumerate(drawings)
+    ]
+
+
+def _followups(study: Study) -> list[FollowUp]:
+    followups = study.settings.diagnostics.followups()
+    if advice := study.settings.forecast:
+        points = ReferencePoints(advice.spawning_share, advice.recent_years)
+        return [Forecast(advice), points, *followups]
+    return followups
+
+
+def _rules(study: Study) -> list[Component]:
+    options = study.settings.forecast.options if study.settings.forecast else ()
+    return [option.rule for option in options if option.rule]
+
+
+def _reuse_keys(study: Study, followups: list[FollowUp]) -> dict[str, dict[str, str]]:
+    """For each dataset of each model, a digest of all that it depends on."""
+    data = stock_digest(study.stock), study.stock.attrs["warnings"]
+    rules = code_digest(_rules(study))
+    keys = {}
+    for name, model in study.models.items():
+        key = digest(data, model.describe(), model.seed, code_digest(model.components.values()))
+        keys[name] = {"result": key} | {
+            it.kind: digest(key, repr(it), isinstance(it, Forecast) and rules) for it in followups
+        }
+    return keys

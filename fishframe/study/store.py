@@ -1,0 +1,77 @@
+"""A study's datasets in its output folder, each kept for as long as its inputs are unchanged."""
+
+import json
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Self
+
+import xarray as xr
+
+from fishframe.errors import OutputError
+from fishframe.output import netcdf
+from fishframe.output.folder import Folder
+from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest, model_file
+from fishframe.output.schema import FORMAT_VERSION, check_version
+from fishframe.output.tables import table_names, tables
+
+
+@dataclass(frozen=True, eq=False)
+class Packed:
+    """A dataset and its files. Packing is slow, so a worker does it where it can."""
+
+    kind: str
+    dataset: xr.Dataset
+    files: dict[str, bytes]
+
+    @classmethod
+    def of(cls, kind: str, dataset: xr.Dataset, key: str) -> Self:
+        stamped = dataset.assign_attrs(reuse_key=key, format_version=FORMAT_VERSION)
+        # The netCDF file goes last: once it is there, so is the rest.
+        return cls(kind, stamped, tables(kind, stamped) | {f"{kind}.nc": netcdf.encode(stamped)})
+
+
+class Store:
+    """`keys` holds a digest of the inputs of each dataset that the study wants, by model and kind.
+
+    Opening the store finds the datasets that are still good, and sets all others aside.
+    """
+
+    def __init__(self, folder: Folder, keys: Mapping[str, Mapping[str, str]]) -> None:
+        self.folder, self.keys = folder, keys
+        wanted = [name for model in keys for name in _file_names(model, keys[model])]
+        folder.check_free([MANIFEST, STOCK, COMPARISON, REPORT, *wanted])
+        if MANIFEST in folder.files:
+            _refuse_newer_format(folder)
+        self.datasets = {model: self._reusable(model) for model in keys}
+        good = {name for model, own in self.datasets.items() for name in _file_names(model, own)}
+        outdated = [name for name in folder.files if name not in good and name.startswith("models/")]
+        # The summaries go first, so that a crash cannot leave them describing what is gone.
+        folder.remove([MANIFEST, COMPARISON, REPORT])
+        folder.set_aside(outdated)
+
+    def save(self, model: str, packed: Packed) -> None:
+        for name, content in packed.files.items():
+            self.folder.write(model_file(model, name), content)
+        self.datasets[model][packed.kind] = packed.dataset
+
+    def _reusable(self, model: str) -> dict[str, xr.Dataset]:
+        found = {}
+        for kind, key in self.keys[model].items():
+            if all((self.folder.root / name).is_file() for name in _file_names(model, [kind])):
+                with suppress(OutputError):
+                    dataset = netcdf.read(self.folder.root / model_file(model, f"{kind}.nc"))
+                    complete = not json.loads(dataset.attrs.get("failures", "[]"))
+                    if dataset.attrs.get("reuse_key") == key and complete:
+                        found[kind] = dataset
+        return found
+
+
+def _file_names(model: str, kinds: Iterable[str]) -> list[str]:
+    return [model_file(model, name) for k in kinds for name in (*table_names(k), f"{k}.nc")]
+
+
+def _refuse_newer_format(folder: Folder) -> None:
+    with suppress(ValueError, KeyError, TypeError):
+        path = folder.root / MANIFEST
+        check_version(json.loads(path.read_bytes())["format_version"], path)
