@@ -39,7 +39,8 @@ def compare(results: xr.DataTree | Mapping[str, xr.Dataset]) -> pd.DataFrame:
     measure = stock_measure(*datasets.values())
     groups = _groups(datasets)
     rows = [
-        {"model": name, "group": groups[name], **_row(node, measure)} for name, node in nodes.items()
+        {"model": name, "group": groups[name], **_row(node, measure)}
+        for name, node in nodes.items()
     ] + [{"model": name, "status": "failed", "note": reason} for name, reason in failed.items()]
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).set_index("model")
     counts = ("group", "n_parameters", "n_observations", "converged", "last_year", "n_warnings")
@@ -87,7 +88,9 @@ def _flattered(results: Mapping[str, xr.Dataset], groups: Mapping[str, int | Non
 
     def families(result: xr.Dataset) -> tuple[str, ...]:
         model = json.loads(result.attrs["model"])
-        return tuple(model[slot]["use"] for slot in ("process_noise", "catch_noise") if slot in model)
+        return tuple(
+            model[slot]["use"] for slot in ("process_noise", "catch_noise") if slot in model
+        )
 
     rivals: dict[int | None, set[tuple[str, ...]]] = {}
     for name, result in results.items():

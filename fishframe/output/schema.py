@@ -1,6 +1,10 @@
 """What every result holds, whichever estimator made it."""
 
+from pathlib import Path
+
 import xarray as xr
+
+from fishframe.errors import OutputError
 
 FORMAT_VERSION = 1
 
@@ -45,3 +49,11 @@ def missing_from(result: object) -> list[str]:
         for name, dims in _VARIABLES.items()
         if name not in result or result[name].dims != dims
     ] + [f"the attribute `{name}`" for name in _ATTRIBUTES if name not in result.attrs]
+
+
+def check_version(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        raise OutputError(
+            f"{path} has format version {version}, and this fishframe reads up to "
+            f"{FORMAT_VERSION}. Upgrade fishframe."
+        )

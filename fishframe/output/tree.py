@@ -16,7 +16,9 @@ def load(folder: str | os.PathLike[str]) -> xr.DataTree:
     root = Path(folder)
     manifest = Manifest.read(root)
     if not manifest.finished:
-        warnings.warn(f"The run into {root} is unfinished. Run it again to complete it.", stacklevel=2)
+        warnings.warn(
+            f"The run into {root} is unfinished. Run it again to complete it.", stacklevel=2
+        )
     paths = {
         model: {kind: root / model_file(model, f"{kind}.nc") for kind in kinds}
         for model, kinds in manifest.models.items()
@@ -36,7 +38,11 @@ def build_tree(manifest: Manifest, datasets: Mapping[str, Mapping[str, xr.Datase
     children = {
         model: xr.DataTree(
             own["result"],
-            {kind: xr.DataTree(own[kind]) for kind in manifest.models[model] if kind in own and kind != "result"},
+            {
+                kind: xr.DataTree(own[kind])
+                for kind in manifest.models[model]
+                if kind in own and kind != "result"
+            },
         )
         for model, own in datasets.items()
         if "result" in own

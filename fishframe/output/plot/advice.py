@@ -32,7 +32,10 @@ def forecast(result: Result, options: Result, *, ax: Axes | None = None) -> Axes
     for label, style in zip(future["option"].values, styles(), strict=False):
         one = future.sel(option=label)
         fan = {
-            measure + b: ("year", np.hstack([past[measure + b][-1], one[measure + b][0], one[f"next_{measure}{b}"]]))
+            measure + b: (
+                "year",
+                np.hstack([past[measure + b][-1], one[measure + b][0], one[f"next_{measure}{b}"]]),
+            )
             for b in _BOUNDS
         }
         handle = band(ax, xr.Dataset(fan, {"year": years}), measure, style.pop("color"), **style)
@@ -52,7 +55,10 @@ def harvest_rule(result: Result, options: Result, *, ax: Axes | None = None) -> 
     history = past["spawning_biomass"].values, past["mean_fishing_mortality"].values
     entries = [
         (ax.plot(*history, ".", color=GREY)[0], "past years"),
-        (ax.plot(history[0][-1], history[1][-1], "*", color="black", markersize=10)[0], str(past["year"].values[-1])),
+        (
+            ax.plot(history[0][-1], history[1][-1], "*", color="black", markersize=10)[0],
+            str(past["year"].values[-1]),
+        ),
     ]
     rules = future["rule_f"].dropna("option")
     for label, curve, style in zip(rules["option"].values, rules.values, styles(), strict=False):
@@ -70,7 +76,10 @@ def per_recruit(points: Result, *, ax: Axes | None = None) -> Axes:
     ax.plot(data["mean_f"].values, data["yield_per_recruit"].values, color=BLUE)
     found, lines = data["f"].dropna("reference_point"), styles()
     next(lines)
-    marks = [("recent F", data.attrs["recent_f"]), *zip(found["reference_point"].values, found.values, strict=True)]
+    marks = [
+        ("recent F", data.attrs["recent_f"]),
+        *zip(found["reference_point"].values, found.values, strict=True),
+    ]
     legend(ax, [(ax.axvline(f, linewidth=1.2, **next(lines)), str(name)) for name, f in marks])
     ax.set_xlim(left=0)
     return from_zero(ax)

@@ -42,15 +42,19 @@ def cohort(result: Result, born: int | None = None, *, ax: Axes | None = None) -
     ax = axes(ax, "year", f"log abundance of the cohort born in {born}")
     bounds = {f"x{b}": past[f"abundance{b}"].pipe(np.log) for b in ("_lower", "_upper")}
     entries = [
-        (band(ax, past.assign(x=past["smoothed_mean"], **bounds), "x"), "smoothed"),
+        (band(ax, past.assign({"x": past["smoothed_mean"], **bounds}), "x"), "smoothed"),
         (band(ax, past, "filtered_mean", RED, linestyle="--"), "filtered"),
     ]
     if future.sizes["step"]:
         mean, sd = future["predicted_mean"].values, future["predicted_sd"].values
-        bars = ax.errorbar(future["step"].values, mean, NORMAL_SCORES[2] * sd, fmt="s", color=GREEN, markersize=4)
+        bars = ax.errorbar(
+            future["step"].values, mean, NORMAL_SCORES[2] * sd, fmt="s", color=GREEN, markersize=4
+        )
         entries.append((bars, "predicted"))
     surveyed = [data["observed"].loc[f"abundance age {y - born}", y] for y in past["step"].values]
-    (points,) = ax.plot(past["step"].values, log_positive(np.array(surveyed)), "o", color=GREY, markersize=3)
+    (points,) = ax.plot(
+        past["step"].values, log_positive(np.array(surveyed)), "o", color=GREY, markersize=3
+    )
     legend(ax, [*entries, (points, "survey")])
     return ax
 

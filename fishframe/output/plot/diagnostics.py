@@ -32,7 +32,15 @@ def retrospective(
     ax, quantity, full = _full_fit(as_dataset(result), quantity, ax)
     for path in refits[quantity].values:
         last = int(np.flatnonzero(np.isfinite(path)).max(initial=0))
-        (line,) = ax.plot(refits["year"].values, path, "o-", color=RED, linewidth=1, markersize=4, markevery=[last])
+        (line,) = ax.plot(
+            refits["year"].values,
+            path,
+            "o-",
+            color=RED,
+            linewidth=1,
+            markersize=4,
+            markevery=[last],
+        )
     rho = float(refits["mohns_rho"].sel(quantity=quantity))
     legend(ax, [(full, "all years"), (line, f"peels (Mohn's rho {rho:+.2f})")])
     return from_zero(ax)

@@ -1,6 +1,6 @@
 """The model against its observations.
 
-`observations` is the name of a table (`catch`, `abundance`) or of an index. The default is the first.
+`observations` is the name of a table (`catch`, `abundance`) or of an index; by default the first.
 """
 
 import json
@@ -56,7 +56,9 @@ def residual_histogram(result: Result, noise: str | None = None, *, ax: Axes | N
     With no noise named: the standardised one-step-ahead residuals, under the standard normal.
     """
     data = as_dataset(result)
-    name = choose(f"{noise or 'standardised'}_residual", (n for n in data if str(n).endswith("_residual")))
+    name = choose(
+        f"{noise or 'standardised'}_residual", (n for n in data if str(n).endswith("_residual"))
+    )
     residuals = data[name].values[np.isfinite(data[name].values)]
     ax = axes(ax, name.replace("_", " "), "density")
     heights, edges = np.histogram(residuals, int(np.clip(2 * np.sqrt(len(residuals)), 8, 45)))
@@ -88,9 +90,19 @@ def residual_bubbles(
     years, levels = np.meshgrid(data["year"].values, rows)
     area = min(2e4 / max(data.sizes["year"], 1.5 * len(rows)) ** 2, 40.0)
     sizes, entries = area * np.minimum(np.abs(residuals), 4), []
-    for sign, face, edge, words in ((1, BLUE, BLUE, "above the prediction"), (-1, "none", RED, "below it")):
+    for sign, face, edge, words in (
+        (1, BLUE, BLUE, "above the prediction"),
+        (-1, "none", RED, "below it"),
+    ):
         shown = sign * residuals > 0
-        ax.scatter(years[shown], levels[shown], sizes[shown], facecolors=face, edgecolors=edge, linewidths=0.7)
+        ax.scatter(
+            years[shown],
+            levels[shown],
+            sizes[shown],
+            facecolors=face,
+            edgecolors=edge,
+            linewidths=0.7,
+        )
         mark = Line2D([], [], linestyle="", marker="o", markersize=np.sqrt(2 * area))
         mark.set(markerfacecolor=face, markeredgecolor=edge)
         entries.append((mark, f"2 sd {words}"))
@@ -111,7 +123,11 @@ def _totals(data: xr.Dataset, observations: str | None) -> tuple[str, Array, Arr
     groups = series_groups(data)
     name = choose(observations or next(iter(groups)), groups)
     chosen = data.sel(series=groups[name])
-    observed, modelled, words = chosen["observed"].values, chosen["one_step"].values, "predicted a year before"
+    observed, modelled, words = (
+        chosen["observed"].values,
+        chosen["one_step"].values,
+        "predicted a year before",
+    )
     if f"reconstructed_{name}" in data:
         modelled, words = data[f"reconstructed_{name}"].values.T, "reconstructed"
     if len(observed) == 1:

@@ -28,13 +28,20 @@ def scaled_indices(result: Result, *, ax: Axes | None = None) -> Axes:
         (band(ax, data, "total_abundance"), "filtered"),
         (band(ax, data, "unfiltered_total_abundance", GREY, linestyle="--"), "cohort analysis"),
     ]
-    marks = zip(data["source"].values, data["scaled_index"].values, cycle(COLOURS[1:]), cycle(MARKERS))
+    marks = zip(
+        data["source"].values, data["scaled_index"].values, cycle(COLOURS[1:]), cycle(MARKERS)
+    )
     for source, index, colour, marker in marks:
         (points,) = ax.plot(data["year"].values, index, marker, color=colour, markersize=3.5)
         entries.append((points, str(source)))
     legend(ax, entries)
     # Before the first index the interval is vast, and would flatten all else.
-    ax.set_ylim(top=min(ax.get_ylim()[1], 1.5 * float(max(data["scaled_index"].max(), data["total_abundance"].max()))))
+    ax.set_ylim(
+        top=min(
+            ax.get_ylim()[1],
+            1.5 * float(max(data["scaled_index"].max(), data["total_abundance"].max())),
+        )
+    )
     return from_zero(ax)
 
 
@@ -44,7 +51,9 @@ def source_weights(result: Result, *, ax: Axes | None = None) -> Axes:
     require(data, "source_weight", "the estimator 'kafka'")
     ax = axes(ax, "year", "weight of the index")
     edges = np.append(data["year"].values, data["year"].values[-1] + 1) - 0.5
-    levels = np.cumsum([np.zeros(data.sizes["year"]), *np.nan_to_num(data["source_weight"].values)], axis=0)
+    levels = np.cumsum(
+        [np.zeros(data.sizes["year"]), *np.nan_to_num(data["source_weight"].values)], axis=0
+    )
     layers = [
         ax.stairs(top, edges, baseline=bottom, fill=True, color=colour)
         for bottom, top, colour in zip(levels, levels[1:], cycle(COLOURS[1:]))

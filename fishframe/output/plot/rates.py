@@ -29,5 +29,7 @@ def selectivity(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def _mean_and_range(ax: Axes, ages: Array, table: Array, colour: str, style: str) -> object:
-    shade = ax.fill_between(ages, table.min(axis=0), table.max(axis=0), color=colour, alpha=0.16, linewidth=0)
+    shade = ax.fill_between(
+        ages, table.min(axis=0), table.max(axis=0), color=colour, alpha=0.16, linewidth=0
+    )
     return shade, *ax.plot(ages, np.mean(table, axis=0), style, color=colour, markersize=3)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import cycle
 from textwrap import fill
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -13,6 +13,7 @@ from fishframe.errors import ConfigError
 from fishframe.interfaces.result import TOTALS, stock_measure
 from fishframe.text import suggest
 
+Choice = TypeVar("Choice")
 Result: TypeAlias = xr.Dataset | xr.DataTree
 
 # Okabe and Ito's palette, which stays distinct with any common colour blindness.
@@ -82,13 +83,17 @@ def from_zero(ax: Axes) -> Axes:
 
 def chosen_quantity(quantity: str | None, *results: xr.Dataset) -> str:
     """The total that was asked for, or else the best measure of stock size."""
-    return choose(quantity or stock_measure(*results), (t for t in TOTALS if all(t in r for r in results)))
+    return choose(
+        quantity or stock_measure(*results), (t for t in TOTALS if all(t in r for r in results))
+    )
 
 
-def choose(choice: Any, choices: Iterable[Any]) -> Any:
+def choose(choice: Choice, choices: Iterable[Any]) -> Choice:
     known = list(choices)
     if choice not in known:
-        raise ConfigError(f"There is no '{choice}' to draw. {suggest(str(choice), map(str, known))}")
+        raise ConfigError(
+            f"There is no '{choice}' to draw. {suggest(str(choice), map(str, known))}"
+        )
     return choice
 
 

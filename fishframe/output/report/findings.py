@@ -20,7 +20,9 @@ def ranking(table: pd.DataFrame) -> list[str]:
     A model that AIC cannot rank counts as the best of its own group.
     """
     fitted = table[table["status"] != "failed"]
-    order = pd.DataFrame({"doubtful": fitted["status"] != "ok", "behind": fitted["delta_aic"].fillna(0)})
+    order = pd.DataFrame(
+        {"doubtful": fitted["status"] != "ok", "behind": fitted["delta_aic"].fillna(0)}
+    )
     return list(order.sort_values(["doubtful", "behind"], kind="stable").index)
 
 
@@ -36,11 +38,20 @@ def state_of_the_stock(result: xr.Dataset) -> list[str]:
     ]
     if float(then[measure]) > 0:
         change = value / float(then[measure]) - 1
-        trend = "is about the same as in" if abs(change) < 0.05 else f"has {'risen' if change > 0 else 'fallen'} by {abs(change):.0%} since"
-        unsure = abs(change) >= 0.05 and lower < then[f"{measure}_upper"] and upper > then[f"{measure}_lower"]
+        trend = (
+            "is about the same as in"
+            if abs(change) < 0.05
+            else f"has {'risen' if change > 0 else 'fallen'} by {abs(change):.0%} since"
+        )
+        unsure = (
+            abs(change) >= 0.05
+            and lower < then[f"{measure}_upper"]
+            and upper > then[f"{measure}_lower"]
+        )
         caveat = ", though the two years' intervals overlap" if unsure else ""
         sentences.append(f"It {trend} {then['year'].item()}{caveat}.")
-    return [*sentences, f"Mean fishing mortality was {significant(float(now['mean_fishing_mortality']), 2)} a year."]
+    mean_f = significant(float(now["mean_fishing_mortality"]), 2)
+    return [*sentences, f"Mean fishing mortality was {mean_f} a year."]
 
 
 def best_model(table: pd.DataFrame, lead: str) -> str:
@@ -55,11 +66,19 @@ def best_model(table: pd.DataFrame, lead: str) -> str:
         if gap < 0:
             sentence += f" '{rival}' has an AIC {-gap:.1f} lower, but did not converge."
         else:
-            verdict = "a decisive lead" if gap > _PLAUSIBLE else "a modest lead" if gap > 2 else "too little to choose between them"
-            sentence += f" It fits best: its AIC is {gap:,.1f} below that of '{rival}', which is {verdict}."
+            verdict = (
+                "a decisive lead"
+                if gap > _PLAUSIBLE
+                else "a modest lead"
+                if gap > 2
+                else "too little to choose between them"
+            )
+            sentence += (
+                f" It fits best: its AIC is {gap:,.1f} below that of '{rival}', which is {verdict}."
+            )
     if len(apart):
         sentence += (
-            f" It cannot be ranked against {listing((repr(n) for n in apart), most=3)}: AIC compares "
+            f" It cannot be ranked against {listing(map(repr, apart), most=3)}: AIC compares "
             "only likelihoods of the same observations."
         )
     return sentence
@@ -70,10 +89,14 @@ def reasons_for_doubt(tree: xr.DataTree, table: pd.DataFrame, lead: str) -> list
     manifest, own = manifest_of(tree), table.loc[lead]
     reasons = [*doubts(tree.children[lead]), *filter(None, [own["note"]])]
     plausible = table[(table["status"] == "ok") & ~(table["delta_aic"] > _PLAUSIBLE)]
-    outside = plausible[(plausible["stock"] < own["stock_lower"]) | (plausible["stock"] > own["stock_upper"])]
+    outside = plausible[
+        (plausible["stock"] < own["stock_lower"]) | (plausible["stock"] > own["stock_upper"])
+    ]
     if not outside.empty:
         estimates = listing((f"'{n}' has {significant(x)}" for n, x in outside["stock"].items()), 3)
-        reasons.append(f"Other models that the data does not rule out lie outside the interval: {estimates}.")
+        reasons.append(
+            f"Other models that the data does not rule out lie outside the interval: {estimates}."
+        )
     for status, words in (("not-converged", "did not converge"), ("failed", "failed")):
         if names := [name for name in table.index[table["status"] == status] if name != lead]:
             reasons.append(f"Some models {words}, and one may be better: {listing(names, most=4)}.")

@@ -23,7 +23,10 @@ def catch_options(forecast: xr.Dataset, year: int) -> pd.DataFrame:
             for row in rows.itertuples()
         ],
     }
-    risks = {"probability_below_limit": "risk of falling below the limit", "probability_capped": "risk that the catch cannot be had"}
+    risks = {
+        "probability_below_limit": "risk of falling below the limit",
+        "probability_capped": "risk that the catch cannot be had",
+    }
     if not rows["probability_capped"].any():
         del risks["probability_capped"]
     for name, heading in risks.items():
@@ -67,7 +70,9 @@ def self_test(test: xr.Dataset) -> pd.DataFrame:
 
 def tables_read(stock: xr.Dataset) -> pd.DataFrame:
     read = json.loads(stock.attrs.get("tables", "{}"))
-    how = ["; ".join(f"{key}: {value}" for key, value in details.items()) for details in read.values()]
+    how = [
+        "; ".join(f"{key}: {value}" for key, value in details.items()) for details in read.values()
+    ]
     return pd.DataFrame({"table": list(read), "how it was read": how})
 
 
@@ -88,7 +93,9 @@ def _with_interval(rows: pd.DataFrame, name: str) -> list[str]:
         return medians
     return [
         f"{median}\n{between(lower, upper)}" if upper - lower > 1e-9 * upper else median
-        for median, lower, upper in zip(medians, rows[f"{name}_lower"], rows[f"{name}_upper"], strict=True)
+        for median, lower, upper in zip(
+            medians, rows[f"{name}_lower"], rows[f"{name}_upper"], strict=True
+        )
     ]
 
 

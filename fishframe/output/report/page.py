@@ -33,10 +33,14 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
     return root / REPORT
 
 
+def _draw_in_turn(drawings: Sequence[Drawing]) -> list[Image]:
+    return [draw(drawing) for drawing in drawings]
+
+
 def render_report(
     tree: xr.DataTree,
     stock: xr.Dataset,
-    draw_all: Callable[[Sequence[Drawing]], Iterable[Image]] = partial(map, draw),
+    draw_all: Callable[[Sequence[Drawing]], Iterable[Image]] = _draw_in_turn,
 ) -> str:
     """The page. `draw_all` may spread the drawing of figures over workers."""
     table = compare(tree)
@@ -61,7 +65,10 @@ def render_report(
         }
     images = iter(draw_all([drawing for group in drawings.values() for drawing in group]))
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     return environment.get_template("report.html").render(
         study=manifest_of(tree),
@@ -70,7 +77,11 @@ def render_report(
         notes={note: list(rows.index) for note, rows in table.groupby("note", sort=False) if note},
         models={name: _details(models[name]) for name in ranked[:_DETAILED]},
         fitted=len(ranked),
-        versions={k: v for model in models.values() for k, v in json.loads(model.attrs["versions"]).items()},
+        versions={
+            k: v
+            for model in models.values()
+            for k, v in json.loads(model.attrs["versions"]).items()
+        },
         **_data(stock),
         **context,
     )
@@ -80,8 +91,14 @@ def _overlays(results: dict[str, xr.Dataset]) -> list[Drawing]:
     if len(results) < 2:
         return []
     return [
-        ("The stock by each of the leading models, with the first one's 95% interval.", partial(plot.models, results)),
-        ("Fishing mortality by the same models.", partial(plot.models, results, "mean_fishing_mortality")),
+        (
+            "The stock by each of the leading models, with the first one's 95% interval.",
+            partial(plot.models, results),
+        ),
+        (
+            "Fishing mortality by the same models.",
+            partial(plot.models, results, "mean_fishing_mortality"),
+        ),
     ]
 
 
