@@ -14,16 +14,43 @@ from fishframe.errors import (
 )
 
 if TYPE_CHECKING:
+    from fishframe.advice.catch_options import forecast
+    from fishframe.advice.per_recruit import reference_points
+    from fishframe.output import plot
+    from fishframe.output.comparison import compare
+    from fishframe.output.tree import load
     from fishframe.registry import register
     from fishframe.stock import read_stock
     from fishframe.study.assessment import assess
+    from fishframe.study.diagnostics import (
+        hindcast,
+        jitter,
+        leave_one_out,
+        profile,
+        retrospective,
+        runs_test,
+        self_test,
+    )
+    from fishframe.study.runner import run
     from fishframe.study.simulation import simulate
 
 # Imported on first use, so that the command line starts without the numerical libraries.
 _HOMES = {
     "assess": "study.assessment",
+    "compare": "output.comparison",
+    "forecast": "advice.catch_options",
+    "hindcast": "study.diagnostics",
+    "jitter": "study.diagnostics",
+    "leave_one_out": "study.diagnostics",
+    "load": "output.tree",
+    "profile": "study.diagnostics",
     "read_stock": "stock",
+    "reference_points": "advice.per_recruit",
     "register": "registry",
+    "retrospective": "study.diagnostics",
+    "run": "study.runner",
+    "runs_test": "study.diagnostics",
+    "self_test": "study.diagnostics",
     "simulate": "study.simulation",
 }
 
@@ -36,8 +63,21 @@ __all__ = [
     "OutputError",
     "PluginError",
     "assess",
+    "compare",
+    "forecast",
+    "hindcast",
+    "jitter",
+    "leave_one_out",
+    "load",
+    "plot",
+    "profile",
     "read_stock",
+    "reference_points",
     "register",
+    "retrospective",
+    "run",
+    "runs_test",
+    "self_test",
     "simulate",
 ]
 
@@ -45,6 +85,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
+    if name == "plot":
+        return import_module(f"{__name__}.output.plot")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

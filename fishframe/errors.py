@@ -1,5 +1,8 @@
 """The errors that a user can cause, and so can mend."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class FishframeError(Exception):
     """A mistake in the input. The message names the cause and the remedy."""
@@ -27,3 +30,13 @@ class OutputError(FishframeError):
 
 class FitError(FishframeError):
     """A model could not be fitted."""
+
+
+@contextmanager
+def explained_by(place: str) -> Iterator[None]:
+    """Put where it happened before the message of any such error."""
+    try:
+        yield
+    except FishframeError as error:
+        kind = next(base for base in type(error).__mro__ if base.__module__ == __name__)
+        raise kind(f"{place}: {error}") from None

@@ -1,7 +1,6 @@
 """Simulated stocks written out with study files: the demo, and `fishframe simulate`."""
 
 import json
-from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
@@ -9,13 +8,10 @@ import xarray as xr
 
 from fishframe.cli.summary import run_study
 from fishframe.cli.terminal import say
-from fishframe.errors import OutputError
-from fishframe.output import netcdf
 from fishframe.output.folder import write_new
 from fishframe.output.stock_files import stock_files
 from fishframe.output.tables import listed, to_csv
 from fishframe.study.simulation import simulate
-from fishframe.text import listing
 
 
 def write_simulation(name: str, out: Path, seed: int) -> None:

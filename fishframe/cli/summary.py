@@ -38,7 +38,9 @@ def _summarise(tree: xr.DataTree) -> None:
     remarks: dict[str, list[str]] = {}
     for name, note in table["note"].items():
         found = doubts(tree.children[name]) if name in tree.children else []
-        missing = [f"No {k.replace('_', ' ')}. {why}" for k, why in manifest.gaps.get(name, {}).items()]
+        missing = [
+            f"No {k.replace('_', ' ')}. {why}" for k, why in manifest.gaps.get(name, {}).items()
+        ]
         for remark in filter(None, [note, *found, *missing]):
             remarks.setdefault(remark, []).append(name)
     for name, reason in manifest.skipped.items():

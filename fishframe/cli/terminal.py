@@ -11,7 +11,9 @@ def say(text: str = "", style: str | None = None) -> None:
     _console().print(text, style=style, soft_wrap=True)
 
 
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: bool = False) -> None:
+def show_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: bool = False
+) -> None:
     """Numeric tables align right, after their first column."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for number, heading in enumerate(headings):

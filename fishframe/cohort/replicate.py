@@ -6,7 +6,7 @@ import xarray as xr
 from fishframe.cohort.identification import NOISES
 from fishframe.cohort.reconstruction import log_share_caught, log_step
 from fishframe.cohort.survey import Survey
-from fishframe.interfaces import Distribution, Model, mean_f_weights, total_weights
+from fishframe.interfaces import Distribution, Model, Noise, mean_f_weights, total_weights
 from fishframe.numerics.arrays import log_positive
 
 
@@ -15,7 +15,7 @@ def replicate(
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """Run the model from the estimated first year and recruits, with the same cells missing."""
     survey = Survey.of(stock)
-    process, catch = (fitted_noise(model, result, slot) for slot in NOISES)
+    process, catch = (fitted_noise(getattr(model, slot), result, slot) for slot in NOISES)
     natural, fishing = result["natural_mortality"].values, result["fishing_mortality"].values
     mortality, shape = natural + fishing, survey.cells.shape
     log_abundance = log_positive(result["abundance"].values)
@@ -40,7 +40,7 @@ def replicate(
     return survey.stock.assign(tables), xr.Dataset(yearly, {"year": survey.cells.years})
 
 
-def fitted_noise(model: Model, result: xr.Dataset, slot: str) -> Distribution:
-    noise, estimates = getattr(model, slot), result["parameter_value"]
+def fitted_noise(noise: Noise, result: xr.Dataset, slot: str) -> Distribution:
+    estimates = result["parameter_value"]
     names = (parameter.name for parameter in noise.parameters())
     return Distribution(noise, {n: float(estimates.sel(parameter=f"{slot}.{n}")) for n in names})

@@ -1,9 +1,9 @@
 """Parameters, and the components that have them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, TypeVar
 
 from pydantic import Field
 
@@ -52,13 +52,20 @@ class Parametric(Component):
     """The lowest and highest value of a parameter."""
 
     def peeled(self, years: int, last_year: int) -> Self:
-        def remains(name: str) -> bool:
+        def is_later(name: str) -> bool:
             year = _YEAR_LABEL.search(name)
-            return not year or int(year[1]) <= last_year
+            return year is not None and int(year[1]) > last_year
 
-        return self.model_copy(
-            update={
-                key: {name: value for name, value in getattr(self, key).items() if remains(name)}
-                for key in ("fix", "start", "bounds")
-            }
-        )
+        return without_settings(self, is_later)
+
+
+Configured = TypeVar("Configured", bound=Parametric)
+
+
+def without_settings(component: Configured, unwanted: Callable[[str], bool]) -> Configured:
+    """The component with no `fix`, `start` or `bounds` for the parameters named as unwanted."""
+    kept = {
+        key: {name: value for name, value in getattr(component, key).items() if not unwanted(name)}
+        for key in ("fix", "start", "bounds")
+    }
+    return component.model_copy(update=kept)

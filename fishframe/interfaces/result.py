@@ -23,6 +23,17 @@ TOTALS = {
 _TABLE = ("year", "age")
 
 
+def as_dataset(result: xr.Dataset | xr.DataTree) -> xr.Dataset:
+    """A result, be it from `assess` or a child of the tree from `run`."""
+    return result.to_dataset() if isinstance(result, xr.DataTree) else result
+
+
+def stock_measure(*results: xr.Dataset) -> str:
+    """The most telling measure of stock size that all the results have."""
+    measures = ("spawning_biomass", "biomass")
+    return next((m for m in measures if all(m in result for result in results)), "total_abundance")
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """The observations, and how well each was foreseen. A series is an index or one age of a table.

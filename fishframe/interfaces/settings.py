@@ -1,9 +1,11 @@
 """Validated, frozen settings whose mistakes are explained in the user's terms."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 
 from fishframe.errors import ConfigError
 from fishframe.text import suggest
@@ -60,3 +62,25 @@ def _explain(error: ValidationError) -> tuple[list[str], str]:
     if first["type"] == "missing":
         return keys, "a value is required."
     return keys, f"{first['msg']}, but it is {first['input']!r}."
+
+
+def summary(settings: type[Settings]) -> str:
+    """The first line of the docstring."""
+    return (settings.__doc__ or "").strip().partition("\n")[0]
+
+
+def describe_options(settings: type[Settings]) -> list[tuple[str, str, str]]:
+    """Each option's name, its default as TOML, and its meaning."""
+
+    def default(field: FieldInfo) -> str:
+        if field.is_required():
+            return "required"
+        value = field.get_default(call_default_factory=True)
+        if isinstance(value, tuple) and all(isinstance(item, float) for item in value):
+            value = list(value)
+        return json.dumps(value) if isinstance(value, str | int | float | list) else ""
+
+    return [
+        (name, default(field), " ".join((field.description or "").split()))
+        for name, field in settings.model_fields.items()
+    ]

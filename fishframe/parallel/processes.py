@@ -126,3 +126,13 @@ class ProcessPool(ThreadPoolExecutor):
     def _call(self, function: Callable[[], Any]) -> Any:
         child = self._children.setdefault(threading.get_ident(), Child())
         return child.call(cloudpickle.dumps(function), self._time_limit)
+
+
+_own = threading.local()
+
+
+def call_in_child(request: bytes, time_limit: float | None) -> Any:
+    """Run a pickled call in the calling thread's own child, for threads of another executor."""
+    if not hasattr(_own, "child"):
+        _own.child = Child()
+    return _own.child.call(request, time_limit)

@@ -1,10 +1,6 @@
 """Advice, as work that follows each fit of a study."""
 
-from abc import abstractmethod
-from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
-from functools import partial
-from typing import Any
 
 import xarray as xr
 
@@ -12,7 +8,6 @@ from fishframe.advice.catch_options import catch_options
 from fishframe.advice.per_recruit import reference_points
 from fishframe.advice.settings import ForecastSettings
 from fishframe.study.followups import Derived
-from fishframe.study.jobs import Job
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import xarray as xr
 from fishframe.cohort.assessment import assess_cohorts
 from fishframe.cohort.identification import Identification
 from fishframe.errors import PluginError
-from fishframe.interfaces import CohortEstimator, Model, variable
+from fishframe.interfaces import CohortEstimator, Model, Noise, variable
 from fishframe.output.schema import FORMAT_VERSION, missing_from
 from fishframe.parallel.threads import serial_blas
 from fishframe.stock import validate
@@ -61,11 +61,13 @@ def fit(stock: xr.Dataset, model: Model, identified: Identification | None = Non
         if name in stock and name not in result
     }
     warnings = json.loads(stock.attrs.get("warnings", "[]")) + json.loads(result.attrs["warnings"])
+    components = model.components.values()
     return result.assign(carried).assign_attrs(
         warnings=json.dumps(warnings, ensure_ascii=False),
         model=json.dumps(model.describe(), ensure_ascii=False),
+        sharp_noise=int(any(isinstance(c, Noise) and not c.is_smooth for c in components)),
         seed=model.seed,
         format_version=FORMAT_VERSION,
-        versions=json.dumps(versions(model.components.values())),
+        versions=json.dumps(versions(components)),
         input_digest=stock_digest(stock),
     )

@@ -34,7 +34,9 @@ def open_cluster(
     try:
         client: Any = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise ConfigError(f"No scheduler answers at {address}: {error}. Check the address.") from None
+        raise ConfigError(
+            f"No scheduler answers at {address}: {error}. Check the address."
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE)

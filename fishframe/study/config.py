@@ -66,7 +66,9 @@ def read_settings(path: Path) -> tuple[StudySettings, str]:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path} is not valid TOML: {error}.{_advice(error, text)}") from None
-    for key, value in tables.get("data", {}).items() if isinstance(tables.get("data"), dict) else ():
+    for key, value in (
+        tables.get("data", {}).items() if isinstance(tables.get("data"), dict) else ()
+    ):
         if isinstance(value, str) and re.search(r"[\x00-\x1f]", value):
             raise ConfigError(f"{path}: data.{key} reads as {value!r}.{_BACKSLASH}")
     try:
@@ -85,7 +87,9 @@ def _read_text(path: Path) -> str:
             "`fishframe demo` writes an example."
         ) from None
     if len(raw) > _MOST_BYTES:
-        raise ConfigError(f"{path} is too large for a study file. Name the TOML file, not the data.")
+        raise ConfigError(
+            f"{path} is too large for a study file. Name the TOML file, not the data."
+        )
     marked = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return re.sub(r"\r\n?", "\n", raw.decode("utf-16" if marked else "utf-8-sig"))

@@ -54,7 +54,9 @@ class Execution:
         for name in self.study.models:
             if name not in missing:
                 meter.say(f"{name}: reused")
-        shared = [(names, partial(_identify, stock, missing[names[0]])) for names in _sharing(missing)]
+        shared = [
+            (names, partial(_identify, stock, missing[names[0]])) for names in _sharing(missing)
+        ]
         identified = {name: outcome for names, outcome in workers.run(shared) for name in names}
 
         def job(name: str) -> Job:

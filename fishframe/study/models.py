@@ -1,14 +1,13 @@
 """The keys of a study file's `[model]`, and the model that they stand for on a given stock."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any, Self
 
 import xarray as xr
 from pydantic import Field
 
 from fishframe import registry
-from fishframe.errors import ConfigError, IncompatibleError
+from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.interfaces import Estimator, Model
 from fishframe.interfaces.settings import Settings
 
@@ -58,7 +57,7 @@ class ModelSettings(Settings):
         if isinstance(seed, bool) or not hasattr(seed, "__index__") or not 0 <= seed < 2**63:
             raise ConfigError(f"seed must be a whole number from 0 up, not {seed!r}.")
         if self.estimator is not None:
-            with _blame("estimator"):
+            with explained_by("estimator"):
                 estimator = registry.create("estimator", self.estimator)
             return self._around(estimator, stock, seed)
         if "abundance" not in stock and "index" not in stock:
@@ -77,7 +76,7 @@ class ModelSettings(Settings):
         components = {}
         for slot, kind in _KINDS.items():
             shorthand = kind == "noise" and getattr(self, slot) is None
-            with _blame("noise" if shorthand else slot):
+            with explained_by("noise" if shorthand else slot):
                 components[slot] = registry.create(kind, choices[slot])
         model = Model(estimator, **components, starts=self.starts, seed=int(seed))
         estimator.check(stock, model)
@@ -89,11 +88,3 @@ class ModelSettings(Settings):
         if noise := made.pop("noise", None):
             return {"process_noise": noise, "catch_noise": noise, **made}
         return made
-
-
-@contextmanager
-def _blame(key: str) -> Iterator[None]:
-    try:
-        yield
-    except ConfigError as error:
-        raise ConfigError(f"{key}: {error}") from None

@@ -39,12 +39,15 @@ def read_data(path: Path) -> tuple[StudySettings, str, xr.Dataset]:
 def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> Study:
     """Every mistake that can be found without fitting is found here."""
     own = settings.models or ({} if settings.compare else {"model": ModelSettings()})
-    models, skipped = {}, {}
+    models: dict[str, Model] = {}
+    skipped: dict[str, str] = {}
     for name, keys in own.items():
         with explained_by(f"{path}, model '{name}'"):
             models[name] = settings.model.under(keys).resolve(stock, settings.seed)
     if math.prod(map(len, settings.compare.values())) > _MOST_COMBINATIONS:
-        raise ConfigError(f"{path}: [compare] has over {_MOST_COMBINATIONS} combinations. List fewer.")
+        raise ConfigError(
+            f"{path}: [compare] has over {_MOST_COMBINATIONS} combinations. List fewer."
+        )
     described = {repr(model.describe()): name for name, model in models.items()}
     for values in product(*settings.compare.values()) if settings.compare else ():
         choices = dict(zip(settings.compare, values, strict=True))

@@ -1,10 +1,13 @@
 """What a result was made from: digests of its inputs, and the versions of its code."""
 
 import hashlib
+import inspect
 import json
+import uuid
 from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -29,13 +32,31 @@ def digest(*parts: object) -> str:
 def stock_digest(stock: xr.Dataset) -> str:
     """Of all in a stock that can affect a result, but not of where it was read from."""
     variables = {str(name): (array.dims, array.values) for name, array in stock.variables.items()}
-    return digest(variables, {key: value for key, value in stock.attrs.items() if key != "tables"})
+    settings = {key: stock.attrs[key] for key in ("plus_group", "abundance_timing", "mean_f_ages")}
+    return digest(variables, settings)
+
+
+def packages(components: Iterable[Component]) -> dict[str, str]:
+    """The versions of the packages that components come from; none for one from a notebook."""
+    return {entry.package: entry.version for entry in map(registry.origin, components)}
 
 
 def versions(components: Iterable[Component]) -> dict[str, str]:
-    """Of the numerical libraries, and of the packages that the components come from."""
-    origins = map(registry.origin, components)
-    return _library_versions() | {entry.package: entry.version for entry in origins}
+    """Those of the components' packages, and of the numerical libraries."""
+    return _library_versions() | packages(components)
+
+
+def code_digest(components: Iterable[Component]) -> str:
+    """Changes with the components' versions, and with their files while they are being written.
+
+    A component from no package could be anything, so its digest is never the same twice.
+    """
+    components = list(components)
+    known = versions(components)
+    if not all(known.values()):
+        return uuid.uuid4().hex
+    files = [Path(inspect.getfile(type(component))) for component in components]
+    return digest(known, [hashlib.sha256(f.read_bytes()).hexdigest() for f in files if f.is_file()])
 
 
 @cache

@@ -14,6 +14,7 @@ from fishframe.output.comparison import compare
 from fishframe.output.folder import locked_folder
 from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest
 from fishframe.output.report import render_report
+from fishframe.output.report.figures import Drawing, Image, draw
 from fishframe.output.schema import FORMAT_VERSION
 from fishframe.output.tables import to_csv
 from fishframe.output.tree import build_tree
@@ -21,7 +22,6 @@ from fishframe.study.advising import Forecast, ReferencePoints
 from fishframe.study.execution import Execution
 from fishframe.study.followups import FollowUp
 from fishframe.study.jobs import Failure, Workers, open_workers
-from fishframe.output.report.figures import Drawing, Image, draw
 from fishframe.study.plan import Study, plan, read_data
 from fishframe.study.progress import open_meter
 from fishframe.study.provenance import code_digest, digest, packages, stock_digest
@@ -48,11 +48,15 @@ def run(
     keys = _reuse_keys(planned, followups)
     settings = planned.settings
     contents = {name: list(kinds) for name, kinds in keys.items()}
-    manifest = Manifest(planned.title, planned.text, settings.seed, contents, skipped=planned.skipped)
+    manifest = Manifest(
+        planned.title, planned.text, settings.seed, contents, skipped=planned.skipped
+    )
     used = [part for model in planned.models.values() for part in model.components.values()]
     with locked_folder(default_folder(path) if out is None else Path(out)) as folder:
         store = Store(folder, keys)
-        folder.write(STOCK, netcdf.encode(planned.stock.assign_attrs(format_version=FORMAT_VERSION)))
+        folder.write(
+            STOCK, netcdf.encode(planned.stock.assign_attrs(format_version=FORMAT_VERSION))
+        )
         folder.write(MANIFEST, manifest.dumps().encode())
         execution = Execution(planned, followups, store)
         count, needed = execution.count(), packages([*used, *_rules(planned)])

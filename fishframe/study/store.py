@@ -11,7 +11,7 @@ import xarray as xr
 from fishframe.errors import OutputError
 from fishframe.output import netcdf
 from fishframe.output.folder import Folder
-from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest, model_file
+from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, model_file
 from fishframe.output.schema import FORMAT_VERSION, check_version
 from fishframe.output.tables import table_names, tables
 
@@ -45,7 +45,9 @@ class Store:
             _refuse_newer_format(folder)
         self.datasets = {model: self._reusable(model) for model in keys}
         good = {name for model, own in self.datasets.items() for name in _file_names(model, own)}
-        outdated = [name for name in folder.files if name not in good and name.startswith("models/")]
+        outdated = [
+            name for name in folder.files if name not in good and name.startswith("models/")
+        ]
         # The summaries go first, so that a crash cannot leave them describing what is gone.
         folder.remove([MANIFEST, COMPARISON, REPORT])
         folder.set_aside(outdated)

@@ -37,8 +37,9 @@ def peel(stock: xr.Dataset, model: Model, years: int) -> tuple[xr.Dataset, Model
     final = max(int(end.max()) for end in ends.values())
     stock = stock.assign(cut | held).sel(year=slice(None, final))
     moved: dict[str, Any] = {slot: it.peeled(years, last) for slot, it in model.components.items()}
-    empty = stock["source"][stock["index"].isnull().all("year")].values if "index" in stock else []
-    return without_sources(stock, replace(model, **moved), list(empty))
+    empty = stock["index"].isnull().all("year") if "index" in stock else None
+    emptied = [] if empty is None else stock["source"].values[empty].tolist()
+    return without_sources(stock, replace(model, **moved), emptied)
 
 
 def without_sources(

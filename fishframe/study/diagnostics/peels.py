@@ -71,11 +71,15 @@ class Retrospective(FollowUp):
         dataset = stack_refits(refits, "peel", peels, "years peeled", result)
         names = quantities(result)
         ends = result["year"].values[-1] - dataset["peel"]
-        revision = (dataset[names] / result[names].where(result[names] > 0, np.nan) - 1).sel(year=ends)
+        revision = (dataset[names] / result[names].where(result[names] > 0, np.nan) - 1).sel(
+            year=ends
+        )
         terms = revision.to_dataarray("quantity").drop_vars("year")
         rho = {
             "quantity": variable("quantity", names, "yearly total"),
-            "rho_term": variable(terms.dims, terms.values, "a peel's last year over the full fit, less 1"),
+            "rho_term": variable(
+                ("quantity", "peel"), terms.values, "a peel's last year over the full fit, less 1"
+            ),
             "mohns_rho": variable("quantity", terms.mean("peel").values, "Mohn's rho"),
         }
         predictions = {k: predicted for k, (_, predicted) in outcomes.items()}

@@ -65,7 +65,9 @@ class Profiles(FollowUp):
         best, years = estimates(fitted.result), fitted.result["year"].values[-1:]
         for name, values in self._grids(fitted.result).items():
             for point, value in enumerate(values):
-                model = fitted.reseeded(self.kind, name, point).with_parameters("fix", {name: value})
+                model = fitted.reseeded(self.kind, name, point).with_parameters(
+                    "fix", {name: value}
+                )
                 yield (name, point), partial(_refit_from, best, fitted.stock, model, years)
 
     def collect(self, fitted: Fitted, outcomes: Mapping[tuple[str, int], Refit]) -> xr.Dataset:
@@ -78,7 +80,10 @@ class Profiles(FollowUp):
         columns = {
             "value": (held, "value at which the parameter is held"),
             "objective": (table[0], "objective at the optimum"),
-            "excess": (table[0] - fitted.result.attrs["objective"], "objective, less that of the fit"),
+            "excess": (
+                table[0] - fitted.result.attrs["objective"],
+                "objective, less that of the fit",
+            ),
             "converged": (table[1], "whether it converged"),
         } | {n: (t, f"{TOTALS[n]} in the last year") for n, t in zip(names, table[2:], strict=True)}
         return xr.Dataset(

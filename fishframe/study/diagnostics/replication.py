@@ -18,7 +18,12 @@ from fishframe.study.jobs import Job
 
 
 def self_test(
-    stock: xr.Dataset, replicates: int = 100, *, seed: int = 0, jobs: int | None = None, **model: Any
+    stock: xr.Dataset,
+    replicates: int = 100,
+    *,
+    seed: int = 0,
+    jobs: int | None = None,
+    **model: Any,
 ) -> xr.Dataset:
     """Simulate from the fit and refit: bias, the spread of the parameters, and coverage.
 
@@ -58,16 +63,31 @@ class SelfTest(FollowUp):
 
     def collect(self, fitted: Fitted, outcomes: Mapping[int, _Replicate]) -> xr.Dataset:
         result = fitted.result
-        converged, error, covered, values, values_covered = map(np.array, zip(*outcomes.values(), strict=True))
+        converged, error, covered, values, values_covered = map(
+            np.array, zip(*outcomes.values(), strict=True)
+        )
         totals = ("quantity", "year")
         spread = np.quantile(values, PROBABILITIES, axis=0)
         return xr.Dataset(
             {
-                **interval("bias", totals, np.quantile(error, PROBABILITIES, axis=0), "estimate over truth, less 1"),
-                "coverage": variable(totals, _share(covered), "share of intervals that hold the truth"),
-                "true_value": variable("parameter", result["parameter_value"].values, "value simulated from"),
+                **interval(
+                    "bias",
+                    totals,
+                    np.quantile(error, PROBABILITIES, axis=0),
+                    "estimate over truth, less 1",
+                ),
+                "coverage": variable(
+                    totals, _share(covered), "share of intervals that hold the truth"
+                ),
+                "true_value": variable(
+                    "parameter", result["parameter_value"].values, "value simulated from"
+                ),
                 **interval("refitted", "parameter", spread, "refitted value"),
-                "parameter_coverage": variable("parameter", _share(values_covered), "share within 1.96 standard errors of the truth"),
+                "parameter_coverage": variable(
+                    "parameter",
+                    _share(values_covered),
+                    "share within 1.96 standard errors of the truth",
+                ),
             },
             {
                 "quantity": variable("quantity", quantities(result), "yearly total"),
@@ -84,7 +104,10 @@ def _replicate(stock: xr.Dataset, model: Model, result: xr.Dataset) -> _Replicat
         raise FitError(f"The estimator '{model.estimator.name}' simulated nothing.")
     axes = {axis: result[axis].values for axis in ("year", "parameter")}
     refit = checked_fit(simulated[0], model)
-    refit, truth = refit.drop_vars("parameter_status").reindex(axes), simulated[1].reindex(year=axes["year"])
+    refit, truth = (
+        refit.drop_vars("parameter_status").reindex(axes),
+        simulated[1].reindex(year=axes["year"]),
+    )
 
     def table(dataset: xr.Dataset, suffix: str = "") -> Array:
         absent = np.full(len(axes["year"]), np.nan)
@@ -102,7 +125,9 @@ def _replicate(stock: xr.Dataset, model: Model, result: xr.Dataset) -> _Replicat
 
 
 def _covers(lower: Array, truth: Array, upper: Array) -> Array:
-    return np.where((lower < upper) & np.isfinite(truth), (lower <= truth) & (truth <= upper), np.nan)
+    return np.where(
+        (lower < upper) & np.isfinite(truth), (lower <= truth) & (truth <= upper), np.nan
+    )
 
 
 def _share(covered: Array) -> Array:

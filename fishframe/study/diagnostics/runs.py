@@ -1,25 +1,23 @@
 """The runs test: do a series' residuals change sign as often as independent ones would?"""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
 from math import comb
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces.result import as_dataset
 from fishframe.interfaces import variable
+from fishframe.interfaces.result import as_dataset
 from fishframe.numerics.arrays import Array
 from fishframe.study.followups import Derived
-from fishframe.study.jobs import Job
 
 
 def runs_test(result: xr.Dataset | xr.DataTree) -> xr.Dataset:
     """Wald and Wolfowitz's exact test, two-sided, of each series' one-step-ahead residuals."""
     residuals = as_dataset(result)["standardised_residual"]
-    count, runs, expected, p_value = np.array([_test(row) for row in residuals.values]).reshape(-1, 4).T
+    count, runs, expected, p_value = (
+        np.array([_test(row) for row in residuals.values]).reshape(-1, 4).T
+    )
     columns = {
         "n_residuals": (count.astype(int), "residuals other than zero"),
         "runs": (runs.astype(int), "runs of one sign"),
@@ -53,7 +51,9 @@ def _test(residuals: Array) -> tuple[int, int, float, float]:
 
     def arrangements(total: int) -> int:
         more, fewer = (total + 1) // 2 - 1, total // 2 - 1
-        return comb(above - 1, more) * comb(below - 1, fewer) + comb(above - 1, fewer) * comb(below - 1, more)
+        return comb(above - 1, more) * comb(below - 1, fewer) + comb(above - 1, fewer) * comb(
+            below - 1, more
+        )
 
     ways = [arrangements(total) for total in range(2, count + 1)]
     tail = min(sum(ways[: runs - 1]), sum(ways[runs - 2 :])) / comb(count, above)
