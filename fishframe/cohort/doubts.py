@@ -33,7 +33,7 @@ def doubts(survey: Survey, identified: Identification) -> Iterator[str]:
     for name, residuals in tables:
         if (biased := _biased_ages(residuals)).any():
             yield (
-                f"The {name} residuals have a strong pattern by age: at age{'s' * (biased.sum() > 1)} "
+                f"The {name} residuals have a strong pattern by age: at age "
                 f"{spans(survey.cells.ages[biased])} they lie mostly to one side of zero. The "
                 "mortality forms may be too stiff, or the survey may undercount young fish: try "
                 "other forms, a later first age in `ages`, or `boundary_age`."

@@ -4,6 +4,7 @@ import numpy as np
 
 from fishframe.interfaces import Array, Noise, Parameter, Values
 from fishframe_builtin.noise.location_scale import LOCATION, SCALE, standardise
+from fishframe_builtin.noise.sweeps import exponential_sums
 
 
 class Laplace(Noise):
@@ -32,3 +33,7 @@ class Laplace(Noise):
 
     def moments(self, values: Values) -> tuple[float, float]:
         return values["location"], values["scale"] * np.sqrt(2)
+
+    def kernel_sum(self, targets: Array, sources: Array, weights: Array, values: Values) -> Array:
+        scale = values["scale"]
+        return exponential_sums(targets - values["location"], sources, weights, scale, scale)

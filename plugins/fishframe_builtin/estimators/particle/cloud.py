@@ -1,0 +1,53 @@
+"""A cloud: particles in rising order, with weights that sum to one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fishframe.interfaces import Array, kernel
+
+
+class Cloud(NamedTuple):
+    values: Array
+    weights: Array
+
+
+@kernel
+def describe(values: Array, weights: Array) -> tuple[float, float, float]:
+    """The mean, the sd and the effective number of particles."""
+    centre = values[np.argmax(weights)]
+    first = second = squares = 0.0
+    for i in range(len(values)):
+        offset = values[i] - centre
+        first += weights[i] * offset
+        second += weights[i] * offset * offset
+        squares += weights[i] * weights[i]
+    return centre + first, np.sqrt(max(second - first * first, 0.0)), 1 / squares
+
+
+@kernel
+def quantiles(values: Array, weights: Array, probabilities: Array) -> Array:
+    """For probabilities in rising order."""
+    found, i, reached = np.empty(len(probabilities)), 0, weights[0]
+    for k, probability in enumerate(probabilities):
+        while reached < probability and i < len(values) - 1:
+            i += 1
+            reached += weights[i]
+        found[k] = values[i]
+    return found
+
+
+@kernel
+def resample(values: Array, weights: Array, offset: float) -> Array:
+    """Systematic resampling, which keeps the order. `offset` is uniform on [0, 1)."""
+    count = len(values)
+    # Counting where each particle's copies end avoids a branch that no processor can predict.
+    ends, reached = np.zeros(count + 1, np.intp), 1 - offset
+    for i in range(count - 1):
+        reached += count * weights[i]
+        ends[min(int(reached), count)] += 1
+    chosen, parent = np.empty(count), 0
+    for j in range(count):
+        parent += ends[j]
+        chosen[j] = values[parent]
+    return chosen
