@@ -15,13 +15,17 @@ _MARKS = {
 _SAMPLE = 65536
 
 
-def opening_lines(path: Path) -> list[str]:
+def opening_bytes(path: Path) -> bytes:
     """Enough of a file to tell its format, and nothing if it cannot be opened."""
     try:
         with path.open("rb") as file:
-            start = file.read(_SAMPLE)
+            return file.read(_SAMPLE)
     except OSError:
-        return []
+        return b""
+
+
+def opening_lines(path: Path) -> list[str]:
+    start = opening_bytes(path)
     return _lines(start.decode(_encoding(start), errors="replace"))
 
 

@@ -1,0 +1,84 @@
+"""Matrices without a header, which `first_year` and `first_age` label."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from fishframe.interfaces import Table
+from fishframe_builtin.readers.numerals import is_value
+from fishframe_builtin.readers.reading import Cell, Reading, Row
+from fishframe_builtin.readers.recognition.entries import tabulate
+from fishframe_builtin.readers.recognition.grid import (
+    cell_at,
+    check_lengths,
+    filled,
+    has_number,
+    is_numeric,
+)
+from fishframe_builtin.readers.recognition.labels import are_consecutive, is_calendar_year
+
+
+def read_bare(rows: Sequence[Row], reading: Reading) -> Table:
+    """Read rows of values as years, and their columns as ages."""
+    rows = _without_notes(rows)
+    columns = sorted({cell.column for row in rows for cell in filled(row)})
+    top = [cell_at(rows[0], column) for column in columns]
+    given = reading.given
+    if given.key == "indices":
+        raise reading.error(top[0].place, "indices need a header, such as year,acoustic,trawl.")
+    check_lengths(rows, columns, reading)
+    margin = [cell_at(row, columns[0]) for row in rows]
+    dated = all(map(is_calendar_year, margin)) and are_consecutive(margin)
+    if given.first_age is None or (given.first_year is None and len(rows) > 1 and not dated):
+        raise reading.error(
+            top[0].place,
+            "the numbers begin with no header above them. Add one, such as year,1,2,3, or set "
+            "`first_year` and `first_age`.",
+        )
+    if dated:
+        reading.warn(margin[0].place, "the first column is taken as the years.")
+        top = top[1:]
+    elif len(rows) > 1 and given.first_year is not None:
+        _check_first_row(top, reading)
+        margin = _count(margin, [cell.row for cell in margin], given.first_year, reading)
+    ages = _count(top, [cell.column for cell in top], given.first_age, reading)
+    margins = {"age": ages * len(rows)}
+    if len(rows) > 1:
+        margins["year"] = [year for year in margin for _ in ages]
+    reading.details["orientation"] = f"no header: {'years down, ' * (len(rows) > 1)}ages across"
+    return tabulate([cell_at(row, age.column) for row in rows for age in ages], margins, reading)
+
+
+def _without_notes(rows: Sequence[Row]) -> Sequence[Row]:
+    def is_note(row: Row) -> bool:
+        fits = len(filled(row)) == len(filled(rows[0])) and is_value(filled(row)[0].value)
+        return not (fits or (is_numeric(row) and (has_number(row) or len(filled(row)) > 1)))
+
+    end = len(rows)
+    while end > 1 and is_note(rows[end - 1]):
+        end -= 1
+    return rows[:end]
+
+
+def _check_first_row(top: Sequence[Cell], reading: Reading) -> None:
+    """Every year depends on where the values begin."""
+    if top[0].row > 1 or are_consecutive(top):
+        reading.warn(
+            top[0].place,
+            f"the values of {reading.given.first_year} are taken to begin here. If they do not, "
+            "add a header and a column of years.",
+        )
+
+
+def _count(
+    cells: Sequence[Cell], places: Sequence[int], first: int, reading: Reading
+) -> list[Cell]:
+    """Labels from `first` up. A gap could be a missing year or age, or only a space."""
+    steps = [after - before for before, after in pairwise(places)]
+    for cell, step in zip(cells[1:], steps, strict=True):
+        if step != min(steps):
+            raise reading.error(
+                cell.place,
+                "an empty row or column comes before this cell, in a table with no header. "
+                "Remove it, or fill it with NA if its values are missing.",
+            )
+    return [cell._replace(value=str(label)) for label, cell in enumerate(cells, first)]

@@ -1,0 +1,73 @@
+"""One sheet of an xlsx, xls or ods workbook."""
+
+from io import BytesIO
+from pathlib import Path
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from fishframe import DataError
+from fishframe.interfaces import Input, Reader, Table
+from fishframe_builtin.readers.decoding import opening_bytes
+from fishframe_builtin.readers.frames import to_rows
+from fishframe_builtin.readers.reading import Reading
+from fishframe_builtin.readers.recognition import recognise
+from fishframe_builtin.readers.workbook.inspection import inspect_archive
+
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class WorkbookReader(Reader):
+    """Excel and OpenDocument workbooks: xlsx, xls and ods."""
+
+    name = "workbook"
+    priority = -10
+
+    def can_read(self, given: Input) -> bool:
+        return isinstance(given.content, Path) and opening_bytes(given.content)[:4] in (_ZIP, _XLS)
+
+    def read(self, given: Input) -> Table:
+        assert isinstance(given.content, Path)
+        reading = Reading(given)
+        content = given.content.read_bytes()
+        try:
+            values = _sheet_values(content, reading)
+        except (DataError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # calamine's panics derive from nothing narrower
+            raise reading.error(
+                "",
+                f"this is no workbook, or a damaged or password-protected one ({error!s:.80}). "
+                "Open it and save it again as xlsx or CSV.",
+            ) from None
+        return recognise(to_rows(values), reading)
+
+
+def _sheet_values(content: bytes, reading: Reading) -> list[list[object]]:
+    failed = inspect_archive(content, reading.given) if content.startswith(_ZIP) else {}
+    # Given a path, calamine would go by its extension.
+    workbook = CalamineWorkbook.from_filelike(BytesIO(content))
+    name = reading.details["sheet"] = _sheet_name(workbook, reading)
+    sheet = workbook.get_sheet_by_name(name)
+    if sheet.end is None:
+        raise reading.error("", f"the sheet '{name}' is empty.")
+    reading.given.check_size(cells=(sheet.end[0] + 1) * (sheet.end[1] + 1))
+    values: list[list[object]] = [list(row) for row in sheet.to_python(skip_empty_area=False)]
+    for (row, column), error in failed.get(name, {}).items():
+        if row <= len(values) and column <= len(values[0]):
+            values[row - 1][column - 1] = error
+    return values
+
+
+def _sheet_name(workbook: CalamineWorkbook, reading: Reading) -> str:
+    names = [s.name for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+    wanted = reading.given.sheet
+    if wanted:
+        found = [name for name in names if name.strip().lower() == wanted.strip().lower()]
+    else:
+        found = [name for name in names if workbook.get_sheet_by_name(name).end] or names[:1]
+    if len(found) != 1:
+        reason = f"there is no sheet '{wanted}'" if wanted else "several sheets hold data"
+        raise reading.error(
+            "", f"{reason}. Name one after a '#' in the path. The sheets are: {', '.join(names)}."
+        )
+    return found[0]
