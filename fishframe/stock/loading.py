@@ -1,8 +1,9 @@
 """From what a user gave for one key of `[data]` to a table."""
 
 import os
+from dataclasses import replace
 from numbers import Real
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pandas as pd
@@ -12,54 +13,88 @@ from fishframe import registry
 from fishframe.errors import DataError
 from fishframe.interfaces import Input, Reader, Table
 from fishframe.stock.settings import DataSettings
-from fishframe.text import listing
+from fishframe.text import listing, spans
 
 
 def load_table(key: str, settings: DataSettings, folder: Path) -> Table:
     """Read the table under `key`. A list by age comes back with no labels on its ages."""
     given = getattr(settings, key)
-    if isinstance(given, Real) and not isinstance(given, bool):
-        return Table(xr.DataArray(float(given)), details={"from": "one number"})
-    if isinstance(given, list | tuple | np.ndarray) and _is_flat(given):
-        return Table(xr.DataArray(np.array(given, float), dims="age"), details={"from": "a list"})
-    content, sheet = _content(key, given, folder)
-    source = Input(key, content, sheet, settings.first_year, settings.first_age)
-    reader = _reader_for(source)
-    try:
-        table = reader.read(source)
-    except OSError as error:
-        raise DataError(f"Cannot read {source}: {error.strerror}.") from None
-    details = {"from": str(source), "reader": reader.name, **table.details}
-    return Table(table.values, table.plus_group, table.sources, details, table.warnings)
+    if isinstance(given, xr.DataArray) and not given.indexes:
+        given = given.transpose(..., "age", missing_dims="ignore").values
+    if isinstance(given, np.ndarray) and given.ndim < 2:
+        given = given.tolist()
+    if _is_number(given):
+        table = Table(xr.DataArray(float(given)), details={"from": "one number"})
+    elif isinstance(given, list | tuple) and all(map(_is_number, given)):
+        table = Table(xr.DataArray(np.array(given, float), dims="age"), details={"from": "a list"})
+    else:
+        content, sheet = _content(key, given, folder)
+        table = _read(Input(key, content, sheet, settings.first_year, settings.first_age))
+    return replace(table, details={**table.details, **_summary(table)})
 
 
-def _is_flat(values: "list[object] | tuple[object, ...] | np.ndarray") -> bool:
-    return all(isinstance(value, Real) for value in values)
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def _content(key: str, given: object, folder: Path) -> tuple[Path | pd.DataFrame, str | None]:
     if isinstance(given, str | os.PathLike):
         return _locate(key, os.fspath(given), folder)
-    if isinstance(given, xr.DataArray) and given.ndim in (1, 2):
-        given = given.to_pandas()
-    if isinstance(given, pd.DataFrame | pd.Series | np.ndarray):
+    if isinstance(given, xr.DataArray):
+        if len(given.indexes) < given.ndim:
+            raise DataError(f"`{key}` has labels on only some of {given.dims}. Label them all.")
+        given = given.to_pandas() if given.ndim < 3 else given.to_series().dropna()
+    if isinstance(given, pd.Series):
+        return given.to_frame(key if given.name is None else given.name), None
+    if isinstance(given, pd.DataFrame) or (isinstance(given, np.ndarray) and given.ndim == 2):
         return pd.DataFrame(given), None
     raise DataError(
-        f"`{key}` must be a path, a number, a list of numbers by age, a DataFrame or a DataArray "
-        f"of one or two dimensions, not {given!r:.60}."
+        f"`{key}` must be a path, a number, a list of numbers by age, a DataFrame or a DataArray, "
+        f"not {given!r:.60}."
     )
 
 
 def _locate(key: str, text: str, folder: Path) -> tuple[Path, str | None]:
-    name, _, sheet = text.rpartition("#")
-    for candidate, part in ((text, None), (name, sheet)):
-        path = folder / Path(candidate).expanduser()
-        if candidate and path.is_file():
-            return path, part
+    """The file and its sheet. Both a file's name and a sheet's may hold a `#`."""
+    cuts = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == "#"]
+    for name, sheet in [(text, None), *cuts]:
+        for spelling in (name, name.replace("\\", "/")):
+            # Unlike pathlib's, these two never raise on a name that the system cannot take.
+            path = folder / os.path.expanduser(spelling)  # noqa: PTH111
+            if os.path.isfile(path):  # noqa: PTH113
+                return path, sheet
+    if any(sign < " " for sign in text):
+        raise DataError(
+            f"`{key}`: there is no file {text!r}. Between double quotes a backslash begins an "
+            "escape, such as \\t or \\n. Write the path with forward slashes."
+        )
+    if PureWindowsPath(text).drive and os.name != "nt":
+        raise DataError(
+            f"`{key}`: {text} is a path on a Windows computer. Write the file's path on this one, "
+            "best relative to the study file's folder."
+        )
     raise DataError(
         f"`{key}`: there is no file {folder / text}. Correct the path; in a study file it is "
         "relative to that file's folder."
     )
+
+
+def _read(source: Input) -> Table:
+    try:
+        if isinstance(source.content, Path):
+            source.check_size(bytes=source.content.stat().st_size)
+        reader = _reader_for(source)
+        table = reader.read(source)
+    except OSError as error:
+        raise DataError(f"Cannot read {source}: {error.strerror}.") from None
+    if not table.values.size:
+        raise DataError(f"{source} holds no values.")
+    source.check_size(sources=table.values.sizes.get("source", 0))
+    for axis in ("year", "age"):
+        if axis in table.values.indexes:
+            labels = table.values[axis].values
+            source.check_size(**{f"{axis}s": int(labels.max() - max(labels.min(), 0)) + 1})
+    return replace(table, details={"from": str(source), "reader": reader.name, **table.details})
 
 
 def _reader_for(source: Input) -> Reader:
@@ -69,3 +104,33 @@ def _reader_for(source: Input) -> Reader:
         if reader.can_read(source):
             return reader
     raise DataError(f"No reader knows the format of {source}. Tried: {listing(sorted(names))}.")
+
+
+def _summary(table: Table) -> dict[str, str]:
+    """The figures by which a user can tell a misread, from before any trimming or filling."""
+    labels, values = table.values.indexes, table.values.values
+    summary = {"years": spans(labels["year"]) if "year" in labels else "all"}
+    if "age" in labels and labels["age"].max() >= 0:
+        summary["ages"] = spans(labels["age"][labels["age"] >= 0]) + "+" * table.plus_group
+    elif "source" not in labels:
+        summary["ages"] = f"{values.size} values" if "age" in table.values.dims else "all"
+    missing = np.isnan(values)
+    if "source" in labels:
+        summary["sources"] = listing(labels["source"], most=None)
+        if "age" in labels and "year" in labels:
+            missing = _gaps(table.values.transpose("source", "year", "age").values)
+    with np.errstate(over="ignore", invalid="ignore"):
+        total = np.nansum(values)
+    return summary | {
+        "missing cells": str(missing.sum()),
+        "zero cells": str((values == 0).sum()),
+        "total": f"{total:.12g}",
+    }
+
+
+def _gaps(indices: np.ndarray) -> np.ndarray:
+    """The missing cells within each source's own years and ages."""
+    known = ~np.isnan(indices)
+    years = known.any(axis=2, keepdims=True)
+    begun, unfinished = years.cumsum(axis=1) > 0, years[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
+    return np.asarray(~known & begun & unfinished & known.any(axis=1, keepdims=True))

@@ -1,0 +1,99 @@
+"""Which years and ages a stock has."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from fishframe.errors import ConfigError, DataError
+from fishframe.interfaces import Table
+from fishframe.interfaces.reader import LIMITS
+from fishframe.numerics.arrays import Indices
+from fishframe.stock.settings import DataSettings
+from fishframe.text import spans
+
+
+@dataclass(frozen=True, eq=False)
+class Extent:
+    """The years and ages of the catch, after the settings have trimmed them."""
+
+    years: Indices
+    """To the last year with a catch."""
+    ages: Indices
+    plus_group: bool
+    catch_ages: Indices
+    """The ages before trimming."""
+    latest_year: float
+    """How far observations may run past the catch."""
+
+    def years_to(self, last: int) -> Indices:
+        """The stock's years, if its last observation is in `last`."""
+        last = max(last, self.years[-1])
+        if last - self.years[0] >= LIMITS["years"]:
+            raise DataError(
+                f"The tables together span {self.years[0]}-{last}, and the limit is "
+                f"{LIMITS['years']} years. Look for a mistyped year, or set `years`."
+            )
+        return np.arange(self.years[0], last + 1)
+
+    def observed_years(self, table: xr.DataArray) -> Indices:
+        """The years in which a table has a value that the stock can use."""
+        years = _years_with_values(table)
+        return years.compress((years >= self.years[0]) & (years <= self.latest_year))
+
+    def check_plus_group(self, table: Table) -> None:
+        """Refuse observations whose plus group would pass for a single age."""
+        if table.plus_group and (oldest := int(table.values["age"].max())) < self.ages[-1]:
+            raise DataError(
+                f"{table.details['from']} ends in the plus group {oldest}+, but the stock's ages "
+                f"run to {self.ages[-1]}. Set ages = [{self.ages[0]}, {oldest}] and "
+                "plus_group = true to fold all tables there, or remove that age from the table."
+            )
+
+
+def extent_of(catch: Table, tables: Mapping[str, Table], settings: DataSettings) -> Extent:
+    labels = catch.values["year"].values
+    caught = _years_with_values(catch.values)
+    if not len(caught):
+        raise DataError(f"The catch, {catch.details['from']}, has only missing values.")
+    years = _trim("years", labels[labels <= caught.max()], settings.years)
+    years = years[years <= caught[caught <= years[-1]].max(initial=years[0])]
+    catch_ages = _trim("ages", catch.values["age"].values, None)
+    ages = _trim("ages", catch_ages, settings.ages)
+    plus_group = _plus_group(tables, ages[-1], catch_ages[-1], settings.plus_group)
+    latest_year = settings.years[1] if settings.years else np.inf
+    return Extent(years, ages, plus_group, catch_ages, latest_year)
+
+
+def _years_with_values(table: xr.DataArray) -> Indices:
+    others = tuple(axis for axis, dim in enumerate(table.dims) if dim != "year")
+    return np.asarray(table["year"].values[~np.isnan(table.values).all(axis=others)])
+
+
+def _trim(key: str, labels: Indices, span: tuple[int, int] | None) -> Indices:
+    first, last = int(labels.min()), int(labels.max())
+    if span:
+        if span[0] > last or span[1] < first:
+            raise ConfigError(f"{key} = {list(span)} misses the catch, which has {spans(labels)}.")
+        first, last = max(first, span[0]), min(last, span[1])
+    return np.arange(first, last + 1)
+
+
+def _plus_group(
+    tables: Mapping[str, Table], last_age: int, last_caught: int, chosen: bool | None
+) -> bool:
+    declared = {
+        table.details["from"]: int(table.values["age"].max())
+        for table in tables.values()
+        if table.plus_group
+    }
+    if chosen is None:
+        return last_caught in declared.values()
+    for name, age in declared.items():
+        if not chosen and age <= last_age:
+            raise ConfigError(
+                f"{name} labels its last age {age}+, a plus group, but plus_group = false. Set it "
+                "to true, or leave that age out with `ages`."
+            )
+    return chosen
