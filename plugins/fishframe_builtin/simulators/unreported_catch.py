@@ -99,7 +99,7 @@ class UnreportedCatch(Simulator):
         def noise(sd: float) -> Array:
             return np.exp(sd * rng.normal(size=self.years))
 
-        ages = 1.0 + np.arange(self.ages)
+        ages = np.arange(1, self.ages + 1, dtype=np.float64)
         fished = ages >= self.first_fished_age
         maturity = expit(self.maturity_slope * (ages - self.maturity_age))
         maturity *= ages >= self.first_mature_age

@@ -33,9 +33,9 @@ def notes(objective: Objective, reported_share: float) -> Iterator[str]:
     assumed = range(last + 1 - options.young_cohorts, last + 1 + HORIZON)
     yield f"The recruits of {spans(assumed)} are assumed, from the trend of the cohorts before."
     yield (
-        "Each year's total is filtered: it rests on the indices up to that year. The age "
-        "composition and fishing mortality are the cohort analysis's. The intervals take the "
-        "catch at age, and any parameter that is fixed or given, as right."
+        "Each year's total is filtered: later indices reach it only through the parameters. Its "
+        "age composition is the cohort analysis's. The intervals take the catch at age, and any "
+        "parameter that is fixed or given, as right."
     )
     if options.loss != "likelihood":
         yield (
@@ -68,8 +68,9 @@ def data_doubts(stock: xr.Dataset, history: History) -> Iterator[str]:
             )
         elif (values == 0).any():
             yield f"The index '{name}' is zero in {spans(years[values == 0])}, taken as a gap."
-    if (late := np.isfinite(index).any(axis=0) & (years > cells.years[-1] + HORIZON)).any():
-        yield f"The indices of {spans(years[late])} lie beyond the forecast, and are left out."
+    observed = years[np.nonzero(np.isfinite(index))[1]]
+    if len(late := observed[observed > cells.years[-1] + HORIZON]):
+        yield f"The indices of {spans(late)} lie beyond the forecast, and are left out."
     latest = np.nonzero(np.isfinite(history.fitted_index))[1].max()
     if (unseen := cells.years[-1] - cells.years[latest]) > 2:
         yield f"No index covers the last {unseen} years, so they rest on the terminal rule alone."

@@ -8,18 +8,23 @@ from fishframe_builtin.estimators.kafka.objective import Objective
 
 
 class Estimates:
-    """The stock at given parameters. Its total is the filter's, unless another is given."""
+    """The stock at given parameters. Its total is the filter's, unless another is given.
+
+    Where an index sets the scale, the cohort analysis falls short of it as the reported catch
+    falls short of the true one. `raising` is the factor between them in each year, or else 1.
+    """
 
     def __init__(self, objective: Objective, vector: Array, total: Array | None = None) -> None:
         history = objective.history
         self.found = found = objective.reconstruct(vector)
         self.fishery = objective.tables(vector)[0]
-        self.shares = found.numbers / found.numbers.sum(axis=1, keepdims=True)
-        self.abundance = self.shares * (found.track.total if total is None else total)[:, None]
+        correction = (found.track.total if total is None else total) / found.numbers.sum(axis=1)
+        self.abundance = found.numbers * correction[:, None]
+        self.raising = correction if history.absolute_sources else np.ones(len(correction))
+        taken = self.fishery.taken * self.raising[:, None]
+        self.share_taken = np.minimum(taken / self.abundance, MOST_TAKEN)
         self.natural_mortality = objective.natural_mortality(vector)
-        self.fishing_mortality = -np.log1p(
-            -np.minimum(self.fishery.taken / found.numbers, MOST_TAKEN)
-        )
+        self.fishing_mortality = -np.log1p(-self.share_taken)
         self.mean_fishing_mortality = self.fishing_mortality @ mean_f_weights(history.stock)
         self.weights = total_weights(
             history.cells.tables, self.natural_mortality, self.fishing_mortality

@@ -21,8 +21,9 @@ class Forecast(NamedTuple):
     variance: Array
     """Of the logarithm of the total."""
     catch: Array
+    """As it would be reported."""
     predicted_index: Array
-    """As predicted before that year's indices were seen."""
+    """Before that year's indices were seen."""
 
 
 def planned_catches(objective: Objective) -> Array:
@@ -31,59 +32,78 @@ def planned_catches(objective: Objective) -> Array:
 
 
 def forecast(objective: Objective, estimates: Estimates, uncertainty: Uncertainty) -> Forecast:
-    """The forecast starts from the whole uncertainty of the last total, not the filter's alone.
+    """Start from the whole uncertainty of the last total, and add that of the recruits.
 
-    Otherwise a filter that trusts its cohort analysis would all but ignore a new survey.
+    With the filter's variance alone, a fit that trusts its cohort analysis would all but ignore
+    a new survey.
     """
     history, options, found = objective.history, objective.options, estimates.found
-    years, proportional = len(found.numbers), options.errors == "proportional"
+    years, span = len(found.numbers), options.trend_cohorts
     known = years - options.young_cohorts
-    recruit_cv = np.sqrt(np.expm1(recruit_sd(found.numbers, known, options.trend_cohorts) ** 2))
-    survival = estimates.fishery.survival[-1]
-    until_catch = survival**options.catch_timing
-    seen = found.catchability[:, None] * survival ** history.timing[:, None]
-    depleted = options.deplete & (history.timing > options.catch_timing)
-    # The noise in the last year: as a share of the total, or else in the index's own units.
-    index_sd = np.sqrt(uncertainty.variance_scale * found.track.index_variance[:, -1])
-    index_sd *= 1 / found.track.predicted[-1] if proportional else found.detection[:, -1]
+    recruit_variance = np.expm1(recruit_sd(found.numbers, known, span) ** 2)
     process_variance = uncertainty.variance_scale * found.dynamics.variance[-1]
-
-    numbers = estimates.abundance[-1]
+    survival, raising = estimates.fishery.survival[-1], estimates.raising[-1]
+    catch_per_fish = survival**options.catch_timing / raising
     # With stand-ins, so that a closed last year still tells how a catch would be shared.
     selectivity = estimates.fishery.telling[-1] / found.numbers[-1]
-    taken = np.minimum(estimates.fishery.taken[-1], MOST_TAKEN * numbers)
-    variance = numbers.sum() ** 2 * np.expm1(min(uncertainty.variance["total_abundance"][-1], 50))
+    surveys = _LaterSurveys(objective, estimates, uncertainty.variance_scale)
+
+    numbers, phi = estimates.abundance[-1], estimates.share_taken[-1]
+    variance = numbers.sum() ** 2 * np.expm1(uncertainty.variance["total_abundance"][-1])
     rows = []
     for year, planned in enumerate(planned_catches(objective), start=years):
-        recruits = recruit_trend(found.numbers, known, options.trend_cohorts, year)
-        variance *= (numbers @ survival / numbers.sum()) ** 2
-        variance += process_variance + (recruit_cv * recruits) ** 2
-        numbers = grow_older(survival * (numbers - taken), recruits, history.plus_group)
-        predicted = numbers.sum()
-        phi = _share_taken(numbers * until_catch, selectivity, planned)
-        visible = seen * history.counted[:, year] * (1 - np.outer(depleted, phi))
-        detection = visible @ numbers / predicted
-        detection[detection == 0] = np.nan
-        track = kalman_filter(
-            Dynamics(predicted, variance, np.empty(0), np.empty(0), np.empty(0)),
-            (history.index[:, year] / detection)[:, None].copy(),
-            (index_sd if proportional else index_sd / detection)[:, None].copy(),
-            proportional,
-        )
-        numbers, variance = numbers * track.total[0] / predicted, track.variance[0]
-        taken = numbers * _share_taken(numbers * until_catch, selectivity, planned)
-        log_variance = np.log1p(variance / numbers.sum() ** 2)
-        rows.append((numbers, log_variance, taken * until_catch, detection * predicted))
+        recruits = raising * recruit_trend(found.numbers, known, span, year)
+        variance *= np.average(survival, weights=numbers) ** 2
+        variance += process_variance + recruit_variance * recruits**2
+        numbers = grow_older(numbers * (1 - phi) * survival, recruits, history.plus_group)
+        phi = _share_taken(numbers * catch_per_fish, selectivity, planned)
+        index = surveys.predict(year, numbers, phi)
+        total, variance = surveys.update(year, index, numbers.sum(), variance)
+        numbers = numbers * total / numbers.sum()
+        phi = _share_taken(numbers * catch_per_fish, selectivity, planned)
+        rows.append((numbers, np.log1p(variance / total**2), numbers * phi * catch_per_fish, index))
     return Forecast(*map(np.array, zip(*rows, strict=True)))
 
 
-def _share_taken(present: Array, selectivity: Array, planned: float) -> Array:
-    """Raise the selectivity until it takes the planned catch, or all that each age can give."""
-    full = np.zeros(len(present), bool)
+class _LaterSurveys:
+    """The sources after the last catch, with the catchability and the noise of the fit."""
+
+    def __init__(self, objective: Objective, estimates: Estimates, variance_scale: float) -> None:
+        self.history, self.options = objective.history, objective.options
+        self.found = found = estimates.found
+        survival, timing = estimates.fishery.survival[-1], self.history.timing
+        self.seen = found.catchability[:, None] * survival ** timing[:, None]
+        self.depleted = objective.depleted
+        self.sd = np.sqrt(variance_scale * found.track.index_variance[:, -1])
+
+    def predict(self, year: int, numbers: Array, phi: Array) -> Array:
+        left = 1 - np.outer(self.depleted, phi)
+        return np.asarray((self.seen * self.history.counted[:, year] * left) @ numbers)
+
+    def update(self, year: int, index: Array, total: float, variance: float) -> tuple[float, float]:
+        """One step of the filter, from a predicted index and total."""
+        detection = np.where(index > 0, index / total, np.nan)
+        if self.options.errors == "proportional":
+            sd = self.sd * total / self.found.track.predicted[-1]
+        else:
+            sd = self.sd * self.found.detection[:, -1] / detection
+        scaled = self.history.index[:, year] / detection
+        no_steps = np.empty(0)
+        dynamics = Dynamics(total, variance, no_steps, no_steps, no_steps)
+        track = kalman_filter(dynamics, scaled.reshape(-1, 1), sd.reshape(-1, 1), False)
+        return track.total[0], track.variance[0]
+
+
+def _share_taken(whole_catch: Array, selectivity: Array, planned: float) -> Array:
+    """Raise the selectivity until it takes the planned catch, or all that each age can give.
+
+    `whole_catch` is the catch at each age if every fish were taken.
+    """
+    full = np.zeros(len(whole_catch), bool)
     while not full.all():
-        wanted = planned - MOST_TAKEN * present[full].sum()
-        phi = selectivity * wanted / (present[~full] @ selectivity[~full])
+        wanted = planned - MOST_TAKEN * whole_catch[full].sum()
+        phi = selectivity * wanted / (whole_catch[~full] @ selectivity[~full])
         if not (phi[~full] > MOST_TAKEN).any():
             return np.where(full, MOST_TAKEN, phi)
         full |= phi > MOST_TAKEN
-    return np.full(len(present), MOST_TAKEN)
+    return np.full(len(whole_catch), MOST_TAKEN)

@@ -50,6 +50,7 @@ class Objective:
             trend_cohorts=options.trend_cohorts,
             proportional=options.errors == "proportional",
         )
+        self.depleted = options.deplete & (history.timing > options.catch_timing)
         self._telling = with_stand_ins(history.catch)
         self._latest: dict[bytes, tuple[Fishery, Surveys]] = {}
 
@@ -107,10 +108,9 @@ class Objective:
         history, options = self.history, self.options
         raised = np.exp(mortality * options.catch_timing)
         visible = history.counted[:, :-HORIZON] * np.exp(-history.timing[:, None, None] * mortality)
-        depleted = options.deplete & (history.timing > options.catch_timing)
         # One memory layout, so that the kernel is compiled once.
         taken, telling = (np.ascontiguousarray(c * raised) for c in (history.catch, self._telling))
-        surveys = (history.fitted_index, visible, depleted, history.catchability)
+        surveys = (history.fitted_index, visible, self.depleted, history.catchability)
         return (
             Fishery(np.exp(-mortality), taken, telling, history.plus_group),
             Surveys(*(np.array(table, float, order="C") for table in surveys)),

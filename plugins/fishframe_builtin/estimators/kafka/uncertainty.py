@@ -13,7 +13,7 @@ from fishframe_builtin.estimators.kafka.objective import Objective
 from fishframe_builtin.estimators.kafka.recruits import recruit_sd
 
 _SELECTIVITY_YEARS = 10
-_WIDEST = 50.0  # on the log scale: an interval that says nothing must still be finite
+_WIDEST = 25.0  # the variance of a logarithm: an interval that says nothing must still be finite
 
 
 class Uncertainty:
@@ -34,7 +34,7 @@ class Uncertainty:
             return np.log(np.maximum(table, 1e-300))
 
         names = list(estimates.totals)
-        by_parameters = fit.variance_of(logs).T
+        by_parameters = np.minimum(fit.variance_of(logs).T, _WIDEST)
         relative = track.variance / track.total**2 + _by_catchability(objective, fit.vector)
         by_filter = np.log1p(self.variance_scale * relative)
         by_cohort = _cohort_sd(objective, estimates) ** 2
@@ -45,11 +45,12 @@ class Uncertainty:
             self.variance[name] += by_filter + _of_sum(estimates.abundance * each, by_cohort)
         fishing = estimates.fishing_mortality * mean_f_weights(objective.history.stock)
         self.variance["mean_fishing_mortality"] += _of_sum(fishing, by_cohort)
+        if not objective.history.absolute_sources:
+            self.variance["mean_fishing_mortality"] += by_filter
 
     def quantiles(self, median: Array, variance: Array) -> Array:
         """The lower bound, the median and the upper bound, from the variance of the logarithm."""
-        reach = np.multiply.outer(self.scores, np.sqrt(variance))
-        return np.asarray(median * np.exp(np.clip(reach, -_WIDEST, _WIDEST)))
+        return np.asarray(median * np.exp(np.multiply.outer(self.scores, np.sqrt(variance))))
 
 
 def _by_catchability(objective: Objective, vector: Array) -> Array:
