@@ -34,8 +34,11 @@ def fit_parameters(
     problem = Problem(at_point, start, lower, upper, smooth=smooth)
     best = search(problem, parameters, model)
     vector = parameters.vector(best.point)
+    # An optimum with corners lies on one, whose curvature over a short step has no limit.
+    step = 1e-3 if smooth else 0.2
     with np.errstate(invalid="ignore"):
-        information = np.nan_to_num(hessian(at_point, best.point, lower, upper), posinf=0, neginf=0)
+        curvature = hessian(at_point, best.point, lower, upper, step)
+    information = np.nan_to_num(curvature, posinf=0, neginf=0)
     covariance, unidentified = uncertainty(parameters, vector, information)
     shortfall = best.value - _probe(problem, best.point, covariance)
     return Fit(parameters, vector, best.value, covariance, unidentified, shortfall, best.details)
