@@ -34,8 +34,8 @@ def notes(objective: Objective, reported_share: float) -> Iterator[str]:
     yield f"The recruits of {spans(assumed)} are assumed, from the trend of the cohorts before."
     yield (
         "Each year's total is filtered: later indices reach it only through the parameters. Its "
-        "age composition is the cohort analysis's. The intervals take the catch at age, and any "
-        "parameter that is fixed or given, as right."
+        "age composition is the cohort analysis's. The intervals take the catch at age, "
+        "`catch_timing` and any parameter that is fixed or given as right."
     )
     if options.loss != "likelihood":
         yield (
@@ -99,6 +99,11 @@ def fit_doubts(objective: Objective, fit: Fit, reported_share: float) -> Iterato
         yield (
             "Natural mortality is estimated from indices without ages, which tell little of it, "
             "and the size of the stock and any unreported catch depend on it. Give it if known."
+        )
+    if objective.options.loss == "median":
+        yield (
+            "The loss 'median' is rugged, and can give all the weight to a poor source. Its "
+            "intervals are too narrow. Compare the loss 'likelihood'."
         )
     low, high = _PLAUSIBLE_SHARES
     if history.absolute_sources and not low < reported_share < high:

@@ -37,8 +37,6 @@ class Track(NamedTuple):
     """v, on (source, year)."""
     negative_log_likelihood: float
     """Of the logarithms of the indices, which have no units."""
-    surprise: float
-    """The sum of squared standardised innovations: about one for each observation."""
 
 
 @kernel
@@ -54,7 +52,7 @@ def kalman_filter(dynamics: Dynamics, scaled: Array, sd: Array, proportional: bo
     predicted, predicted_variance = np.empty(years), np.empty(years)
     total, variance, v = np.empty(years), np.empty(years), np.empty((sources, years))
     mean, spread = dynamics.start, dynamics.start_variance
-    log_determinant, surprise = 0.0, 0.0
+    misfit = 0.0
     for t in range(years):
         if t:
             s = dynamics.survival[t - 1]
@@ -66,13 +64,12 @@ def kalman_filter(dynamics: Dynamics, scaled: Array, sd: Array, proportional: bo
             v[i, t] = (sd[i, t] * (predicted[t] if proportional else 1.0)) ** 2
             if not np.isnan(scaled[i, t]):
                 innovation, innovation_variance = scaled[i, t] - mean, spread + v[i, t]
-                log_determinant += np.log(2 * np.pi * innovation_variance / scaled[i, t] ** 2)
-                surprise += innovation**2 / innovation_variance
+                misfit += np.log(2 * np.pi * innovation_variance / scaled[i, t] ** 2) / 2
+                misfit += innovation**2 / innovation_variance / 2
                 gain = spread / innovation_variance
                 mean, spread = mean + gain * innovation, gain * v[i, t]
         total[t], variance[t] = mean, spread
-    misfit = (log_determinant + surprise) / 2
-    return Track(predicted, predicted_variance, total, variance, v, misfit, surprise)
+    return Track(predicted, predicted_variance, total, variance, v, misfit)
 
 
 def smooth(track: Track, survival: Array) -> Array:
@@ -83,6 +80,13 @@ def smooth(track: Track, survival: Array) -> Array:
         shift = gains[t] * (smoothed[t + 1] - track.predicted[t + 1])
         smoothed[t] = max(smoothed[t] + shift, _LEAST_LEFT * smoothed[t])
     return smoothed
+
+
+def variance_scale(track: Track) -> float:
+    """The factor on all variances that makes the updates as large as the filter expects."""
+    gained = track.predicted_variance - track.variance
+    updated = gained > 0
+    return float(np.mean((track.total - track.predicted)[updated] ** 2 / gained[updated]))
 
 
 def source_weights(scaled: Array, index_variance: Array) -> Array:

@@ -17,6 +17,7 @@ from fishframe_builtin.estimators.kafka.reconstruction import (
 
 _MOST_MORTALITY_PARAMETERS = 10
 _FEWEST_KNOWN_COHORTS = 3
+_DEADLY = 20.0  # a search can take a mortality form to rates that would overflow
 
 
 class Objective:
@@ -95,7 +96,7 @@ class Objective:
     def natural_mortality(self, vector: Array) -> Array:
         cells = self.history.cells
         rate = self._form.rate(self.parameters.values(vector, "natural_mortality"), cells)
-        return np.array(np.broadcast_to(rate, cells.shape), float, order="C")
+        return np.array(np.broadcast_to(np.minimum(rate, _DEADLY), cells.shape), float, order="C")
 
     def tables(self, vector: Array) -> tuple[Fishery, Surveys]:
         """All that depends on natural mortality alone, which most steps of a search leave as is."""

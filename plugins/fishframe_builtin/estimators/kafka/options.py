@@ -18,7 +18,7 @@ class Options(Estimator):
     """The last year's fishing: the age pattern of the five years before, or a logistic curve."""
     terminal_sd: float = Field(default=0.3, gt=0)
     """For `recent`: how far log F in the last year may stray from that of the three before."""
-    young_cohorts: int = Field(default=0, ge=0)
+    young_cohorts: int = Field(default=1, ge=0)
     """How many of the latest cohorts take their recruits from a trend, not from their catch."""
     trend_cohorts: int = Field(default=10, ge=3)
     """How many cohorts before those set the trend, which also gives the forecast its recruits."""

@@ -1,4 +1,8 @@
-"""The whole method at given parameters, as one compiled kernel: from the catch to the filter."""
+"""The whole method at given parameters, as one compiled kernel: from the catch to the filter.
+
+Numba's cache watches only a kernel's own file. After editing a kernel that this one calls, touch
+this file, or delete `__pycache__`.
+"""
 
 from typing import NamedTuple
 

@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from fishframe.interfaces import PROBABILITIES, Array, Fit, mean_f_weights
 from fishframe_builtin.estimators.kafka.estimates import Estimates
+from fishframe_builtin.estimators.kafka.filtering import variance_scale
 from fishframe_builtin.estimators.kafka.objective import Objective
 from fishframe_builtin.estimators.kafka.recruits import recruit_sd
 
@@ -24,9 +25,8 @@ class Uncertainty:
         # Student's t, because the noise levels come from the same few observations.
         spare = max(int(observations - objective.n_parameters), 1)
         self.scores = stdtrit(spare, PROBABILITIES)
-        self.variance_scale = 1.0
-        if objective.options.loss != "likelihood":
-            self.variance_scale = track.surprise / observations
+        by_likelihood = objective.options.loss == "likelihood"
+        self.variance_scale = 1.0 if by_likelihood else variance_scale(track)
 
         def logs(vector: Array) -> Array:
             moved = Estimates(objective, vector)
