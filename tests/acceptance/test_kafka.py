@@ -1,0 +1,53 @@
+"""KAFKA against the truth of its simulator, and against official assessments."""
+
+import numpy as np
+import pytest
+
+from tests.real_data import needs_data
+from tests.validation.kafka import (
+    SCENARIOS,
+    STUDIES,
+    against_official,
+    gaps_to_optimum,
+    rms,
+    scores,
+    trials,
+)
+
+SEEDS = 30
+# RMS log differences from the official spawning biomass, by an independent implementation.
+REFERENCE = {"north-sea-cod": 0.14, "nea-mackerel": 0.22, "nss-herring": 0.26, "ebs-pollock": 0.27}
+
+
+def test_the_filter_repairs_an_under_reported_catch():
+    found = scores(trials(SEEDS, *SCENARIOS["logistic known"], starts=2))
+    assert found["cohort median"] == pytest.approx(0.7, abs=0.05)
+    assert found["reported share"] == pytest.approx(0.7, abs=0.05)
+    assert found["filter median"] == pytest.approx(1, abs=0.05)
+    assert found["filter error"] < 0.13
+    assert found["coverage"] >= 0.85
+    assert found["widening"] > 3
+
+
+def test_it_does_so_with_the_default_terminal_rule():
+    found = scores(trials(SEEDS, *SCENARIOS["default terminal rule"], starts=2))
+    assert found["filter median"] == pytest.approx(1, abs=0.1)
+    assert found["coverage"] >= 0.85
+
+
+def test_the_filter_withstands_an_outlier_in_the_last_catch():
+    ratios = trials(10, *SCENARIOS["logistic known, last catch tripled"], starts=2)
+    errors = np.log(ratios.isel(year=slice(-4, None)))
+    assert rms(errors["total_abundance"]) < rms(errors["unfiltered_total_abundance"]) / 2
+
+
+@needs_data
+@pytest.mark.parametrize("name", REFERENCE)
+def test_spawning_biomass_is_near_the_official_one(name):
+    assert against_official(name)["difference"] < REFERENCE[name] + 0.05
+
+
+@needs_data
+@pytest.mark.parametrize("name", STUDIES)
+def test_an_optimiser_of_another_kind_reaches_the_same_optimum(name):
+    assert np.abs(gaps_to_optimum(name, "nlopt", seeds=1)).max() < 0.05
