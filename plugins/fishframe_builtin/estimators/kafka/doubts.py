@@ -48,7 +48,7 @@ def data_doubts(stock: xr.Dataset, history: History) -> Iterator[str]:
     cells = history.cells
     if (empty := np.isnan(cells.tables["catch"])).any():
         yield f"The catch is empty at {cells.describe(empty)}, and was taken as zero there."
-    closed = ~history.catch.any(axis=1)
+    closed = history.catch.sum(axis=1) == 0
     if closed.any():
         yield (
             f"Nothing was caught in {spans(cells.years[closed])}. Cohorts whose last age or last "
