@@ -68,6 +68,7 @@ TWINS = {
     "long, other order": CLEAN.T.to_series().rename("n").reset_index().iloc[::-1, ::-1].to_csv(),
     "long, russian": LONG.replace("year,age,number", "Год,Возраст,Улов"),
     "footnote on a year": CSV.replace("2003", "2003*"),
+    "labels from numpy": CSV.replace("2001", "2.001e+03").replace(",1,", ",1.0e+00,"),
     "years as floats": CSV.replace("2001", "2001.0"),
     **{
         f"corner {corner!r}": CSV.replace("year", corner)
@@ -149,6 +150,7 @@ def test_a_plus_on_every_age_declares_nothing(save):
         "Возраст;1;2;3\n;0;0,5;1\n",
         "age 1,age 2,age 3\n0,0.5,1\n",
         "Maturity\nage,share\n1,0\n2,0.5\n3,1\n",
+        "age,weight,maturity\n1,5,0\n2,6,0.5\n3,7,1\n",
         "age 1 2 3\n0 0.5 1\n",
     ],
 )
@@ -177,6 +179,12 @@ def test_indices_lie_on_sources(save, text):
 
 def test_a_bare_matrix_takes_its_labels_from_the_settings(save):
     assert_twin(read(save(BARE), first_year=2001, first_age=1))
+
+
+def test_a_column_of_years_wins_over_the_settings(save):
+    table = read(save(BODY.replace("2003", "2004")), first_year=1990, first_age=1)
+    xr.testing.assert_equal(table.values, CLEAN.assign_coords(year=[2001, 2002, 2004]))
+    assert "taken as the years" in table.warnings[0]
 
 
 def test_floats_read_back_exactly(save):
@@ -230,6 +238,9 @@ def test_a_fault_is_named_with_its_file_and_place(save, fault):
         (BARE.replace("1200.5", "12OO.5"), "row 1, column 1: '12OO.5' is not a number"),
         (BARE.replace("1234567", "x"), "row 3, column 1: 'x' is not a number"),
         (BARE.replace("\n1500", "\n\n1500"), "row 3, column 1: an empty row"),
+        ("0 1 2\n2001 5 6\n2002 7 8\n", "looks like years"),
+        ("0 2001 2002\n1 5 6\n2 7 8\n", "looks like years"),
+        ("a1 a2 a3\n" + BARE, "row 2, column 1: this row does not fit the header in row 1"),
     ],
 )
 def test_a_bare_matrix_never_shifts(save, text, message):
@@ -244,6 +255,7 @@ def test_a_bare_matrix_never_shifts(save, text, message):
         ("year;1;2\n2001;1,234;0.5\n", 1234, "row 2, column 2: the comma in '1,234'"),
         ("year\t1\t2\n2001\t1.234\t5\n", 1.234, "row 2, column 2: the point in '1.234'"),
         ("year,1,2\n2001,7,8\n2002,9\n", 7, "row 3: this row has 2 of 3 cells"),
+        ("year,1,2\n2001,7,5,\n2002,9,8\n", 7, "row 2: this row has more cells"),
     ],
 )
 def test_a_likely_reading_comes_with_a_warning(save, text, value, message):

@@ -23,7 +23,9 @@ def test_a_named_sheet_reads_as_its_clean_twin(save, kind):
 
 @each_format
 def test_the_only_sheet_with_data_needs_no_name_and_no_extension(save, kind):
-    assert_twin(read(save(workbook(kind, Empty=[], Catch=ROWS), name="book.csv")))
+    assert_twin(
+        read(save(workbook(kind, Empty=[], Notes=[["Read me"]], Catch=ROWS), name="book.csv"))
+    )
 
 
 @pytest.mark.parametrize(

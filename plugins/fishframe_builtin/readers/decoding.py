@@ -4,6 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+import numpy as np
+
 from fishframe_builtin.readers.reading import Reading
 
 _MARKS = {
@@ -44,8 +46,15 @@ def read_lines(reading: Reading) -> list[str]:
     text = (text if end < 0 else text[:end]).rstrip("\x1a\0")
     if "\0" in text:
         raise reading.error("", "this is neither text nor a workbook. Save it as CSV or xlsx.")
-    given.check_size(cells=max(map(text.count, "\r\n")) + max(map(text.count, ",;\t")))
+    given.check_size(cells=_count_cells(text))
     return _lines(text)
+
+
+def _count_cells(text: str) -> int:
+    """About how many cells the text has under any separator, without making them."""
+    printed = np.frombuffer(text.encode(), np.uint8) > ord(" ")
+    words = int(np.count_nonzero(printed[1:] > printed[:-1]))
+    return max(words, max(map(text.count, "\r\n")) + max(map(text.count, ",;\t")))
 
 
 def _lines(text: str) -> list[str]:

@@ -21,10 +21,8 @@ def split(lines: Sequence[str], reading: Reading) -> list[Row]:
     sample = [line[:10_000] for line in islice(filter(str.strip, lines), _SAMPLE)]
     name = reading.details["separator"] = _separator(sample)
     rows: list[Row] = []
-    cells = 0
     try:
         for row, fields in enumerate(_fields(lines, name), 1):
-            reading.given.check_size(cells=(cells := cells + len(fields)))
             rows.append([Cell(field, row, column) for column, field in enumerate(fields, 1)])
     except csv.Error:
         raise reading.error(

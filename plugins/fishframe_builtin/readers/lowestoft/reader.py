@@ -26,9 +26,7 @@ class LowestoftReader(Reader):
 
     def read(self, given: Input) -> Table:
         reading = Reading(given)
-        texts = read_lines(reading)
-        given.check_size(cells=sum(len(text.split()) for text in texts))
-        lines = significant(texts)
+        lines = significant(read_lines(reading))
         if fleet_headers(lines[:_OPENING]):
             return read_survey(lines, reading)
         start = matrix_header(lines[:_OPENING])

@@ -14,7 +14,7 @@ from fishframe_builtin.readers.recognition.grid import (
     has_number,
     is_numeric,
 )
-from fishframe_builtin.readers.recognition.labels import are_consecutive, is_calendar_year
+from fishframe_builtin.readers.recognition.labels import are_consecutive, is_calendar_year, year_of
 
 
 def read_bare(rows: Sequence[Row], reading: Reading) -> Table:
@@ -27,7 +27,13 @@ def read_bare(rows: Sequence[Row], reading: Reading) -> Table:
         raise reading.error(top[0].place, "indices need a header, such as year,acoustic,trawl.")
     check_lengths(rows, columns, reading)
     margin = [cell_at(row, columns[0]) for row in rows]
-    dated = all(map(is_calendar_year, margin)) and are_consecutive(margin)
+    dated = _are_years(margin)
+    if _are_years(top[1:]) or (_are_years(margin[1:]) and not dated):
+        raise reading.error(
+            top[0].place,
+            "the first row or column looks like years. Write `year` or `age` in the corner, "
+            "before the labels.",
+        )
     if given.first_age is None or (given.first_year is None and len(rows) > 1 and not dated):
         raise reading.error(
             top[0].place,
@@ -38,7 +44,7 @@ def read_bare(rows: Sequence[Row], reading: Reading) -> Table:
         reading.warn(margin[0].place, "the first column is taken as the years.")
         top = top[1:]
     elif len(rows) > 1 and given.first_year is not None:
-        _check_first_row(top, reading)
+        _check_corner(top, margin, reading)
         margin = _count(margin, [cell.row for cell in margin], given.first_year, reading)
     ages = _count(top, [cell.column for cell in top], given.first_age, reading)
     margins = {"age": ages * len(rows)}
@@ -59,23 +65,27 @@ def _without_notes(rows: Sequence[Row]) -> Sequence[Row]:
     return rows[:end]
 
 
-def _check_first_row(top: Sequence[Cell], reading: Reading) -> None:
-    """Every year depends on where the values begin."""
-    if top[0].row > 1 or are_consecutive(top):
+def _are_years(cells: Sequence[Cell]) -> bool:
+    """Whether these are distinct years close together, as values hardly ever are."""
+    years = {year_of(cell) or 0 for cell in cells if is_calendar_year(cell)}
+    return len(years) == len(cells) > 1 and max(years) - min(years) < 2 * len(years)
+
+
+def _check_corner(top: Sequence[Cell], margin: Sequence[Cell], reading: Reading) -> None:
+    """Every label depends on where the values begin."""
+    corner, given = top[0], reading.given
+    if (corner.row, corner.column) != (1, 1) or are_consecutive(top) or are_consecutive(margin):
         reading.warn(
-            top[0].place,
-            f"the values of {reading.given.first_year} are taken to begin here. If they do not, "
-            "add a header and a column of years.",
+            corner.place,
+            f"this cell is taken as the value at age {given.first_age} in {given.first_year}. If "
+            "it is not, add a header and a column of years.",
         )
 
 
-def _count(
-    cells: Sequence[Cell], places: Sequence[int], first: int, reading: Reading
-) -> list[Cell]:
+def _count(cells: Sequence[Cell], places: Sequence[int], first: int, reading: Reading) -> Row:
     """Labels from `first` up. A gap could be a missing year or age, or only a space."""
-    steps = [after - before for before, after in pairwise(places)]
-    for cell, step in zip(cells[1:], steps, strict=True):
-        if step != min(steps):
+    for cell, (before, place) in zip(cells[1:], pairwise(places), strict=True):
+        if place > before + 1:
             raise reading.error(
                 cell.place,
                 "an empty row or column comes before this cell, in a table with no header. "

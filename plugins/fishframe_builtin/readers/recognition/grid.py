@@ -47,3 +47,8 @@ def check_lengths(rows: Sequence[Row], columns: Sequence[int], reading: Reading)
         if reading.details.get("separator") == "spaces":
             raise reading.error(place, f"{reason} Write NA for each missing value.")
         reading.warn(place, f"{reason} The last ones are taken as missing.")
+    elif len({len(row) for row in rows}) > 1:
+        reading.warn(
+            f"row {max(rows, key=len)[0].row}",
+            "this row has more cells than others. Check that no value has slipped to the right.",
+        )

@@ -14,6 +14,7 @@ from fishframe_builtin.readers.recognition.labels import (
     is_calendar_year,
     is_summary,
     label_of,
+    without_summaries,
 )
 
 Axes = tuple[str | None, str | None]
@@ -58,7 +59,7 @@ def read_row(header: Row, row: Row, reading: Reading) -> Table:
         header = [cell._replace(column=cell.column - 1) for cell in header[1:]]
     labels = filled(header)[not is_age(filled(header)[0]) :]
     check_lengths([row], [cell.column for cell in labels], reading)
-    labels = [cell for cell in labels if not is_summary(cell)]
+    labels = without_summaries(labels)
     reading.details["orientation"] = "ages across"
     return tabulate([cell_at(row, cell.column) for cell in labels], {"age": labels}, reading)
 
@@ -118,14 +119,13 @@ def _value_columns(
     # R and pandas number the rows in a first column that has no heading.
     numbering = [cell for cell in header[:1] if cell.value == ""]
     check_lengths(rows, [cell.column for cell in (*numbering, *margin, *filled(header))], reading)
-    headings = []
-    for heading in filled(header):
-        if heading in margin:
-            continue
+    candidates = [cell for cell in filled(header) if cell not in margin]
+    plain, headings = set(without_summaries(candidates)), []
+    for heading in candidates:
         cells = [cell_at(row, heading.column) for row in rows]
         remarks = not has_number(cells) and not all(is_value(cell.value) for cell in cells)
         labelled = axis in ("year", "age") and label_of(axis, heading) is not None
-        if labelled or not (remarks or is_summary(heading)):
+        if labelled or (heading in plain and not remarks):
             headings.append(heading)
             continue
         _leave_out(heading, reading)

@@ -52,9 +52,26 @@ def is_summary(cell: Cell) -> bool:
     return bool(match and re.fullmatch(r"[\s.:]*([,(].*|[\d\s+–-]*)", cell.text[match.end() :]))
 
 
+def without_summaries(headings: Sequence[Cell]) -> list[Cell]:
+    """A `Total` with no other column beside it is itself the data."""
+    return [cell for cell in headings if not is_summary(cell)] or list(headings[:1])
+
+
+def _spelling(cell: Cell) -> str:
+    """A label as it was before numpy wrote 1995 as `1.995e+03`, or R wrote `10+` as `X10.`."""
+    text = cell.text
+    if re.fullmatch(r"\d(\.\d*)?[eE]\+\d+", text):
+        return f"{float(text):.15g}"
+    return f"{text[:-1]}+" if re.fullmatch(r"X\d+\.", text) else text
+
+
 def year_of(cell: Cell) -> int | None:
-    match = _YEAR.fullmatch(cell.text)
+    match = _YEAR.fullmatch(_spelling(cell))
     return int("".join(match[1].split())) if match else None
+
+
+def is_year(cell: Cell) -> bool:
+    return year_of(cell) is not None
 
 
 def is_calendar_year(cell: Cell) -> bool:
@@ -63,7 +80,7 @@ def is_calendar_year(cell: Cell) -> bool:
 
 
 def age_of(cell: Cell) -> int | None:
-    match = _match_age(cell)
+    match = _AGE.fullmatch(_spelling(cell))
     return int(match["age"]) if match else None
 
 
@@ -80,10 +97,6 @@ def are_consecutive(cells: Sequence[Cell]) -> bool:
     return len(labels) > 1 and labels == list(range(first, first + len(labels)))
 
 
-def _match_age(cell: Cell) -> re.Match[str] | None:
-    return _AGE.fullmatch(re.sub(r"^(X\d+)\.$", r"\1+", cell.text))  # R turns `10+` into `X10.`
-
-
 def label_of(axis: str, cell: Cell) -> int | str | None:
     """The year, the age or the source's name in a cell, if it holds one."""
     if axis == "source":
@@ -93,7 +106,7 @@ def label_of(axis: str, cell: Cell) -> int | str | None:
 
 def declares_plus_group(cells: Sequence[Cell], reading: Reading) -> bool:
     """Whether the oldest of these ages is labelled as in `10+`."""
-    matches = {cell: match for cell in cells if (match := _match_age(cell))}
+    matches = {cell: match for cell in cells if (match := _AGE.fullmatch(_spelling(cell)))}
     ages = {int(match["age"]) for match in matches.values()}
     marked = [cell for cell, match in matches.items() if match["plus"]]
     if len(marked) == len(matches) and len(ages) > 1:

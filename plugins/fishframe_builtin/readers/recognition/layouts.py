@@ -26,9 +26,10 @@ from fishframe_builtin.readers.recognition.labels import (
     is_age,
     is_calendar_year,
     is_summary,
+    is_year,
     names_cohorts,
     names_year_or_age,
-    year_of,
+    without_summaries,
 )
 
 _LONGEST_TITLE = 100
@@ -93,7 +94,7 @@ def _read_under(row: Row, body: Sequence[Row], data: list[Row], reading: Reading
     named = _named_columns(header, data)
     first = min(filled(below)[0].column for below in data)
     corner = named.get("year") or named.get("age") or cell_at(header, first)
-    labels = [cell for cell in filled(header[corner.column :]) if not is_summary(cell)]
+    labels = without_summaries(filled(header[corner.column :]))
     if is_number(corner.value) or _is_title(corner, labels, body, data):
         return None
     if "year" in named and len(named) > 1:
@@ -107,11 +108,11 @@ def _read_under(row: Row, body: Sequence[Row], data: list[Row], reading: Reading
 def _heads_one_row(header: Row, row: Row) -> bool:
     """Whether these are ages, above values that no year labels."""
     corner, *labels = filled(header)
-    if is_calendar_year(filled(row)[0]) and filled(row)[0].column <= corner.column:
-        return False
-    if not is_age(corner):
-        return len(labels) > 1 and mostly(is_age, labels)
-    return are_consecutive([corner, *labels])
+    first = filled(row)[0]
+    dated = is_calendar_year(first) and first.column <= corner.column
+    if is_age(corner):
+        return are_consecutive([corner, *labels]) and not (dated and len(row) > len(header))
+    return len(labels) > 1 and mostly(is_age, labels) and not dated
 
 
 def _with_corner(row: Row, data: Sequence[Row], reading: Reading) -> Row:
@@ -131,7 +132,7 @@ def _named_columns(header: Row, data: Sequence[Row]) -> dict[str, Cell]:
     tests: dict[str, Callable[[Cell], bool]] = {
         # Above numbers, `survey` is itself the name of an index.
         "source": lambda cell: not is_value(cell.value) or (len(named) == 3 and len(header) > 3),
-        "year": lambda cell: year_of(cell) is not None,
+        "year": is_year,
         "age": is_age,
     }
     return {
@@ -167,14 +168,13 @@ def _axes(corner: Cell, labels: Sequence[Cell], data: Sequence[Row], other: str)
         if other == "source" or ages_down:
             return other, "year"
         return (None, "year") if len(data) == 1 else None
-    single = len(labels) == 1 and not is_age(labels[0])
     if years_down or (word == "year" and ages_down):
-        if other == "age" and single:
+        if other == "age" and len(labels) == 1 and not is_age(labels[0]):
             return "year", None
         fits = word == "year" or mostly(is_age, labels) or (other == "source" and labels)
         return ("year", other) if fits else None
     if word == "age" and ages_down:
-        return "age", None if single else "year"
+        return "age", "year" if mostly(is_year, labels) else None
     if len(data) == 1 and len(labels) > 1 and mostly(is_age, labels):
         return None, "age"
     return ("year", other) if word == "year" and labels else None

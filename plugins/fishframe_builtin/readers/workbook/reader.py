@@ -9,6 +9,7 @@ from fishframe import DataError
 from fishframe.interfaces import Input, Reader, Table
 from fishframe_builtin.readers.decoding import opening_bytes
 from fishframe_builtin.readers.frames import to_rows
+from fishframe_builtin.readers.numerals import is_number
 from fishframe_builtin.readers.reading import Reading
 from fishframe_builtin.readers.recognition import recognise
 from fishframe_builtin.readers.workbook.inspection import inspect_archive
@@ -47,15 +48,22 @@ def _sheet_values(content: bytes, reading: Reading) -> list[list[object]]:
     # Given a path, calamine would go by its extension.
     workbook = CalamineWorkbook.from_filelike(BytesIO(content))
     name = reading.details["sheet"] = _sheet_name(workbook, reading)
-    sheet = workbook.get_sheet_by_name(name)
-    if sheet.end is None:
-        raise reading.error("", f"the sheet '{name}' is empty.")
-    reading.given.check_size(cells=(sheet.end[0] + 1) * (sheet.end[1] + 1))
-    values: list[list[object]] = [list(row) for row in sheet.to_python(skip_empty_area=False)]
+    values = _values(workbook, name, reading)
     for (row, column), error in failed.get(name, {}).items():
         if row <= len(values) and column <= len(values[0]):
             values[row - 1][column - 1] = error
     return values
+
+
+def _values(workbook: CalamineWorkbook, name: str, reading: Reading) -> list[list[object]]:
+    sheet = workbook.get_sheet_by_name(name)
+    last_row, last_column = sheet.end or (0, 0)
+    reading.given.check_size(cells=(last_row + 1) * (last_column + 1))
+    return [list(row) for row in sheet.to_python(skip_empty_area=False)]
+
+
+def _has_numbers(workbook: CalamineWorkbook, name: str, reading: Reading) -> bool:
+    return any(is_number(str(value)) for row in _values(workbook, name, reading) for value in row)
 
 
 def _sheet_name(workbook: CalamineWorkbook, reading: Reading) -> str:
@@ -64,9 +72,9 @@ def _sheet_name(workbook: CalamineWorkbook, reading: Reading) -> str:
     if wanted:
         found = [name for name in names if name.strip().lower() == wanted.strip().lower()]
     else:
-        found = [name for name in names if workbook.get_sheet_by_name(name).end] or names[:1]
+        found = [name for name in names if _has_numbers(workbook, name, reading)] or names[:1]
     if len(found) != 1:
-        reason = f"there is no sheet '{wanted}'" if wanted else "several sheets hold data"
+        reason = f"there is no sheet '{wanted}'" if wanted else "several sheets hold numbers"
         raise reading.error(
             "", f"{reason}. Name one after a '#' in the path. The sheets are: {', '.join(names)}."
         )
