@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -75,6 +76,17 @@ def test_repeated_rows_are_counted(save):
         lambda _, xml: xml.replace(row, row + b' table:number-rows-repeated="1000000000"'),
     )
     with pytest.raises(ff.DataError, match="cells, and the limit"):
+        read(save(content))
+
+
+def test_a_failed_formula_in_ods_is_located(save):
+    mark = b'<table:table-cell xmlns:calcext="urn:calcext" calcext:value-type="error">'
+    failed = rb'<table:table-cell[^>]*office:value="45".*?</text:p>'
+    content = rezipped(
+        workbook("ods", Catch=ROWS),
+        lambda _, xml: re.sub(failed, mark + b"<text:p>#DIV/0!</text:p>", xml),
+    )
+    with pytest.raises(ff.DataError, match="row 6, column 4: '#DIV/0!' is not a number"):
         read(save(content))
 
 

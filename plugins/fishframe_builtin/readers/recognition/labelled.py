@@ -76,7 +76,7 @@ def read_long(
         margins["source"] = [heading for heading in columns for _ in rows]
     else:
         columns = _value_column(columns, axes["year"], reading)
-    reading.details["orientation"] = f"long form, by {' and '.join(sorted(axes, reverse=True))}"
+    reading.details["orientation"] = f"long form, by {', '.join(axes)}"
     return tabulate([cell_at(row, c.column) for c in columns for row in rows], margins, reading)
 
 

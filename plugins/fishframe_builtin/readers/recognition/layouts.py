@@ -63,6 +63,7 @@ def _holds_data(row: Row) -> bool:
     first, *rest = filled(row)
     if is_summary(first) or not has_number(row):
         return False
+    # A source with one value has as many words as numbers.
     sparse = len(rest) == 1 and is_number(rest[0].value) and not is_calendar_year(rest[0])
     return is_numeric(row) or is_calendar_year(first) or is_age(first) or (sparse and len(row) > 2)
 
@@ -95,7 +96,7 @@ def _read_under(row: Row, body: Sequence[Row], data: list[Row], reading: Reading
     first = min(filled(below)[0].column for below in data)
     corner = named.get("year") or named.get("age") or cell_at(header, first)
     labels = without_summaries(filled(header[corner.column :]))
-    if is_number(corner.value) or _is_title(corner, labels, body, data):
+    if (corner.text and is_value(corner.value)) or _is_title(corner, labels, body, data):
         return None
     if "year" in named and len(named) > 1:
         return read_long(header, named, body, reading)
@@ -112,7 +113,7 @@ def _heads_one_row(header: Row, row: Row) -> bool:
     dated = is_calendar_year(first) and first.column <= corner.column
     if is_age(corner):
         return are_consecutive([corner, *labels]) and not (dated and len(row) > len(header))
-    return len(labels) > 1 and mostly(is_age, labels) and not dated
+    return len(labels) > 1 and mostly(is_age, labels) and not (dated or is_value(corner.value))
 
 
 def _with_corner(row: Row, data: Sequence[Row], reading: Reading) -> Row:
