@@ -12,6 +12,31 @@ class Cloud(NamedTuple):
     weights: Array
 
 
+def sort(values: Array, weights: Array) -> Cloud:
+    """Numpy sorts several times faster than it finds an order, so each value carries its index.
+
+    The index replaces the last bits of the value, which moves it by a part in 1e12 or so.
+    """
+    mask = (1 << len(values).bit_length()) - 1
+    tagged = _tag(values, mask)
+    tagged.sort()
+    return Cloud(tagged, _follow_tags(tagged, weights, mask))
+
+
+@kernel
+def _tag(values: Array, mask: int) -> Array:
+    bits = values.view(np.int64) & ~mask | np.arange(len(values))
+    return bits.view(np.float64)
+
+
+@kernel
+def _follow_tags(tagged: Array, weights: Array, mask: int) -> Array:
+    bits, ordered = tagged.view(np.int64), np.empty(len(weights))
+    for i in range(len(weights)):
+        ordered[i] = weights[bits[i] & mask]
+    return ordered
+
+
 @kernel
 def describe(values: Array, weights: Array) -> tuple[float, float, float]:
     """The mean, the sd and the effective number of particles."""

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from fishframe.interfaces import Array, Chain, kernel
-from fishframe_builtin.estimators.particle.cloud import Cloud, resample
+from fishframe_builtin.estimators.particle.cloud import Cloud, resample, sort
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -83,7 +83,7 @@ class Filter:
                 log_catch = chain.catch_noise.log_density(observed - values)
                 weights, log_mean = _reweigh(weights, log_prior, log_catch, moves.share)
                 log_likelihood += log_mean
-            clouds.append(_in_order(values, weights))
+            clouds.append(sort(values, weights))
         return clouds, log_likelihood
 
     def _begin(self, chain: Chain, rng: np.random.Generator) -> Cloud:
@@ -95,7 +95,7 @@ class Filter:
         values = np.where(guided, observed - draws, mean + sd * draws)
         log_prior = -(((values - mean) / sd) ** 2) / 2 - np.log(sd * np.sqrt(2 * np.pi))
         log_catch = chain.catch_noise.log_density(observed - values)
-        return _in_order(values, _reweigh(weights, log_prior, log_catch, self.start.share)[0])
+        return sort(values, _reweigh(weights, log_prior, log_catch, self.start.share)[0])
 
 
 def _strata(count: int) -> Array:
@@ -129,37 +129,21 @@ def _propose(
     return values, steps
 
 
+@kernel
 def _reweigh(
     weights: Array, log_prior: Array, log_catch: Array, share: float
 ) -> tuple[Array, float]:
     """The new weights, and the logarithm of their sum before it was scaled to one."""
-    # K L / (share K + (1 - share) L) = 1 / (share / L + (1 - share) / K), taken relative to its
-    # largest value among the particles that still have weight.
-    log_own = log_catch if share == 1 else np.minimum(log_prior, log_catch)
-    top = _highest(log_own, weights)
-    with np.errstate(over="ignore"):
-        inverse = share * np.exp(top - log_catch)
+    log_lesser = log_catch if share == 1 else np.minimum(log_prior, log_catch)
+    top = -np.inf  # the weights are taken relative to this, or an outlier would zero them all
+    for i in range(len(weights)):
+        top = max(top, log_lesser[i] if weights[i] > 1e-200 else -np.inf)
+    updated, total = np.empty(len(weights)), 0.0
+    for i in range(len(weights)):
+        inverse = share * np.exp(min(top - log_catch[i], 700.0))
         if share < 1:
-            inverse += (1 - share) * np.exp(top - log_prior)
-    weights, total = _divide(weights, inverse)
-    return weights, top + float(np.log(total))
-
-
-@kernel
-def _highest(values: Array, weights: Array) -> float:
-    top = -np.inf
-    for i in range(len(values)):
-        top = max(top, values[i] if weights[i] > 1e-250 else -np.inf)
-    return top
-
-
-@kernel
-def _divide(weights: Array, inverse: Array) -> tuple[Array, float]:
-    divided = weights / np.maximum(inverse, 1e-30)
-    total = divided.sum()
-    return divided * (1 / total), total
-
-
-def _in_order(values: Array, weights: Array) -> Cloud:
-    order = np.argsort(values)
-    return Cloud(values.take(order), weights.take(order))
+            inverse += (1 - share) * np.exp(min(top - log_prior[i], 700.0))
+        updated[i] = weights[i] / max(inverse, 1e-30)
+        total += updated[i]
+    updated *= 1 / total
+    return updated, top + np.log(total)

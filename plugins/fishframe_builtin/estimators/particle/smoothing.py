@@ -15,6 +15,7 @@ from fishframe_builtin.estimators.particle.cloud import Cloud
 _BINS_PER_SCALE = 24
 _MOST_BINS = 2048
 _NEGLIGIBLE = 1e-16
+_TINY = 1e-280
 _QUARTILES = np.array([0.25, 0.75])
 
 
@@ -28,46 +29,38 @@ class Smoother:
 
         Also the width of a bin, where the particles were too spread out for the finest; else 0.
         """
-        kept, coarse = _bulk(filtered.weights), 0.0
-        sources, weights = filtered.values[kept] + drift, filtered.weights[kept]
-        targets, demand = (array[_bulk(later.weights)] for array in later)
-        supply = self._noise.kernel_sum(targets, sources, weights)
+        kept, wanted = slice(*_bulk(filtered.weights)), slice(*_bulk(later.weights))
+        sources, weights = filtered.values[kept], filtered.weights[kept]
+        targets, demand = later.values[wanted] - drift, later.weights[wanted]
+        supply, coarse = self._noise.kernel_sum(targets, sources, weights), 0.0
         if supply is not None:
-            pull = self._reversed.kernel_sum(sources, targets, _ratio(demand, supply))
+            pull = self._reversed.kernel_sum(sources, targets, demand / np.maximum(supply, _TINY))
+            assert pull is not None
         else:
             widest = max(sources[-1] - sources[0], targets[-1] - targets[0]) / _MOST_BINS
             coarse = widest if widest > self._finest else 0.0
             pull = self._binned(sources, weights, targets, demand, coarse or self._finest)
-        smoothed = np.zeros(len(filtered.weights))
-        smoothed[kept] = weights * pull
-        total = smoothed.sum()
+        smoothed, total = _reweigh(filtered.weights, pull, kept.start)
         # With no path at all between the clouds, nothing can be learnt from the later one.
-        return (smoothed / total, coarse) if total > 0 else (filtered.weights, np.inf)
+        return (smoothed, coarse) if total > 0 else (filtered.weights, np.inf)
 
     def _binned(
         self, sources: Array, weights: Array, targets: Array, demand: Array, width: float
     ) -> Array:
-        """Direct convolutions of positive numbers keep the tails that an FFT would round away."""
-        sources = sources + self._noise.mode  # so that the kernel's peak falls on the lattice
-        gap = np.floor((targets[0] - sources[0]) / width)
-        source_places = (sources - sources[0]) * (1 / width)
-        target_places = (targets - (sources[0] + gap * width)) * (1 / width)
-        source_bins = _spread(source_places, weights)
-        lags = gap + np.arange(1 - len(source_bins), int(target_places[-1]) + 2)
+        """The two clouds' bins lie a whole number apart, counted from the kernel's peak."""
+        gap = (targets[0] - sources[0] - self._noise.mode) // width
+        origin = sources[0] + self._noise.mode + gap * width
+        source_bins = int((sources[-1] - sources[0]) / width) + 3
+        lags = gap + np.arange(1 - source_bins, int((targets[-1] - origin) / width) + 3)
         log_kernel = self._noise.log_density(self._noise.mode + lags * width)
-        density = np.exp(log_kernel - log_kernel.max())
-        supply = _gather(target_places, np.convolve(density, source_bins, "valid"))
-        target_bins = _spread(target_places, _ratio(demand, supply))
-        return _gather(source_places, np.correlate(density, target_bins, "valid")[::-1].copy())
-
-
-def _bulk(weights: Array) -> slice:
-    """All but the particles at either end that have next to no weight."""
-    return slice(*_ends(weights))
+        return _binned_pull(
+            sources, weights, targets, demand, origin, width, source_bins, log_kernel
+        )
 
 
 @kernel
-def _ends(weights: Array) -> tuple[int, int]:
+def _bulk(weights: Array) -> tuple[int, int]:
+    """All but the particles at either end that have next to no weight."""
     first, last = 0, len(weights)
     while weights[first] < _NEGLIGIBLE:
         first += 1
@@ -77,14 +70,49 @@ def _ends(weights: Array) -> tuple[int, int]:
 
 
 @kernel
-def _ratio(demand: Array, supply: Array) -> Array:
-    return demand / np.maximum(supply, 1e-280)
+def _reweigh(weights: Array, pull: Array, first: int) -> tuple[Array, float]:
+    smoothed = np.zeros(len(weights))
+    smoothed[first : first + len(pull)] = weights[first : first + len(pull)] * pull
+    total = smoothed.sum()
+    smoothed *= 1 / total
+    return smoothed, total
 
 
 @kernel
-def _spread(places: Array, weights: Array) -> Array:
+def _binned_pull(
+    sources: Array,
+    weights: Array,
+    targets: Array,
+    demand: Array,
+    origin: float,
+    width: float,
+    source_bins: int,
+    log_kernel: Array,
+) -> Array:
+    density = np.exp(log_kernel - log_kernel.max())
+    source_places = (sources - sources[0]) * (1 / width)
+    target_places = (targets - origin) * (1 / width)
+    supply = _convolve(density, _spread(source_places, weights, source_bins))
+    ratio = demand / np.maximum(_gather(target_places, supply), _TINY)
+    pull = _convolve(density[::-1].copy(), _spread(target_places, ratio, len(supply)))
+    return _gather(source_places, pull)
+
+
+@kernel
+def _convolve(density: Array, bins: Array) -> Array:
+    """Where the two overlap in full. Summing directly keeps the tails that an FFT rounds away."""
+    sums = np.zeros(len(density) - len(bins) + 1)
+    for i in range(len(bins)):
+        shifted, mass = density[len(bins) - 1 - i :], bins[i]
+        for j in range(len(sums)):
+            sums[j] += mass * shifted[j]
+    return sums
+
+
+@kernel
+def _spread(places: Array, weights: Array, count: int) -> Array:
     """Share each weight between the two nearest bins."""
-    bins = np.zeros(int(places[-1]) + 2)
+    bins = np.zeros(count)
     for i in range(len(places)):
         left = int(places[i])
         onward = weights[i] * (places[i] - left)
