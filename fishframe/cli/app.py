@@ -131,3 +131,17 @@ def plugins(
         show_components()
     else:
         show_component(name)
+
+
+@app.command()
+def new_plugin(
+    kind: Annotated[str, typer.Argument(help="Such as noise or natural-mortality.")],
+    name: Annotated[str, typer.Argument(help="The name that study files will use.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: fishframe-NAME.")
+    ] = None,
+) -> None:
+    """Write an installable plugin package, with a working component and passing tests."""
+    from fishframe.cli.scaffold import write_plugin
+
+    write_plugin(kind, name, out)

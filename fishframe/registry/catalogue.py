@@ -80,7 +80,7 @@ def register(component: ComponentClass) -> ComponentClass:
 
     Registering a name again replaces the class, as when a notebook's cell is run twice.
     """
-    _validate(component)
+    validate(component)
     found = catalogue()
     same = (REGISTERED, component.kind, component.name)
     found.entries = [
@@ -108,11 +108,11 @@ def _load(point: EntryPoint) -> list[type[Component]]:
         raise PluginError("It has no `fishframe_components` function marked with `@hookimpl`.")
     components = [component for offer in offers for component in offer]
     for component in components:
-        _validate(component)
+        validate(component)
     return components
 
 
-def _validate(component: object) -> None:
+def validate(component: object) -> None:
     if not (isinstance(component, type) and issubclass(component, tuple(KINDS.values()))):
         bases = listing(base.__name__ for base in KINDS.values())
         raise PluginError(f"{component!r} is not a subclass of one of: {bases}.")

@@ -1,0 +1,74 @@
+"""Which checks a component gets, and their form as pytest cases."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fishframe.errors import PluginError
+from fishframe.interfaces import CohortEstimator, Component, Reader
+from fishframe.testing import (
+    components,
+    estimators,
+    harvest_rules,
+    mortality,
+    noise,
+    optimisers,
+    readers,
+    simulators,
+)
+
+_BY_KIND: dict[str, tuple[Callable[[Any], None], ...]] = {
+    "natural-mortality": mortality.CHECKS,
+    "fishing-mortality": mortality.CHECKS,
+    "noise": noise.CHECKS,
+    "estimator": estimators.CHECKS,
+    "optimiser": optimisers.CHECKS,
+    "reader": (),
+    "simulator": simulators.CHECKS,
+    "harvest-rule": harvest_rules.CHECKS,
+}
+
+
+def checks(
+    component: Component, *, sample: str | os.PathLike[str] | None = None
+) -> dict[str, Callable[[], None]]:
+    """The checks for a component, by name. Each raises `AssertionError` with what is wrong.
+
+    A reader needs a `sample`: a file in its format that holds a table of catch at age.
+    """
+    if not isinstance(component, Component):
+        raise PluginError(f"{component!r} is no component. Pass an instance, such as `MyNoise()`.")
+    own = estimators.COHORT_CHECKS if isinstance(component, CohortEstimator) else ()
+    found: dict[str, Callable[[], None]] = {
+        check.__name__: partial(check, component)
+        for check in (*components.CHECKS, *_BY_KIND[component.kind], *own)
+    }
+    if isinstance(component, Reader):
+        if sample is None:
+            raise PluginError("A reader is checked on a file in its format. Pass one as `sample`.")
+        found |= {it.__name__: partial(it, component, Path(sample)) for it in readers.CHECKS}
+    return found
+
+
+def conformance_tests(
+    *components: Component, sample: str | os.PathLike[str] | None = None
+) -> Callable[..., None]:
+    """A pytest function with one named case for each check of each component.
+
+    Assign it to a name that begins with `test_`.
+    """
+    import pytest
+
+    cases = [
+        pytest.param(check, id=f"{getattr(component, 'name', 'unnamed')}-{name}")
+        for component in components
+        for name, check in checks(component, sample=sample).items()
+    ]
+
+    @pytest.mark.parametrize("check", cases)
+    def test_conformance(check: Callable[[], None]) -> None:
+        check()
+
+    return test_conformance
