@@ -1,8 +1,10 @@
 import os
+import sys
 
 import pytest
 
 import fishframe as ff
+from fishframe.registry import catalogue
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -11,3 +13,28 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 def small_stock():
     """Twelve years of eight ages: quick to fit. Copy it before changing it."""
     return ff.simulate("steady-cohorts", seed=1, years=12, ages=8)[0]
+
+
+@pytest.fixture(scope="session")
+def small_result(small_stock):
+    return ff.assess(small_stock, natural_mortality="constant")
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A folder on the import path for `install_plugin`, and a registry that has not yet looked."""
+    folder = tmp_path / "site"
+    folder.mkdir()
+    monkeypatch.syspath_prepend(folder)
+    catalogue.cache_clear()
+    yield folder
+    catalogue.cache_clear()
+    for module in folder.glob("*.py"):
+        sys.modules.pop(module.stem, None)
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Figures are most of a small run's time, and most tests of runs do not look at them."""
+    monkeypatch.setattr("fishframe.output.report.page.model_drawings", lambda model: [])
+    monkeypatch.setattr("fishframe.output.report.page._overlays", lambda results: [])

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import fishframe as ff
+from fishframe_builtin.estimators import Grid
 
 DATA = Path(os.environ.get("FISHFRAME_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
@@ -38,3 +39,18 @@ def surveyed(name, years, ages):
         ages=ages,
         plus_group=True,
     )
+
+
+def vniro_chains(noise, process_scale, catch_scale):
+    """The 45 cohorts at the published rates, each starting exactly at its first survey."""
+    kept = []
+
+    class Spy(Grid):
+        def posterior(self, chains):
+            kept.extend(chains)
+            return super().posterior(chains)
+
+    process, catch = ({"use": noise, "fix": {"scale": s}} for s in (process_scale, catch_scale))
+    stock = vniro(published_rates=True)
+    ff.assess(stock, estimator=Spy(boundary_sd=0), process_noise=process, catch_noise=catch)
+    return kept

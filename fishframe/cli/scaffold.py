@@ -18,10 +18,14 @@ def write_plugin(kind: str, name: str, out: Path | None) -> None:
     if kind not in registry.KINDS:
         raise ConfigError(f"'{kind}' is no kind of component. {suggest(kind, registry.KINDS)}")
     if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", name) or name == "builtin":
-        raise ConfigError(f"'{name}' cannot name a plugin. Use lower case and hyphens, as in my-form.")
+        raise ConfigError(
+            f"'{name}' cannot name a plugin. Use lower case and hyphens, as in my-form."
+        )
     for entry in registry.entries(kind):
         if entry.component.name == name:
-            raise ConfigError(f"{entry.package} already has the {kind} '{name}'. Choose another name.")
+            raise ConfigError(
+                f"{entry.package} already has the {kind} '{name}'. Choose another name."
+            )
     base, module = registry.KINDS[kind].__name__, f"fishframe_{name.replace('-', '_')}"
     words = {
         "kind": kind,
@@ -40,8 +44,12 @@ def write_plugin(kind: str, name: str, out: Path | None) -> None:
         **({"tests/sample.json": "sample.json"} if kind == "reader" else {}),
     }
     folder = files("fishframe.cli") / "templates" / "plugin"
-    texts = {path: (folder / f"{it}.in").read_text(encoding="utf-8") for path, it in templates.items()}
+    texts = {
+        path: (folder / f"{it}.in").read_text(encoding="utf-8") for path, it in templates.items()
+    }
     out = out or Path(f"fishframe-{name}")
-    write_new(out, {path: Template(text).substitute(words).encode() for path, text in texts.items()})
+    write_new(
+        out, {path: Template(text).substitute(words).encode() for path, text in texts.items()}
+    )
     say(f"Wrote {out}. Edit {module}/component.py there, and in that folder run:")
     say('  pip install -e ".[test]"\n  pytest')

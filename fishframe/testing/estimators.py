@@ -42,7 +42,10 @@ def copes_with_gaps(estimator: Estimator) -> None:
     with attempting("on a stock with missing surveys and a zero catch"):
         result = estimator.estimate(stock, _model(estimator, stock))
     for name in ("total_abundance", "mean_fishing_mortality"):
-        expect(np.isfinite(result[name]).all(), f"Missing surveys or a zero catch leave NaN in `{name}`.")
+        expect(
+            np.isfinite(result[name]).all(),
+            f"Missing surveys or a zero catch leave NaN in `{name}`.",
+        )
 
 
 def leaves_its_input_unchanged(estimator: Estimator) -> None:
@@ -53,7 +56,10 @@ def leaves_its_input_unchanged(estimator: Estimator) -> None:
 
 def repeats_with_a_seed(estimator: Estimator) -> None:
     first, second = (_estimate(estimator, sample_stock()) for _ in range(2))
-    expect(first.equals(second), "Two runs differ. Take all randomness from the model's or chain's seed.")
+    expect(
+        first.equals(second),
+        "Two runs differ. Take all randomness from the model's or chain's seed.",
+    )
 
 
 def result_can_be_stored(estimator: Estimator) -> None:
@@ -69,7 +75,9 @@ def simulates_a_usable_stock(estimator: Estimator) -> None:
         rng = np.random.default_rng(0)
         if simulated := estimator.simulate(stock, _model(estimator, stock), result, rng):
             validate(simulated[0])
-            expect("total_abundance" in simulated[1], "The simulated truth lacks `total_abundance`.")
+            expect(
+                "total_abundance" in simulated[1], "The simulated truth lacks `total_abundance`."
+            )
 
 
 def figures_can_be_drawn(estimator: Estimator) -> None:
@@ -91,7 +99,9 @@ def posterior_follows_precise_catches(estimator: CohortEstimator) -> None:
     seen = np.isfinite(observed)
     expect_close(long.smoothed_mean[seen], observed[seen], 0.03, "It ignores precise catches")
     expect(long.smoothed_sd[2] > 2 * long.smoothed_sd[3], "It is as sure in a gap as at a catch.")
-    expect_close([short.smoothed_mean, short.smoothed_sd], [[2.0], [0.0]], 1e-6, "It moves a known start")
+    expect_close(
+        [short.smoothed_mean, short.smoothed_sd], [[2.0], [0.0]], 1e-6, "It moves a known start"
+    )
 
 
 def _model(estimator: Estimator, stock: xr.Dataset) -> Model:

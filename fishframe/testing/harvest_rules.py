@@ -25,4 +25,8 @@ def leaves_its_input_unchanged(rule: HarvestRule) -> None:
     expect(np.array_equal(sizes, _SIZES), "It changed the spawning biomass that it was given.")
 
 
-CHECKS = (gives_a_rate_for_each_stock_size, rate_is_finite_and_not_negative, leaves_its_input_unchanged)
+CHECKS = (
+    gives_a_rate_for_each_stock_size,
+    rate_is_finite_and_not_negative,
+    leaves_its_input_unchanged,
+)

@@ -36,12 +36,17 @@ def rate_fills_any_table(form: Mortality) -> None:
 def rate_is_finite_and_not_negative_over_the_bounds(form: Mortality) -> None:
     cells, parameters = _setting(form)
     rng = np.random.default_rng(0)
-    corners = np.where(rng.random((64, len(parameters.names))) < 0.5, parameters.lower, parameters.upper)
+    corners = np.where(
+        rng.random((64, len(parameters.names))) < 0.5, parameters.lower, parameters.upper
+    )
     for vector in (parameters.start, *corners, *near_the_start(parameters, 64, share=1.0)):
         with np.errstate(all="ignore"):
             rate = _rate(form, parameters, cells, vector)
         wrong = rate[~(np.isfinite(rate) & (rate >= 0))]
-        expect(not len(wrong), f"The rate is {wrong[:1]} at {_show(parameters, vector)}. Narrow the bounds.")
+        expect(
+            not len(wrong),
+            f"The rate is {wrong[:1]} at {_show(parameters, vector)}. Narrow the bounds.",
+        )
 
 
 def jacobian_agrees_with_finite_differences(form: Mortality) -> None:
@@ -51,7 +56,9 @@ def jacobian_agrees_with_finite_differences(form: Mortality) -> None:
         given = form.jacobian(parameters.values(vector, "own"), cells)
         if given is None:
             return
-        numeric = differences(partial(_rate, form, parameters, cells), vector, -unbounded, unbounded, 1e-7)
+        numeric = differences(
+            partial(_rate, form, parameters, cells), vector, -unbounded, unbounded, 1e-7
+        )
         for name, place in parameters.places["own"].items():
             with attempting(f"to give a derivative by '{name}' of the right shape"):
                 wanted, found = numeric[..., place], given[name]
@@ -60,7 +67,9 @@ def jacobian_agrees_with_finite_differences(form: Mortality) -> None:
                 found = np.broadcast_to(found, wanted.shape)
             # Rounding in the differences is in proportion to the rate, however small the slope.
             level = _rate(form, parameters, cells, vector).max() / 100
-            complaint = f"The derivative by '{name}' is wrong, after adding {level:.3g} to both sides"
+            complaint = (
+                f"The derivative by '{name}' is wrong, after adding {level:.3g} to both sides"
+            )
             expect_close(found + level, wanted + level, 1e-5, complaint)
 
 

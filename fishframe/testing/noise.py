@@ -29,7 +29,9 @@ def parameters_are_well_formed(noise: Noise) -> None:
 
 def density_integrates_to_one(noise: Noise) -> None:
     for values in _cases(noise):
-        expect_close(_integral(noise, values), 1.0, 1e-5, f"The density's integral is wrong at {values}")
+        expect_close(
+            _integral(noise, values), 1.0, 1e-5, f"The density's integral is wrong at {values}"
+        )
 
 
 def quantile_agrees_with_density(noise: Noise) -> None:
@@ -44,7 +46,9 @@ def density_has_one_peak_at_the_location(noise: Noise) -> None:
         peak = values.get("location", 0.0)
         for end in noise.quantile(np.array([1e-6, 1 - 1e-6]), values):
             logs = noise.log_density(np.linspace(peak, peak + 3 * (end - peak), 2001), values)
-            expect(np.isfinite(logs).all(), f"The log density is not finite everywhere, at {values}.")
+            expect(
+                np.isfinite(logs).all(), f"The log density is not finite everywhere, at {values}."
+            )
             expect(
                 (np.diff(logs) <= 1e-10).all(),
                 f"The density must fall on both sides of {peak:g}, and does not at {values}.",
@@ -54,7 +58,9 @@ def density_has_one_peak_at_the_location(noise: Noise) -> None:
 def score_agrees_with_finite_differences(noise: Noise) -> None:
     for values in _cases(noise):
         x = noise.quantile(_LEVELS, values)
-        expect_close(noise.score(x, values), Noise.score(noise, x, values), 1e-4, "`score` is wrong")
+        expect_close(
+            noise.score(x, values), Noise.score(noise, x, values), 1e-4, "`score` is wrong"
+        )
 
 
 def moments_agree_with_density(noise: Noise) -> None:
@@ -74,7 +80,9 @@ def closed_form_fit_is_the_most_likely(noise: Noise) -> None:
         )
         best = noise.log_density(sample, {**values, **fitted}).sum()
         for name, factor in ((name, factor) for name in fitted for factor in (0.999, 1.001)):
-            other = noise.log_density(sample, {**values, **fitted, name: fitted[name] * factor}).sum()
+            other = noise.log_density(
+                sample, {**values, **fitted, name: fitted[name] * factor}
+            ).sum()
             expect(other <= best + 1e-9, f"`fit` does not give the most likely '{name}'.")
 
 

@@ -30,7 +30,9 @@ def stays_in_bounds(optimiser: Optimiser) -> None:
 
 def reports_the_value_of_its_point(optimiser: Optimiser) -> None:
     solution = _solve(optimiser, _bowl)
-    expect_close(solution.value, _bowl(solution.point), 1e-9, "`value` is not the objective at `point`")
+    expect_close(
+        solution.value, _bowl(solution.point), 1e-9, "`value` is not the objective at `point`"
+    )
 
 
 def repeats_with_a_seed(optimiser: Optimiser) -> None:
@@ -65,7 +67,9 @@ def _bowl(point: Array) -> float:
 
 def _solve(optimiser: Optimiser, objective: Callable[[Array], float]) -> Solution:
     with attempting("on a problem with no gradient and no residuals"):
-        return optimiser.minimise(Problem(objective, _START.copy(), _LOWER.copy(), _UPPER.copy()), seed=1)
+        return optimiser.minimise(
+            Problem(objective, _START.copy(), _LOWER.copy(), _UPPER.copy()), seed=1
+        )
 
 
 CHECKS = (

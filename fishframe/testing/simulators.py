@@ -16,7 +16,9 @@ def gives_the_true_abundance(simulator: Simulator) -> None:
         "abundance" in truth and truth["abundance"].dims == ("year", "age"),
         "The truth must have `abundance` on (year, age).",
     )
-    expect(truth["year"][0] == stock["year"][0], "The truth and the stock begin in different years.")
+    expect(
+        truth["year"][0] == stock["year"][0], "The truth and the stock begin in different years."
+    )
 
 
 def repeats_with_a_seed(simulator: Simulator) -> None:

@@ -26,7 +26,9 @@ def expect_close(found: Any, wanted: Any, tolerance: float, complaint: str) -> N
     errors = np.nan_to_num(np.abs(found - wanted), nan=np.inf)
     if len(errors) and errors.max() > tolerance * np.abs(wanted).max() + 1e-9:
         worst = errors.argmax()
-        raise AssertionError(f"{complaint}: found {found[worst]:.6g}, expected {wanted[worst]:.6g}.")
+        raise AssertionError(
+            f"{complaint}: found {found[worst]:.6g}, expected {wanted[worst]:.6g}."
+        )
 
 
 @contextmanager
@@ -50,10 +52,14 @@ def declared(component: Parametric, parameters: Sequence[Parameter]) -> Paramete
     names = [name for parameter in parameters for name in parameter.elements]
     expect(len(set(names)) == len(names), "Two parameters have the same name.")
     for it in parameters:
-        expect(np.isfinite([it.lower, it.upper]).all(), f"The bounds of '{it.name}' must be finite.")
+        expect(
+            np.isfinite([it.lower, it.upper]).all(), f"The bounds of '{it.name}' must be finite."
+        )
         inside = np.all((it.lower <= np.asarray(it.start)) & (np.asarray(it.start) <= it.upper))
         expect(inside, f"'{it.name}' starts outside its bounds, {it.lower:g} to {it.upper:g}.")
-        expect(not it.log or it.lower > 0, f"'{it.name}' has log=True, so its bounds must be above 0.")
+        expect(
+            not it.log or it.lower > 0, f"'{it.name}' has log=True, so its bounds must be above 0."
+        )
     return ParameterSet.of(own=(component, parameters))
 
 
@@ -76,4 +82,6 @@ def _sample_stock() -> xr.Dataset:
         {"year": stock["year"].values, "source": ["trawl", "acoustic"]},
     )
     rates = {name: truth[name] for name in ("natural_mortality", "fishing_mortality")}
-    return read_stock(**{str(name): table for name, table in stock.items()}, **rates, indices=indices)
+    return read_stock(
+        **{str(name): table for name, table in stock.items()}, **rates, indices=indices
+    )

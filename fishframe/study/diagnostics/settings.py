@@ -1,7 +1,7 @@
 """The keys of a study file's `[diagnostics]`."""
 
 import xarray as xr
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from fishframe.interfaces.settings import Settings
 from fishframe.study.diagnostics.jittering import Jitter
@@ -11,6 +11,7 @@ from fishframe.study.diagnostics.profiles import Profiles
 from fishframe.study.diagnostics.replication import SelfTest
 from fishframe.study.diagnostics.runs import RunsTest
 from fishframe.study.followups import FollowUp
+from fishframe.study.models import ModelSettings
 
 
 class DiagnosticSettings(Settings):
@@ -28,6 +29,14 @@ class DiagnosticSettings(Settings):
     """How many stocks to simulate from the fit and refit."""
     runs_test: bool = True
     """Test the one-step-ahead residuals of each series for runs of one sign."""
+
+    @field_validator("profiles")
+    @classmethod
+    def _are_full_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        for name in names:
+            if name.partition(".")[0] not in ModelSettings.model_fields:
+                raise ValueError(f"'{name}' is no full name, such as 'natural_mortality.m'.")
+        return names
 
     def check(self, stock: xr.Dataset) -> None:
         if self.retrospective:

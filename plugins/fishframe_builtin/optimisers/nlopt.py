@@ -9,7 +9,8 @@ from pydantic import Field, field_validator
 from fishframe.interfaces import Array, Optimiser, Problem, Solution
 from fishframe_builtin.optimisers.record import Record
 
-_ALGORITHMS = sorted(n for n in dir(nlopt) if re.match(r"[GL][ND]_|AUGLAG|G_MLSL", n))
+# NLopt names one algorithm that it does not ship.
+_ALGORITHMS = sorted(n for n in dir(nlopt) if re.match(r"([GL][ND]_|AUGLAG|G_MLSL)(?!.*NOCEDAL)", n))
 
 
 class NLopt(Optimiser):
@@ -65,6 +66,8 @@ class NLopt(Optimiser):
         return record.solution(algorithm=self.algorithm, stop=stop)
 
     def _search(self, algorithm: str, problem: Problem) -> "nlopt.opt":
+        if "NEWUOA" in algorithm and len(problem.start) == 1:
+            algorithm = "LN_BOBYQA"  # its successor, which does not need two parameters
         search = nlopt.opt(getattr(nlopt, algorithm), len(problem.start))
         search.set_lower_bounds(problem.lower)
         search.set_upper_bounds(problem.upper)

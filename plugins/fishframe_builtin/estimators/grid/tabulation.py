@@ -15,7 +15,8 @@ def tabulate(noise: Distribution, reach: float) -> Array:
 
     Each interval is halved until one parabola fits its five points.
     """
-    lefts, rights = np.array([-reach, 0.0]), np.array([0.0, reach])
+    near = min(100 * noise.sd, reach / 2)  # a piece from afar would reach the peak with rounding
+    lefts, rights = np.array([-reach, -near, 0.0, near]), np.array([-near, 0.0, near, reach])
     pieces = []
     while len(lefts):
         points = lefts[:, None] + np.outer(rights - lefts, _FRACTIONS)

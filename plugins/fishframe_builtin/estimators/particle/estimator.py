@@ -46,7 +46,7 @@ class Particle(CohortEstimator):
 
     particles: int = Field(default=5000, ge=10)
     """How many particles each cohort has."""
-    resample_below: float = Field(default=0.5, ge=0, le=1)
+    resample_below: float = Field(default=0.9, ge=0, le=1)
     """Resample when the effective number falls below this share of the particles."""
     proposal: Literal["guided", "bootstrap"] = "guided"
     """`guided` also draws around each catch; `bootstrap` only from the process noise."""
@@ -67,7 +67,7 @@ class Particle(CohortEstimator):
     def posterior(self, chains: Sequence[Chain]) -> list[Posterior]:
         guided = self.proposal == "guided"
         forward = Filter.of(chains[0], self.particles, guided, self.resample_below)
-        backward = Smoother(chains[0].process_noise)
+        backward = Smoother(chains[0].process_noise, self.particles)
         return thread_map(partial(self._posterior, forward, backward), chains)
 
     def _posterior(self, forward: Filter, backward: Smoother, chain: Chain) -> Posterior:

@@ -1,7 +1,8 @@
 """Sequential importance resampling, with quasi-random draws.
 
 The draws are evenly spaced quantiles of the noise. A randomly shifted lattice pairs them with the
-sorted particles, so that the pairs cover the plane far more evenly than random ones would.
+sorted particles, so that the pairs cover the plane far more evenly than random ones would. That
+holds best among equal weights, so frequent resampling lowers the error here and does not add to it.
 
 The guided proposal moves some particles by the process noise, and places the others around the
 catch. With K and L the two densities and `share` the first part, a particle then has the weight

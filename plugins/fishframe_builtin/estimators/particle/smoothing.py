@@ -12,17 +12,19 @@ import numpy as np
 from fishframe.interfaces import Array, Distribution, kernel
 from fishframe_builtin.estimators.particle.cloud import Cloud
 
-_BINS_PER_SCALE = 24
-_MOST_BINS = 2048
+_MOST_SCALES = 80  # the widest cloud that gets the finest bins, in scales of the noise
 _NEGLIGIBLE = 1e-16
 _TINY = 1e-280
 _QUARTILES = np.array([0.25, 0.75])
 
 
 class Smoother:
-    def __init__(self, noise: Distribution) -> None:
+    def __init__(self, noise: Distribution, particles: int) -> None:
         self._noise, self._reversed = noise, noise.mirrored()
-        self._finest = float(np.ptp(noise.quantile(_QUARTILES))) / 1.35 / _BINS_PER_SCALE
+        # Bins that multiply as sqrt(N) leave an error that falls as 1 / N, at a cost linear in N.
+        per_scale = max(24.0, np.sqrt(particles) / 3)
+        self._finest = float(np.ptp(noise.quantile(_QUARTILES))) / 1.35 / per_scale
+        self._most_bins = _MOST_SCALES * per_scale
 
     def step(self, filtered: Cloud, drift: float, later: Cloud) -> tuple[Array, float]:
         """The smoothed weights of `filtered`, given the next step's smoothed cloud.
@@ -37,7 +39,7 @@ class Smoother:
             pull = self._reversed.kernel_sum(sources, targets, demand / np.maximum(supply, _TINY))
             assert pull is not None
         else:
-            widest = max(sources[-1] - sources[0], targets[-1] - targets[0]) / _MOST_BINS
+            widest = max(sources[-1] - sources[0], targets[-1] - targets[0]) / self._most_bins
             coarse = widest if widest > self._finest else 0.0
             pull = self._binned(sources, weights, targets, demand, coarse or self._finest)
         smoothed, total = _reweigh(filtered.weights, pull, kept.start)

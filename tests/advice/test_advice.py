@@ -1,0 +1,151 @@
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import fishframe as ff
+from fishframe.advice.projection import draw_abundance
+from fishframe_builtin.harvest import HockeyStick
+
+WEIGHT, MATURE, PATTERN = np.array([1.0, 2, 3]), np.array([0.0, 0.5, 1]), np.array([0.5, 1, 1.5])
+
+
+def result_of(levels=(0.3, 0.3, 0.3), plus_group=1, spread=1.0, total_spread=None, **tables):
+    """Three years of three ages, always with 100, 50 and 20 fish and m = 0.2."""
+    full = np.ones((3, 1))
+    tables = {
+        "abundance": full * [100.0, 50, 20],
+        "natural_mortality": full * np.full(3, 0.2),
+        "fishing_mortality": np.outer(levels, PATTERN),
+        "catch": np.outer(levels, PATTERN),
+        "stock_weight": full * WEIGHT,
+        "catch_weight": full * WEIGHT * 1.1,
+        "maturity": full * MATURE,
+    } | tables
+    result = xr.Dataset(
+        {name: (("year", "age"), table) for name, table in tables.items() if table is not None},
+        {"year": [2001, 2002, 2003], "age": [1, 2, 3]},
+        {"plus_group": plus_group, "mean_f_ages": [1, 3], "seed": 0},
+    )
+    numbers = result["abundance"]
+    result["total_abundance"], result["recruits"] = numbers.sum("age"), numbers.sel(age=1, drop=True)
+    result["mean_fishing_mortality"] = result["fishing_mortality"].mean("age")
+    if "maturity" in result:
+        result["spawning_biomass"] = (numbers * WEIGHT * MATURE).sum("age")
+    for name, factor in (("abundance", spread), ("total_abundance", total_spread or spread)):
+        result[f"{name}_lower"], result[f"{name}_upper"] = result[name] / factor, result[name] * factor
+    return result
+
+
+def by_hand(numbers, f, plus_group=1):
+    """The catch by weight, and next year's numbers."""
+    z = 0.2 + f * PATTERN
+    left = numbers * np.exp(-z)
+    catch = (numbers * f * PATTERN / z * (1 - np.exp(-z))) @ (1.1 * WEIGHT)
+    return catch, np.array([100, left[0], left[1] + plus_group * left[2]])
+
+
+@pytest.mark.parametrize("plus_group", [0, 1])
+@pytest.mark.parametrize(("option", "f"), [({"f": 0.4}, 0.4), ({"f": 0}, 0.0), ({"f_multiplier": 0.5}, 0.15)])
+def test_the_projection_equals_a_hand_calculation(option, f, plus_group):
+    found = ff.forecast(result_of(plus_group=plus_group), years=2, options=[option]).isel(option=0)
+    numbers = by_hand(np.array([100, 50, 20]), 0.3, plus_group)[1]
+    for year in (2004, 2005):
+        row, before = found.sel(projection_year=year), numbers @ (WEIGHT * MATURE)
+        catch, numbers = by_hand(numbers, f, plus_group)
+        after = numbers @ (WEIGHT * MATURE)
+        names = ["catch", "catch_upper", "mean_fishing_mortality", "spawning_biomass", "next_spawning_biomass", "change"]
+        np.testing.assert_allclose(row[names].to_dataarray(), [catch, catch, f, before, after, after / before - 1])
+
+
+def test_the_rate_solved_for_a_catch_takes_that_catch():
+    solved = ff.forecast(result_of(), years=1, options=[{"catch": 40}, {"catch": 0}])
+    f = solved["mean_fishing_mortality"].values[:, 0]
+    assert f[1] == 0 and not solved["probability_capped"].any()
+    assert ff.forecast(result_of(), years=1, options=[{"f": f[0]}])["catch"].item() == pytest.approx(40)
+
+
+def test_a_catch_that_the_stock_cannot_give_is_capped_and_flagged():
+    found = ff.forecast(result_of(), years=1, options=[{"catch": 1e4}], max_f=2)
+    assert (found["mean_fishing_mortality"].item(), found["probability_capped"].item()) == (2, 1)
+    assert found["catch"].item() == pytest.approx(by_hand(by_hand(np.array([100, 50, 20]), 0.3)[1], 2)[0])
+    assert "cannot give the catch" in json.loads(found.attrs["warnings"])[0]
+
+
+def test_the_hockey_stick():
+    rule = HockeyStick(limit=100, trigger=300, f_target=0.25, f_floor=0.05)
+    sizes = np.array([0, 100, 150, 300, 1e9])
+    np.testing.assert_allclose(rule.fishing_mortality(sizes), [0.05, 0.05, 0.1, 0.25, 0.25])
+    with pytest.raises(ff.ConfigError, match="below `trigger`"):
+        HockeyStick(limit=3, trigger=2, f_target=0.2)
+
+
+def test_a_rule_acts_on_the_projected_stock_and_sets_the_limit():
+    rule = {"use": "hockey-stick", "limit": 100, "trigger": 300, "f_target": 0.4}
+    found = ff.forecast(result_of(), years=1, options=[{"rule": rule}, {"f": 3}])
+    size = found["spawning_biomass"].values[0, 0]
+    assert found["mean_fishing_mortality"].values[0, 0] == pytest.approx(0.4 * (size - 100) / 200)
+    assert found["probability_below_limit"].values[:, 0].tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(("levels", "recent_years"), [((0.2, 0, 0.4), 3), ((0.1, 0.3, 0), 1)])
+def test_years_without_fishing_are_left_out_of_the_mean(levels, recent_years):
+    assert ff.forecast(result_of(levels), recent_years=recent_years).attrs["recent_f"] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("total_spread", [1.35, 1.5])
+def test_draws_keep_the_intervals_of_the_ages_and_of_their_sum(total_spread):
+    draws = draw_abundance(result_of(spread=1.5, total_spread=total_spread), 100_000, np.random.default_rng(0))
+    np.testing.assert_allclose(np.quantile(draws, 0.975, axis=0), [150, 75, 30], rtol=0.01)
+    lower, upper = np.quantile(draws.sum(axis=1), [0.025, 0.975])
+    assert np.sqrt(upper / lower) == pytest.approx(total_spread, rel=0.01)
+
+
+def test_recruits_are_resampled_from_the_chosen_years():
+    result = result_of(abundance=np.array([[1000.0, 50, 20], [10, 50, 20], [100, 50, 20]]), maturity=None, stock_weight=None, catch_weight=None)
+    for years, recruits in ((None, 990), (2, 90)):
+        found = ff.forecast(result, years=1, options=[{"f": 0}], recruitment_years=years)
+        assert (found["total_abundance_upper"] - found["total_abundance_lower"]).item() == pytest.approx(recruits)
+
+
+def test_a_forecast_repeats_with_its_seed(small_result):
+    first, again, other = (ff.forecast(small_result, seed=seed) for seed in (1, 1, 2))
+    assert first.identical(again) and not first["catch"].equals(other["catch"])
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"options": [{"f": 0.1, "catch": 5}]}, "exactly one"),
+        ({"options": [{"f": -1}]}, "options.0.f"),
+        ({"options": [{"rule": "hockey-stick"}]}, "limit: a value is required"),
+        ({"options": [{"rule": HockeyStick(limit=1, trigger=2, f_target=1)}]}, "`maturity`"),
+    ],
+)
+def test_bad_options_are_explained(settings, message):
+    with pytest.raises(ff.ConfigError, match=message):
+        ff.forecast(result_of(maturity=None), **settings)
+
+
+def test_reference_points_equal_those_of_a_long_life_table():
+    old = np.array([0, 1, *[2] * 300])  # the plus group, written out
+    f = np.linspace(0, 2, 20_001)[:, None]
+    z = 0.2 + f * PATTERN[old]
+    alive = np.exp(z - z.cumsum(axis=1))
+    catch = (alive * f * PATTERN[old] / z * (1 - np.exp(-z))) @ WEIGHT[old]
+    spawners, slope = alive @ (WEIGHT * MATURE)[old], np.gradient(catch, edge_order=2)
+    places = [np.argmax(slope < slope[0] / 10), catch.argmax(), np.argmax(spawners < 0.35 * spawners[0])]
+
+    found = ff.reference_points(result_of(), spawning_share=0.35)["f"]
+
+    assert found["reference_point"].values.tolist() == ["F0.1", "Fmax", "F35%"]
+    np.testing.assert_allclose(found, f[places, 0], atol=1e-4)
+
+
+def test_a_yield_curve_with_no_peak_has_no_fmax():
+    """With one weight and one rate for all ages, yield is f / (m + f)."""
+    same = {name: np.ones((3, 3)) for name in ("catch_weight", "fishing_mortality")}
+    found = ff.reference_points(result_of(**same))["f"]
+    assert found.sel(reference_point="F0.1") == pytest.approx(0.2 * (np.sqrt(10) - 1))
+    assert np.isnan(found.sel(reference_point="Fmax"))

@@ -1,0 +1,33 @@
+"""Every built-in component passes the checks that outsiders are given."""
+
+import pandas as pd
+import pytest
+
+from fishframe import registry
+from fishframe.testing import checks, conformance_tests
+
+OPTIONS = {"hockey-stick": {"limit": 1, "trigger": 2, "f_target": 0.2}}
+
+test_conformance = conformance_tests(
+    *(
+        entry.component(**OPTIONS.get(entry.component.name, {}))
+        for entry in registry.catalogue().entries
+        if entry.package == "fishframe" and entry.component.kind != "reader"
+    )
+)
+
+
+@pytest.mark.parametrize(
+    "name", [e.component.name for e in registry.entries("reader") if e.package == "fishframe"]
+)
+def test_readers_conform(name, tmp_path):
+    table = pd.DataFrame({"year": [2001, 2002], "1": [5.5, 6.0], "2": [3.0, 2.5]})
+    sample = tmp_path / "sample.xlsx"
+    writers = {
+        "table": lambda: table.to_csv(sample, index=False),
+        "workbook": lambda: table.to_excel(sample, index=False),
+        "lowestoft": lambda: sample.write_text("Catch\n1 2\n2001 2002\n1 2\n1\n5.5 3\n6 2.5\n"),
+    }
+    writers[name]()
+    for check in checks(registry.create("reader", name), sample=sample).values():
+        check()

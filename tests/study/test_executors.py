@@ -1,0 +1,155 @@
+"""The same study inline, in processes, on a cluster, and with something killed along the way."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from functools import partial
+
+import pandas as pd
+import pytest
+
+import fishframe as ff
+from fishframe.interfaces import ProcessPool
+from fishframe.study.jobs import Failure, open_workers
+from tests.support import assert_same_numbers, command, fishframe, install_plugin, with_path, write_study
+
+STUDY = """
+[model]
+natural_mortality = "constant"
+[models.exact]
+[models.sampled]
+estimator = { use = "particle", particles = 200 }
+[diagnostics]
+retrospective = 2
+jitter = 2
+self_test = 8
+[forecast]
+"""
+TROUBLE = """
+import os, time
+from fishframe_builtin.estimators import Kalman
+class Trouble(Kalman):
+    name = "trouble"
+    how: str
+    def estimate(self, stock, model):
+        print("noise on standard output")
+        {"hang": lambda: time.sleep(600), "die": lambda: os._exit(7), "raise": lambda: 1 / 0}[self.how]()
+COMPONENTS = [Trouble]
+"""
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory, small_stock):
+    return write_study(tmp_path_factory.mktemp("study"), small_stock, STUDY, top="seed = 3")
+
+
+@pytest.fixture(scope="module")
+def unbroken(study):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fishframe.output.report.page.model_drawings", lambda model: [])
+        return ff.run(study, jobs=1)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    distributed = pytest.importorskip("distributed")
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=2, **options) as cluster:
+        yield cluster
+
+
+def wait_for(path, alive=lambda: True):
+    deadline = time.monotonic() + 200
+    while not path.exists():
+        assert alive() and time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def test_two_processes_give_the_same_numbers(study, unbroken, tmp_path, no_figures):
+    assert_same_numbers(ff.run(study, tmp_path, jobs=2), unbroken)
+
+
+@posix_only
+def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(study, unbroken, cluster, tmp_path, no_figures):
+    victim, killed_midway = next(iter(cluster.workers.values())).pid, []
+
+    def kill():
+        wait_for(tmp_path / "models/exact/retrospective.nc")
+        os.kill(victim, signal.SIGKILL)
+        killed_midway.append(not (tmp_path / "comparison.csv").exists())
+
+    threading.Thread(target=kill, daemon=True).start()
+    assert_same_numbers(ff.run(study, tmp_path, scheduler=cluster.scheduler_address), unbroken)
+    assert killed_midway == [True]
+
+
+def test_a_worker_that_lacks_a_plugin_says_so(cluster, site, tmp_path, small_stock):
+    install_plugin(site, "local-only", TROUBLE)
+    study = write_study(tmp_path, small_stock, "[model]\nestimator = { use = 'trouble', how = 'raise' }")
+    with pytest.warns(UserWarning, match="A worker lacks local-only. Install local-only 1.0"):
+        ff.run(study, scheduler=cluster.scheduler_address)
+
+
+@posix_only
+def test_a_run_killed_again_and_again_resumes_to_the_same_numbers(study, unbroken, tmp_path, no_figures):
+    stops = [
+        ("study.json", signal.SIGKILL),
+        ("models/exact/totals.csv", signal.SIGKILL),
+        ("models/exact/retrospective.nc", signal.SIGINT),
+        ("models/sampled/jitter.csv", signal.SIGKILL),
+    ]
+    for name, sign in stops:
+        arguments = command("run", study, "--out", tmp_path, "--jobs", 1)
+        default_interrupt = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        with subprocess.Popen(arguments, stderr=subprocess.PIPE, preexec_fn=default_interrupt) as run:
+            wait_for(tmp_path / name, lambda: run.poll() is None)
+            run.send_signal(sign)
+            assert b"Traceback" not in run.stderr.read()
+        assert run.returncode == (130 if sign == signal.SIGINT else -sign)
+    written = (tmp_path / "models/exact/result.nc").stat().st_mtime_ns
+
+    ff.run(study, tmp_path, jobs=1)
+
+    assert_same_numbers(ff.load(tmp_path), unbroken)
+    assert (tmp_path / "models/exact/result.nc").stat().st_mtime_ns == written
+
+
+def test_a_model_that_raises_hangs_or_dies_does_not_stop_the_others(tmp_path, small_stock, small_result):
+    install_plugin(tmp_path / "site", "trouble", TROUBLE)
+    models = "".join(f"[models.{how}]\nestimator = {{ use = 'trouble', how = '{how}' }}\n" for how in ("hang", "die", "raise"))
+    text = f"[model]\nnatural_mortality = 'constant'\n{models}[models.sound]"
+    study = write_study(tmp_path, small_stock, text, top="time_limit = 12")
+
+    done = fishframe("run", study, "--jobs", 2, env=with_path(tmp_path / "site"))
+
+    table = pd.read_csv(tmp_path / "results/comparison.csv", index_col="model")
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert table["status"].to_dict() == {"sound": "ok"} | dict.fromkeys(["hang", "die", "raise"], "failed")
+    for name, words in {"hang": "time limit of 12 s", "die": "exit status 7", "raise": "ZeroDivision"}.items():
+        assert words in table.loc[name, "note"]
+
+
+def test_another_packages_code_runs_apart_unless_told_otherwise():
+    for jobs, apart in ((None, True), (1, False)):
+        with open_workers(1, jobs, packages={"fishframe": "1", "other": "1"}) as workers:
+            assert (dict(workers.run([("pid", os.getpid)]))["pid"] != os.getpid()) == apart
+
+
+def test_jobs_are_drawn_only_as_they_are_needed():
+    drawn = []
+    jobs = ((drawn.append(n) or n, partial(divmod, 6, n)) for n in range(1000))
+    with open_workers(1000, jobs=1) as workers:
+        assert isinstance(next(workers.run(jobs))[1], Failure)
+    assert drawn == [0]
+
+
+def test_leaving_a_pool_by_an_error_stops_its_calls():
+    with pytest.raises(KeyError), ProcessPool(1) as pool:
+        assert pool.submit(lambda: 5).result() == 5
+        hung = pool.submit(time.sleep, 600)
+        raise KeyError
+    assert hung.done()

@@ -1,0 +1,287 @@
+"""Each conformance check fails, with a useful message, for a component broken in its way."""
+
+import itertools
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import fishframe as ff
+from fishframe.interfaces import Parameter, Solution, Table
+from fishframe.testing import checks
+from fishframe_builtin.estimators import Kalman
+from fishframe_builtin.harvest import HockeyStick
+from fishframe_builtin.mortality import Constant
+from fishframe_builtin.noise import Gaussian, Laplace
+from fishframe_builtin.optimisers import LeastSquares
+from fishframe_builtin.readers import TableReader
+from fishframe_builtin.simulators import SteadyCohorts
+
+RULE = {"limit": 1, "trigger": 2, "f_target": 0.2}
+calls = itertools.count(1)
+
+
+def broken(base, **changes):
+    """A subclass. A changed method gets the sound one's outcome, and then its arguments."""
+
+    def wrap(name, change):
+        return lambda self, *args, **kw: change(
+            getattr(base, name)(self, *args, **kw), *args, *kw.values()
+        )
+
+    members = {name: wrap(name, it) if callable(it) else it for name, it in changes.items()}
+    kind = type(base)("Broken", (base,), {"__doc__": "Broken.", "__module__": __name__, **members})
+    return kind(**(RULE if base is HockeyStick else {}))
+
+
+def fail(*_):
+    raise RuntimeError("boom")
+
+
+def scribble(array, outcome):
+    array[...] = 1
+    return outcome
+
+
+class Opaque(Constant):
+    table: Any = (1, 2)
+
+
+CASES = [
+    ("can_be_registered", broken(Constant, name="two words"), "needs a `name`"),
+    ("has_a_summary", Opaque(), "docstring"),
+    ("pickles", broken(Constant), "to pickle"),
+    ("options_can_be_stored", Opaque(), "change when stored"),
+    (
+        "parameters_are_well_formed",
+        broken(Constant, parameters=lambda *_: [Parameter("m", 5, 0, 1)]),
+        "starts outside",
+    ),
+    (
+        "rate_fills_any_table",
+        broken(Constant, rate=lambda m, *_: np.full((16, 8), m)),
+        "3 years by the ages 0 to 7",
+    ),
+    (
+        "rate_is_finite_and_not_negative_over_the_bounds",
+        broken(Constant, rate=lambda m, *_: m - 0.1),
+        "at m = 0.01",
+    ),
+    (
+        "jacobian_agrees_with_finite_differences",
+        broken(Constant, jacobian=lambda *_: {"m": 1.01}),
+        "by 'm' is wrong",
+    ),
+    (
+        "canonical_values_keep_the_rate",
+        broken(Constant, canonical=lambda *_: {"m": 1.0}),
+        "changes the rate",
+    ),
+    (
+        "leaves_its_input_unchanged",
+        broken(Constant, rate=lambda m, _, cells: scribble(cells.tables["catch"], m)),
+        "read-only",
+    ),
+    ("works_in_an_assessment", broken(Constant, jacobian=lambda *_: {}), "KeyError"),
+    ("parameters_are_well_formed", broken(Laplace, parameters=lambda it: it * 2), "same name"),
+    (
+        "density_integrates_to_one",
+        broken(Laplace, log_density=lambda it, *_: it + np.log(2)),
+        "found 2",
+    ),
+    (
+        "quantile_agrees_with_density",
+        broken(Laplace, quantile=lambda it, *_: it * 1.1),
+        "below a quantile",
+    ),
+    (
+        "density_has_one_peak_at_the_location",
+        broken(Gaussian, log_density=lambda it, x, _: it + x),
+        "both sides of 0",
+    ),
+    ("score_agrees_with_finite_differences", broken(Gaussian, score=lambda it, *_: -it), "`score`"),
+    (
+        "moments_agree_with_density",
+        broken(Laplace, moments=lambda _, values: (0, values["scale"])),
+        "`moments`",
+    ),
+    (
+        "closed_form_fit_is_the_most_likely",
+        broken(Laplace, fit=lambda _, x, __: {"scale": x.std()}),
+        "likely 'scale'",
+    ),
+    (
+        "kernel_sum_agrees_with_density",
+        broken(Laplace, kernel_sum=lambda it, *_: it[::-1]),
+        "all pairs",
+    ),
+    ("claims_about_its_shape_are_true", broken(Laplace, is_gaussian=True), "is_gaussian"),
+    ("claims_about_its_shape_are_true", broken(Laplace, is_smooth=True), "corner"),
+    ("works_in_an_assessment", broken(Laplace, fit=fail), "boom"),
+    (
+        "returns_the_common_variables",
+        broken(Kalman, estimate=lambda it, *_: it.drop_vars("one_step")),
+        "`one_step`",
+    ),
+    (
+        "every_variable_has_a_long_name",
+        broken(Kalman, estimate=lambda it, *_: it.assign(extra=1)),
+        "extra",
+    ),
+    (
+        "intervals_hold_their_estimates",
+        broken(Kalman, estimate=lambda it, *_: it.assign(biomass_upper=it["biomass_lower"])),
+        "`biomass`",
+    ),
+    (
+        "copes_with_gaps",
+        broken(
+            Kalman,
+            estimate=lambda it, stock, _: it.assign(
+                total_abundance=stock["abundance"].sum("age", skipna=False)
+            ),
+        ),
+        "NaN in `total_abundance`",
+    ),
+    (
+        "leaves_its_input_unchanged",
+        broken(Kalman, estimate=lambda it, stock, _: scribble(stock["catch"], it)),
+        "changed the stock",
+    ),
+    (
+        "repeats_with_a_seed",
+        broken(Kalman, estimate=lambda it, *_: it.assign(extra=next(calls))),
+        "Two runs differ",
+    ),
+    (
+        "result_can_be_stored",
+        broken(Kalman, estimate=lambda it, *_: it.assign_attrs(extra=None)),
+        "netCDF",
+    ),
+    (
+        "simulates_a_usable_stock",
+        broken(Kalman, simulate=lambda it, *_: (it[0], xr.Dataset())),
+        "truth lacks",
+    ),
+    ("figures_can_be_drawn", broken(Kalman, figures=lambda *_: {"Mine": fail}), "to draw 'Mine'"),
+    (
+        "posterior_follows_precise_catches",
+        broken(
+            Kalman,
+            posterior=lambda it, _: [replace(p, smoothed_mean=p.smoothed_mean + 1) for p in it],
+        ),
+        "ignores precise catches",
+    ),
+    (
+        "finds_a_simple_minimum",
+        broken(LeastSquares, minimise=lambda _, problem, seed: Solution(problem.start, 0)),
+        "bottom is 0.25",
+    ),
+    (
+        "stays_in_bounds",
+        broken(LeastSquares, minimise=lambda it, *_: replace(it, point=it.point + 1)),
+        "outside the bounds",
+    ),
+    (
+        "reports_the_value_of_its_point",
+        broken(LeastSquares, minimise=lambda it, *_: replace(it, value=0)),
+        "`value`",
+    ),
+    (
+        "repeats_with_a_seed",
+        broken(LeastSquares, minimise=lambda it, *_: replace(it, point=it.point / next(calls))),
+        "Two runs differ",
+    ),
+    (
+        "copes_with_an_infinite_objective",
+        broken(LeastSquares, minimise=lambda it, problem, _: replace(it, point=problem.upper)),
+        "worse than it started",
+    ),
+    (
+        "leaves_its_input_unchanged",
+        broken(LeastSquares, minimise=lambda it, problem, _: scribble(problem.start, it)),
+        "changed the start",
+    ),
+    (
+        "details_can_be_stored",
+        broken(LeastSquares, minimise=lambda it, *_: replace(it, details={"x": it.point})),
+        "JSON",
+    ),
+    ("recognises_its_sample", broken(TableReader, can_read=lambda *_: False), "declines"),
+    (
+        "labels_years_and_ages",
+        broken(TableReader, read=lambda it, _: Table(it.values.drop_vars("age"))),
+        "no `age` labels",
+    ),
+    (
+        "can_be_asked_about_anything",
+        broken(TableReader, can_read=lambda _, given: bool(Path(given.content))),
+        "must never raise",
+    ),
+    (
+        "refuses_damaged_files_clearly",
+        broken(TableReader, read=lambda it, _: it.values[2]),
+        "should raise DataError",
+    ),
+    (
+        "gives_a_valid_stock",
+        broken(SteadyCohorts, simulate=lambda it, _: (it[1], it[1])),
+        "not a stock",
+    ),
+    (
+        "gives_the_true_abundance",
+        broken(SteadyCohorts, simulate=lambda it, _: (it[0], xr.Dataset())),
+        "`abundance`",
+    ),
+    (
+        "repeats_with_a_seed",
+        broken(SteadyCohorts, simulate=lambda it, _: (it[0] * next(calls), it[1])),
+        "Two runs differ",
+    ),
+    (
+        "gives_a_rate_for_each_stock_size",
+        broken(HockeyStick, fishing_mortality=lambda _, size: 0.2 if size > 1 else 0),
+        "array",
+    ),
+    (
+        "rate_is_finite_and_not_negative",
+        broken(HockeyStick, fishing_mortality=lambda it, size: it / size),
+        "biomass of \\[0",
+    ),
+    (
+        "leaves_its_input_unchanged",
+        broken(HockeyStick, fishing_mortality=lambda it, size: scribble(size, it)),
+        "changed",
+    ),
+]
+
+
+@pytest.fixture
+def sample(tmp_path):
+    path = tmp_path / "catch.csv"
+    path.write_text("year,1,2\n2001,5,3\n2002,6,2\n2003,7,1\n")
+    return path
+
+
+@pytest.mark.parametrize(("check", "component", "message"), CASES, ids=[case[0] for case in CASES])
+def test_a_broken_component_fails(check, component, message, sample):
+    with pytest.raises(AssertionError, match=message):
+        checks(component, sample=sample)[check]()
+
+
+def test_every_check_has_a_broken_component(sample):
+    def function(check, component):
+        return checks(component, sample=sample)[check].func
+
+    offered = {function(name, it) for _, it, _ in CASES for name in checks(it, sample=sample)}
+    assert offered == {function(name, it) for name, it, _ in CASES}
+
+
+def test_misuse_is_explained():
+    with pytest.raises(ff.PluginError, match="Pass an instance"):
+        checks(Constant)
+    with pytest.raises(ff.PluginError, match="`sample`"):
+        checks(TableReader())
