@@ -66,11 +66,6 @@ def read_settings(path: Path) -> tuple[StudySettings, str]:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path} is not valid TOML: {error}.{_advice(error, text)}") from None
-    for key, value in (
-        tables.get("data", {}).items() if isinstance(tables.get("data"), dict) else ()
-    ):
-        if isinstance(value, str) and re.search(r"[\x00-\x1f]", value):
-            raise ConfigError(f"{path}: data.{key} reads as {value!r}.{_BACKSLASH}")
     try:
         return StudySettings(**tables), text
     except ConfigError as error:

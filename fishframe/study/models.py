@@ -50,7 +50,8 @@ class ModelSettings(Settings):
 
     def under(self, own: "ModelSettings") -> Self:
         """These settings as the shared base of a model that has its `own`."""
-        return self.model_copy(update={"noise": None, **self._spelt_out(), **own._spelt_out()})
+        replaced = {} if own.noise is None else {"process_noise": None, "catch_noise": None}
+        return self.model_copy(update=replaced | {k: v for k, v in own if v is not None})
 
     def resolve(self, stock: xr.Dataset, seed: int) -> Model:
         """The model, with its defaults filled in and checked against the stock."""
@@ -72,19 +73,14 @@ class ModelSettings(Settings):
 
     def _around(self, estimator: Estimator, stock: xr.Dataset, seed: int) -> Model:
         from_data = {slot: "given" for slot in _KINDS if slot in stock}
-        choices = {**_DEFAULTS, **estimator.defaults, **from_data, **self._spelt_out()}
-        components = {}
+        defaults, components = {**_DEFAULTS, **estimator.defaults, **from_data}, {}
         for slot, kind in _KINDS.items():
-            shorthand = kind == "noise" and getattr(self, slot) is None
-            with explained_by("noise" if shorthand else slot):
-                components[slot] = registry.create(kind, choices[slot])
+            key = "noise" if kind == "noise" and getattr(self, slot) is None else slot
+            with explained_by(key):
+                choice = getattr(self, key)
+                components[slot] = registry.create(
+                    kind, defaults[slot] if choice is None else choice
+                )
         model = Model(estimator, **components, starts=self.starts, seed=int(seed))
         estimator.check(stock, model)
         return model
-
-    def _spelt_out(self) -> dict[str, Any]:
-        """The settings that were made, with `noise` in place of the two that it sets."""
-        made = {key: value for key, value in self if value is not None}
-        if noise := made.pop("noise", None):
-            return {"process_noise": noise, "catch_noise": noise, **made}
-        return made

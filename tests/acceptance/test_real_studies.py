@@ -15,7 +15,17 @@ def test_a_study_gives_every_estimate(stock, tmp_path):
     ff.run(DATA / stock / "study.toml", tmp_path)
     tree = ff.load(tmp_path)
     assert set(ff.compare(tree)["status"]) == {"ok"}
-    estimates = ("abundance", "total_", "recruits", "biomass", "spawning", "mean_f", "filtered", "smoothed", "reconstructed")
+    estimates = (
+        "abundance",
+        "total_",
+        "recruits",
+        "biomass",
+        "spawning",
+        "mean_f",
+        "filtered",
+        "smoothed",
+        "reconstructed",
+    )
     for result in tree.children.values():
         for name, values in result.data_vars.items():
             assert not name.startswith(estimates) or np.isfinite(values).all(), name

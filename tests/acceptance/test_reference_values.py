@@ -22,17 +22,25 @@ CHAINS = {
     "gaussian": {
         "scales": (0.62514, 0.71733),
         "log_likelihood": -10.04686,
-        "filtered_mean": "1.97576 1.54921 1.66303 1.43625 1.10479 0.79891 0.45913 0.05165 -0.35823 -0.80312",
+        "filtered_mean": (
+            "1.97576 1.54921 1.66303 1.43625 1.10479 0.79891 0.45913 0.05165 -0.35823 -0.80312"
+        ),
         "filtered_sd": "0 0.47129 0.52889 0.53957 0.54155 0.54191 0.54198 0.54199 0.54199 0.54199",
-        "smoothed_mean": "1.97576 1.77066 1.58817 1.39071 1.08556 0.76675 0.40642 0.00854 -0.39967 -0.80312",
+        "smoothed_mean": (
+            "1.97576 1.77066 1.58817 1.39071 1.08556 0.76675 0.40642 0.00854 -0.39967 -0.80312"
+        ),
         "smoothed_sd": "0 0.40951 0.44562 0.45196 0.45314 0.45344 0.45397 0.45666 0.47095 0.54199",
     },
     "laplace": {
         "scales": (0.2, 0.2),
         "log_likelihood": -6.34206,
-        "filtered_mean": "1.97576 1.49304 1.75523 1.40512 1.07603 0.78509 0.45212 0.04399 -0.36661 -0.81328",
+        "filtered_mean": (
+            "1.97576 1.49304 1.75523 1.40512 1.07603 0.78509 0.45212 0.04399 -0.36661 -0.81328"
+        ),
         "filtered_sd": "0 0.31353 0.38227 0.22899 0.17879 0.16814 0.16617 0.17151 0.16948 0.17420",
-        "smoothed_mean": "1.97576 1.81916 1.52609 1.35023 1.06553 0.76428 0.41035 0.00666 -0.40254 -0.81328",
+        "smoothed_mean": (
+            "1.97576 1.81916 1.52609 1.35023 1.06553 0.76428 0.41035 0.00666 -0.40254 -0.81328"
+        ),
         "smoothed_sd": "0 0.22565 0.24842 0.15329 0.13275 0.12938 0.13206 0.13379 0.13975 0.17420",
     },
 }
@@ -106,7 +114,9 @@ def test_selectivity_in_table_3_of_the_2017_paper():
 
 
 @needs_data
-@pytest.mark.parametrize(("noise", "family"), [("gaussian", stats.norm), ("laplace", stats.laplace)])
+@pytest.mark.parametrize(
+    ("noise", "family"), [("gaussian", stats.norm), ("laplace", stats.laplace)]
+)
 def test_the_optimum_with_the_plus_group_holds_when_worked_out_afresh(noise, family):
     """It is well below the best known before, so it is checked from the parameters alone."""
     stock, result = STOCKS["plus group"](), fitted("plus group", noise)

@@ -29,12 +29,18 @@ def result_of(levels=(0.3, 0.3, 0.3), plus_group=1, spread=1.0, total_spread=Non
         {"plus_group": plus_group, "mean_f_ages": [1, 3], "seed": 0},
     )
     numbers = result["abundance"]
-    result["total_abundance"], result["recruits"] = numbers.sum("age"), numbers.sel(age=1, drop=True)
+    result["total_abundance"], result["recruits"] = (
+        numbers.sum("age"),
+        numbers.sel(age=1, drop=True),
+    )
     result["mean_fishing_mortality"] = result["fishing_mortality"].mean("age")
     if "maturity" in result:
         result["spawning_biomass"] = (numbers * WEIGHT * MATURE).sum("age")
     for name, factor in (("abundance", spread), ("total_abundance", total_spread or spread)):
-        result[f"{name}_lower"], result[f"{name}_upper"] = result[name] / factor, result[name] * factor
+        result[f"{name}_lower"], result[f"{name}_upper"] = (
+            result[name] / factor,
+            result[name] * factor,
+        )
     return result
 
 
@@ -47,7 +53,9 @@ def by_hand(numbers, f, plus_group=1):
 
 
 @pytest.mark.parametrize("plus_group", [0, 1])
-@pytest.mark.parametrize(("option", "f"), [({"f": 0.4}, 0.4), ({"f": 0}, 0.0), ({"f_multiplier": 0.5}, 0.15)])
+@pytest.mark.parametrize(
+    ("option", "f"), [({"f": 0.4}, 0.4), ({"f": 0}, 0.0), ({"f_multiplier": 0.5}, 0.15)]
+)
 def test_the_projection_equals_a_hand_calculation(option, f, plus_group):
     found = ff.forecast(result_of(plus_group=plus_group), years=2, options=[option]).isel(option=0)
     numbers = by_hand(np.array([100, 50, 20]), 0.3, plus_group)[1]
@@ -55,21 +63,34 @@ def test_the_projection_equals_a_hand_calculation(option, f, plus_group):
         row, before = found.sel(projection_year=year), numbers @ (WEIGHT * MATURE)
         catch, numbers = by_hand(numbers, f, plus_group)
         after = numbers @ (WEIGHT * MATURE)
-        names = ["catch", "catch_upper", "mean_fishing_mortality", "spawning_biomass", "next_spawning_biomass", "change"]
-        np.testing.assert_allclose(row[names].to_dataarray(), [catch, catch, f, before, after, after / before - 1])
+        names = [
+            "catch",
+            "catch_upper",
+            "mean_fishing_mortality",
+            "spawning_biomass",
+            "next_spawning_biomass",
+            "change",
+        ]
+        np.testing.assert_allclose(
+            row[names].to_dataarray(), [catch, catch, f, before, after, after / before - 1]
+        )
 
 
 def test_the_rate_solved_for_a_catch_takes_that_catch():
     solved = ff.forecast(result_of(), years=1, options=[{"catch": 40}, {"catch": 0}])
     f = solved["mean_fishing_mortality"].values[:, 0]
     assert f[1] == 0 and not solved["probability_capped"].any()
-    assert ff.forecast(result_of(), years=1, options=[{"f": f[0]}])["catch"].item() == pytest.approx(40)
+    assert ff.forecast(result_of(), years=1, options=[{"f": f[0]}])[
+        "catch"
+    ].item() == pytest.approx(40)
 
 
 def test_a_catch_that_the_stock_cannot_give_is_capped_and_flagged():
     found = ff.forecast(result_of(), years=1, options=[{"catch": 1e4}], max_f=2)
     assert (found["mean_fishing_mortality"].item(), found["probability_capped"].item()) == (2, 1)
-    assert found["catch"].item() == pytest.approx(by_hand(by_hand(np.array([100, 50, 20]), 0.3)[1], 2)[0])
+    assert found["catch"].item() == pytest.approx(
+        by_hand(by_hand(np.array([100, 50, 20]), 0.3)[1], 2)[0]
+    )
     assert "cannot give the catch" in json.loads(found.attrs["warnings"])[0]
 
 
@@ -91,22 +112,33 @@ def test_a_rule_acts_on_the_projected_stock_and_sets_the_limit():
 
 @pytest.mark.parametrize(("levels", "recent_years"), [((0.2, 0, 0.4), 3), ((0.1, 0.3, 0), 1)])
 def test_years_without_fishing_are_left_out_of_the_mean(levels, recent_years):
-    assert ff.forecast(result_of(levels), recent_years=recent_years).attrs["recent_f"] == pytest.approx(0.3)
+    assert ff.forecast(result_of(levels), recent_years=recent_years).attrs[
+        "recent_f"
+    ] == pytest.approx(0.3)
 
 
 @pytest.mark.parametrize("total_spread", [1.35, 1.5])
 def test_draws_keep_the_intervals_of_the_ages_and_of_their_sum(total_spread):
-    draws = draw_abundance(result_of(spread=1.5, total_spread=total_spread), 100_000, np.random.default_rng(0))
+    draws = draw_abundance(
+        result_of(spread=1.5, total_spread=total_spread), 100_000, np.random.default_rng(0)
+    )
     np.testing.assert_allclose(np.quantile(draws, 0.975, axis=0), [150, 75, 30], rtol=0.01)
     lower, upper = np.quantile(draws.sum(axis=1), [0.025, 0.975])
     assert np.sqrt(upper / lower) == pytest.approx(total_spread, rel=0.01)
 
 
 def test_recruits_are_resampled_from_the_chosen_years():
-    result = result_of(abundance=np.array([[1000.0, 50, 20], [10, 50, 20], [100, 50, 20]]), maturity=None, stock_weight=None, catch_weight=None)
+    result = result_of(
+        abundance=np.array([[1000.0, 50, 20], [10, 50, 20], [100, 50, 20]]),
+        maturity=None,
+        stock_weight=None,
+        catch_weight=None,
+    )
     for years, recruits in ((None, 990), (2, 90)):
         found = ff.forecast(result, years=1, options=[{"f": 0}], recruitment_years=years)
-        assert (found["total_abundance_upper"] - found["total_abundance_lower"]).item() == pytest.approx(recruits)
+        assert (
+            found["total_abundance_upper"] - found["total_abundance_lower"]
+        ).item() == pytest.approx(recruits)
 
 
 def test_a_forecast_repeats_with_its_seed(small_result):
@@ -135,7 +167,11 @@ def test_reference_points_equal_those_of_a_long_life_table():
     alive = np.exp(z - z.cumsum(axis=1))
     catch = (alive * f * PATTERN[old] / z * (1 - np.exp(-z))) @ WEIGHT[old]
     spawners, slope = alive @ (WEIGHT * MATURE)[old], np.gradient(catch, edge_order=2)
-    places = [np.argmax(slope < slope[0] / 10), catch.argmax(), np.argmax(spawners < 0.35 * spawners[0])]
+    places = [
+        np.argmax(slope < slope[0] / 10),
+        catch.argmax(),
+        np.argmax(spawners < 0.35 * spawners[0]),
+    ]
 
     found = ff.reference_points(result_of(), spawning_share=0.35)["f"]
 

@@ -35,8 +35,18 @@ def test_help_imports_no_numerical_library():
         ("study.toml", '"catch.csv"', '"cach.csv"', ["cach.csv", "Correct the path"]),
         ("study.toml", "plus_group", "plus_grup", ["study.toml", "Did you mean 'plus_group'"]),
         ("abundance.csv", "\n20", "\n19", ["abundance.csv", "1901-1912", "2001-2012", "Check"]),
-        ("stock_weight.csv", "2003,0.012", "2003,-0.012", ["stock_weight.csv", "-0.012", "negative"]),
-        ("study.toml", "[model]", '[model]\nestimator = "kalman"\nnoise = "laplace"', ["Gaussian", "'grid'"]),
+        (
+            "stock_weight.csv",
+            "2003,0.012",
+            "2003,-0.012",
+            ["stock_weight.csv", "-0.012", "negative"],
+        ),
+        (
+            "study.toml",
+            "[model]",
+            '[model]\nestimator = "kalman"\nnoise = "laplace"',
+            ["Gaussian", "'grid'"],
+        ),
     ],
 )
 def test_a_mistake_exits_with_2_and_one_message(cli, tmp_path, small_stock, file, old, new, words):
@@ -60,14 +70,18 @@ def test_a_mistake_exits_with_2_and_one_message(cli, tmp_path, small_stock, file
         (["new-plugin", "noise", "laplace"], "already has"),
     ],
 )
-def test_a_bad_argument_exits_with_2_and_writes_nothing(cli, tmp_path, monkeypatch, arguments, words):
+def test_a_bad_argument_exits_with_2_and_writes_nothing(
+    cli, tmp_path, monkeypatch, arguments, words
+):
     monkeypatch.chdir(tmp_path)
     status, _, complaint = cli(*arguments)
     assert status == 2 and words in complaint
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(("simulator", "estimator"), [("steady-cohorts", "grid"), ("unreported-catch", "kafka")])
+@pytest.mark.parametrize(
+    ("simulator", "estimator"), [("steady-cohorts", "grid"), ("unreported-catch", "kafka")]
+)
 def test_a_simulated_stock_is_written_whole_and_checks(cli, tmp_path, simulator, estimator):
     assert cli("simulate", simulator, "--out", tmp_path, "--seed", 4)[0] == 0
     assert read_data(tmp_path / "study.toml")[2].equals(ff.simulate(simulator, seed=4)[0])
@@ -82,7 +96,9 @@ def test_the_demo_runs_and_never_overwrites_an_edit(cli, tmp_path, no_figures):
     assert pd.read_csv(tmp_path / "results/comparison.csv")["model"][0] == "laplace"
     result = ff.load(tmp_path / "unreported-catch/results")["kafka"]
     truth = pd.read_csv(tmp_path / "unreported-catch/truth.csv")["total_abundance"].to_numpy()
-    filtered, unfiltered = (abs(result[f"{it}total_abundance"] / truth - 1)[5:].mean() for it in ("", "unfiltered_"))
+    filtered, unfiltered = (
+        abs(result[f"{it}total_abundance"] / truth - 1)[5:].mean() for it in ("", "unfiltered_")
+    )
     assert filtered < unfiltered / 2
     (tmp_path / "study.toml").write_text("mine")
     assert cli("demo", tmp_path)[0] == 2

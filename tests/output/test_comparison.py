@@ -24,14 +24,23 @@ def test_aic_ranks_only_likelihoods_of_the_same_observations(small_result):
     assert list(table.index) == ["best", "worse", "elsewhere", "other kind", "loss"]
     assert table["status"].tolist()[:2] == ["ok", "not-converged"]
     np.testing.assert_allclose(table["delta_aic"], [0, 2, 0, 0, np.nan])
-    np.testing.assert_allclose(table["akaike_weight"], [np.e / (1 + np.e), 1 / (1 + np.e), 1, 1, np.nan])
+    np.testing.assert_allclose(
+        table["akaike_weight"], [np.e / (1 + np.e), 1 / (1 + np.e), 1, 1, np.nan]
+    )
 
 
-@pytest.mark.parametrize(("n_parameters", "rival", "cautioned"), [(9, "gaussian", True), (8, "gaussian", False), (9, "laplace", False)])
-def test_the_caution_about_laplace_noise_appears_where_it_applies(small_result, n_parameters, rival, cautioned):
+@pytest.mark.parametrize(
+    ("n_parameters", "rival", "cautioned"),
+    [(9, "gaussian", True), (8, "gaussian", False), (9, "laplace", False)],
+)
+def test_the_caution_about_laplace_noise_appears_where_it_applies(
+    small_result, n_parameters, rival, cautioned
+):
     def variant(noise):
         model = json.dumps({"process_noise": {"use": noise}})
-        return small_result.assign_attrs(model=model, n_parameters=n_parameters, sharp_noise=int(noise == "laplace"))
+        return small_result.assign_attrs(
+            model=model, n_parameters=n_parameters, sharp_noise=int(noise == "laplace")
+        )
 
     notes = ff.compare({"robust": variant("laplace"), "rival": variant(rival)})["note"]
     assert small_result.attrs["n_observations"] == 173
@@ -42,13 +51,22 @@ def test_text_that_looks_like_a_formula_stays_text():
     names = ["=1+1", "+a", "-b", "@c", "Минтай"]
     frame = pd.DataFrame({"=SUM(A1)": [-1.5] * 5, "note": names}, pd.Index(names, name="model"))
     read = pd.read_csv(io.BytesIO(to_csv(frame)))
-    assert read["model"].tolist() == read["note"].tolist() == ["'=1+1", "'+a", "'-b", "'@c", "Минтай"]
+    assert (
+        read["model"].tolist() == read["note"].tolist() == ["'=1+1", "'+a", "'-b", "'@c", "Минтай"]
+    )
     assert read["'=SUM(A1)"].tolist() == [-1.5] * 5
 
 
 @pytest.mark.parametrize(
     ("value", "text"),
-    [(1234567, "1,230,000"), (0.99996, "1.00"), (-0.012345, "-0.0123"), (0, "0"), (4.2e-7, "4.20e-07"), (np.nan, "–")],
+    [
+        (1234567, "1,230,000"),
+        (0.99996, "1.00"),
+        (-0.012345, "-0.0123"),
+        (0, "0"),
+        (4.2e-7, "4.20e-07"),
+        (np.nan, "–"),
+    ],
 )
 def test_numbers_are_rounded_for_reading(value, text):
     assert significant(value) == text

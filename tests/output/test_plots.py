@@ -46,11 +46,16 @@ def test_a_figure_is_drawn_and_labelled_and_changes_no_setting(name, arguments, 
 def test_the_stock_figure_shows_the_results_numbers(small_result):
     ax = ff.plot.stock(small_result, "recruits", ax=new_axes())
     np.testing.assert_array_equal(ax.lines[0].get_ydata(), small_result["recruits"])
-    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == small_result["recruits_upper"].max()
+    assert (
+        ax.collections[0].get_paths()[0].vertices[:, 1].max()
+        == small_result["recruits_upper"].max()
+    )
 
 
 def test_particles_are_drawn_over_the_exact_curve(small_stock, small_result):
-    sampled = ff.assess(small_stock, estimator={"use": "particle", "keep_particles": True}, **SIMPLE)
+    sampled = ff.assess(
+        small_stock, estimator={"use": "particle", "keep_particles": True}, **SIMPLE
+    )
     ax = ff.plot.posterior(sampled, 2005, 3, exact=small_result, ax=new_axes())
     heights, edges, _ = ax.patches[0].get_data()
     curve = np.interp((edges[1:] + edges[:-1]) / 2, *ax.lines[0].get_data())

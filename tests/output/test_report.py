@@ -38,7 +38,9 @@ def out(tmp_path_factory):
 def test_names_appear_as_typed_in_the_page_and_the_figures(out):
     page = (out / "report.html").read_text(encoding="utf-8")
     figures = [base64.b64decode(it).decode() for it in re.findall(r'base64,([^"]+)', page)]
-    labels = {html.unescape(text) for svg in figures for text in re.findall(r">([^<]+)</text>", svg)}
+    labels = {
+        html.unescape(text) for svg in figures for text in re.findall(r">([^<]+)</text>", svg)
+    }
     assert "<script" not in page and "could not be drawn" not in page
     assert all(name in html.unescape(page) for name in (TITLE, *SOURCES))
     assert labels >= {*SOURCES, "=squared & co", "without $x_1$"}
@@ -57,7 +59,9 @@ def test_in_a_browser_it_needs_no_network_and_shows_the_comparison(out, width):
         pytest.skip("no chromium on the PATH")
     requests, errors = [], []
     with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=chromium).new_page(viewport={"width": width, "height": 800})
+        page = driver.chromium.launch(executable_path=chromium).new_page(
+            viewport={"width": width, "height": 800}
+        )
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: errors.append(message.text))
         page.on("pageerror", errors.append)
@@ -65,20 +69,30 @@ def test_in_a_browser_it_needs_no_network_and_shows_the_comparison(out, width):
         assert page.inner_text("h1") == TITLE
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        headings, *rows = (row.split("\t") for row in page.locator("#comparison tr").all_inner_texts())
-    assert [url for url in requests if not url.startswith("data:")] == [(out / "report.html").as_uri()]
+        headings, *rows = (
+            row.split("\t") for row in page.locator("#comparison tr").all_inner_texts()
+        )
+    assert [url for url in requests if not url.startswith("data:")] == [
+        (out / "report.html").as_uri()
+    ]
     assert not errors
     shown = pd.DataFrame(rows, columns=headings).drop(columns=["model", "status"])
     shown = shown.map(lambda text: float(text.replace(",", "").replace("–", "nan")))
     stored = pd.read_csv(out / "comparison.csv")
     for heading, column in {"AIC": "aic", "Mohn's rho": "mohns_rho", "MASE": "mase"}.items():
-        assert shown[heading].tolist() == pytest.approx(stored[column].tolist(), abs=0.005, nan_ok=True)
+        assert shown[heading].tolist() == pytest.approx(
+            stored[column].tolist(), abs=0.005, nan_ok=True
+        )
     assert shown["spawning biomass"].tolist() == pytest.approx(stored["stock"].tolist(), rel=0.005)
 
 
 @pytest.mark.parametrize(
     ("then", "words"),
-    [(50, "risen by 100% since 2007."), (110, "fallen by 9% since 2007, though"), (101, "about the same")],
+    [
+        (50, "risen by 100% since 2007."),
+        (110, "fallen by 9% since 2007, though"),
+        (101, "about the same"),
+    ],
 )
 def test_the_first_sentences_give_size_interval_and_direction(small_result, then, words):
     result = small_result.copy(deep=True)
@@ -91,10 +105,14 @@ def test_the_first_sentences_give_size_interval_and_direction(small_result, then
 
 def test_a_model_that_did_not_converge_never_leads(small_result):
     aics = {"stalled": (1.0, 0), "good": (5.0, 1), "poor": (30.0, 1)}
-    table = ff.compare({n: small_result.assign_attrs(aic=a, converged=c) for n, (a, c) in aics.items()})
+    table = ff.compare(
+        {n: small_result.assign_attrs(aic=a, converged=c) for n, (a, c) in aics.items()}
+    )
     assert findings.ranking(table) == ["good", "poor", "stalled"]
     assert "did not converge" in findings.best_model(table, "good")
-    assert "25.0 below that of 'poor', which is a decisive" in findings.best_model(table.drop("stalled"), "good")
+    assert "25.0 below that of 'poor', which is a decisive" in findings.best_model(
+        table.drop("stalled"), "good"
+    )
 
 
 @pytest.mark.parametrize(
@@ -120,7 +138,10 @@ def test_a_plugin_adds_figures_and_a_broken_one_costs_only_itself(small_stock, s
         name = "illustrated"
 
         def figures(self, result):
-            return {"Mine.": lambda axes: axes.plot(result["recruits"]), "Broken.": lambda axes: 1 / 0}
+            return {
+                "Mine.": lambda axes: axes.plot(result["recruits"]),
+                "Broken.": lambda axes: 1 / 0,
+            }
 
     result = ff.assess(small_stock, estimator="illustrated", natural_mortality="constant")
     mine, broken = map(draw, list(model_drawings(xr.DataTree(result)))[-2:])

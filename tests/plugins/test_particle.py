@@ -57,7 +57,9 @@ def test_the_error_falls_at_least_as_fast_as_one_over_root_n(family):
 def test_the_fast_smoother_matches_the_sum_over_all_pairs(family, mirrored):
     chain = chain_of(family, start_sd=0.2)
     chain = replace(chain, process_noise=chain.process_noise.mirrored()) if mirrored else chain
-    clouds, _ = Filter.of(chain, 400, guided=True, resample_below=0.5).run(chain)
+    clouds, _ = Filter.of(chain, 400, guided=True, resample_below=Particle().resample_below).run(
+        chain
+    )
     expected = [clouds[-1].weights]
     for k in reversed(range(len(chain) - 1)):
         steps = np.subtract.outer(clouds[k + 1].values, clouds[k].values + chain.drift[k])

@@ -63,9 +63,11 @@ def test_compare_names_each_combination_and_skips_those_that_cannot_work(planned
         ("[model]\nnoise = laplace", "noise = laplace\nPut text in quotes"),
         ("[model]\nnoise = “laplace”", "straight"),
         ('catch = "C:\\Users\\catch.csv"', "forward slashes"),
-        ('indices = "data\\new.csv"', "forward slashes"),
         ("[models.a]\n[models.A]", "apart from case"),
-        *((f"[models.'{name}']", "cannot name a folder") for name in ("../x", "a/b", "a\\b", "..", "NUL", "")),
+        *(
+            (f"[models.'{name}']", "cannot name a folder")
+            for name in ("../x", "a/b", "a\\b", "..", "NUL", "")
+        ),
     ],
 )
 def test_a_mistake_names_the_file_and_the_remedy(planned, text, message):

@@ -24,9 +24,14 @@ def indexed():
 
 def test_mohns_rho_and_mase_equal_hand_calculations(small_stock, small_result):
     found = ff.retrospective(small_stock, 3, **SIMPLE)
-    peels = {y: ff.assess(small_stock.sel(year=slice(None, y)), **SIMPLE) for y in (2011, 2010, 2009)}
+    peels = {
+        y: ff.assess(small_stock.sel(year=slice(None, y)), **SIMPLE) for y in (2011, 2010, 2009)
+    }
 
-    terms = [it["biomass"].sel(year=y) / small_result["biomass"].sel(year=y) - 1 for y, it in peels.items()]
+    terms = [
+        it["biomass"].sel(year=y) / small_result["biomass"].sel(year=y) - 1
+        for y, it in peels.items()
+    ]
     np.testing.assert_allclose(found["rho_term"].sel(quantity="biomass"), terms)
     assert found["mohns_rho"].sel(quantity="biomass") == pytest.approx(np.mean(terms))
 
@@ -74,7 +79,9 @@ def test_a_setting_for_a_year_that_is_peeled_goes_with_it(small_stock):
 
 def test_leaving_a_source_out_equals_never_having_had_it(indexed):
     source = indexed["source"].values[1]
-    found = ff.leave_one_out(indexed, estimator={"use": "kafka", "start": {f"cv[{source}]": 0.25}})
+    found = ff.leave_one_out(
+        indexed, estimator={"use": "kafka", "start": {f"index_cv[{source}]": 0.25}}
+    )
     expected = ff.assess(indexed.drop_sel(source=source))
     np.testing.assert_allclose(found["biomass"].sel(left_out=source), expected["biomass"])
     with pytest.raises(ff.IncompatibleError, match="two or more"):
@@ -92,7 +99,9 @@ def test_jitter_returns_to_a_true_optimum_and_exposes_a_false_one():
 def test_a_profile_is_the_fit_with_the_parameter_fixed(small_stock, small_result):
     found = ff.profile(small_stock, "natural_mortality.m", **SIMPLE).isel(profiled=0)
     fixed = {"use": "constant", "fix": {"m": float(found["value"][0])}}
-    assert found["objective"][0] == pytest.approx(ff.assess(small_stock, natural_mortality=fixed).attrs["objective"])
+    assert found["objective"][0] == pytest.approx(
+        ff.assess(small_stock, natural_mortality=fixed).attrs["objective"]
+    )
     assert found["excess"][5] == pytest.approx(0, abs=1e-4)
     # Three standard errors out, a quadratic rises by 4.5.
     np.testing.assert_allclose(found["excess"][[0, -1]].mean(), 4.5, rtol=0.2)
@@ -102,7 +111,9 @@ def test_a_profile_is_the_fit_with_the_parameter_fixed(small_stock, small_result
 
 def test_a_profile_may_move_the_bounds_of_another_parameter(small_stock):
     smooth = {"use": "u-shaped", "young_ages": 0}
-    found = ff.profile(small_stock, "natural_mortality.a2", [1.5, 8], natural_mortality=smooth, starts=2)
+    found = ff.profile(
+        small_stock, "natural_mortality.a2", [1.5, 8], natural_mortality=smooth, starts=2
+    )
     assert np.isfinite(found["objective"]).all()
 
 
@@ -110,13 +121,19 @@ def test_the_runs_test_equals_a_count_of_all_arrangements():
     def runs(signs):
         return len(list(itertools.groupby(signs)))
 
-    rows = np.array([[1, 1, 1, 2, np.nan, -1, -3, -1, 1], [1, -1, 1, -1, 1, -1, 1, 0, 1], [2.0] * 9])
-    result = xr.Dataset({"standardised_residual": (("series", "year"), rows)}, {"series": list("abc")})
+    rows = np.array(
+        [[1, 1, 1, 2, np.nan, -1, -3, -1, 1], [1, -1, 1, -1, 1, -1, 1, 0, 1], [2.0] * 9]
+    )
+    result = xr.Dataset(
+        {"standardised_residual": (("series", "year"), rows)}, {"series": list("abc")}
+    )
     found = ff.runs_test(result)
     for row, p_value in zip(rows[:2], found["p_value"].values, strict=False):
         signs = np.sign(row[np.abs(row) > 0])
         counts = np.array([runs(order) for order in set(itertools.permutations(signs))])
-        assert p_value == pytest.approx(2 * min(np.mean(counts <= runs(signs)), np.mean(counts >= runs(signs))))
+        assert p_value == pytest.approx(
+            2 * min(np.mean(counts <= runs(signs)), np.mean(counts >= runs(signs)))
+        )
     assert found["runs"].values.tolist() == [3, 7, 1]
     assert found["p_value"][2] == 2 / 2**9
 
@@ -128,4 +145,7 @@ def test_the_self_test_finds_a_sound_model_unbiased_and_its_errors_honest(small_
     assert np.abs(found["bias"].mean("year")).max() < 0.05
     assert found["coverage"].mean() > 0.9
     assert 0.88 < found["parameter_coverage"].mean() < 0.99
-    assert ((found["refitted_lower"] <= found["true_value"]) & (found["true_value"] <= found["refitted_upper"])).all()
+    assert (
+        (found["refitted_lower"] <= found["true_value"])
+        & (found["true_value"] <= found["refitted_upper"])
+    ).all()

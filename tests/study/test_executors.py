@@ -14,7 +14,14 @@ import pytest
 import fishframe as ff
 from fishframe.interfaces import ProcessPool
 from fishframe.study.jobs import Failure, open_workers
-from tests.support import assert_same_numbers, command, fishframe, install_plugin, with_path, write_study
+from tests.support import (
+    assert_same_numbers,
+    command,
+    fishframe,
+    install_plugin,
+    with_path,
+    write_study,
+)
 
 STUDY = """
 [model]
@@ -36,7 +43,11 @@ class Trouble(Kalman):
     how: str
     def estimate(self, stock, model):
         print("noise on standard output")
-        {"hang": lambda: time.sleep(600), "die": lambda: os._exit(7), "raise": lambda: 1 / 0}[self.how]()
+        if self.how == "hang":
+            time.sleep(600)
+        if self.how == "die":
+            os._exit(7)
+        return 1 / 0
 COMPONENTS = [Trouble]
 """
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -74,7 +85,9 @@ def test_two_processes_give_the_same_numbers(study, unbroken, tmp_path, no_figur
 
 
 @posix_only
-def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(study, unbroken, cluster, tmp_path, no_figures):
+def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(
+    study, unbroken, cluster, tmp_path, no_figures
+):
     victim, killed_midway = next(iter(cluster.workers.values())).pid, []
 
     def kill():
@@ -89,13 +102,17 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(study, unbro
 
 def test_a_worker_that_lacks_a_plugin_says_so(cluster, site, tmp_path, small_stock):
     install_plugin(site, "local-only", TROUBLE)
-    study = write_study(tmp_path, small_stock, "[model]\nestimator = { use = 'trouble', how = 'raise' }")
+    study = write_study(
+        tmp_path, small_stock, "[model]\nestimator = { use = 'trouble', how = 'raise' }"
+    )
     with pytest.warns(UserWarning, match="A worker lacks local-only. Install local-only 1.0"):
         ff.run(study, scheduler=cluster.scheduler_address)
 
 
 @posix_only
-def test_a_run_killed_again_and_again_resumes_to_the_same_numbers(study, unbroken, tmp_path, no_figures):
+def test_a_run_killed_again_and_again_resumes_to_the_same_numbers(
+    study, unbroken, tmp_path, no_figures
+):
     stops = [
         ("study.json", signal.SIGKILL),
         ("models/exact/totals.csv", signal.SIGKILL),
@@ -105,7 +122,9 @@ def test_a_run_killed_again_and_again_resumes_to_the_same_numbers(study, unbroke
     for name, sign in stops:
         arguments = command("run", study, "--out", tmp_path, "--jobs", 1)
         default_interrupt = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-        with subprocess.Popen(arguments, stderr=subprocess.PIPE, preexec_fn=default_interrupt) as run:
+        with subprocess.Popen(
+            arguments, stderr=subprocess.PIPE, preexec_fn=default_interrupt
+        ) as run:
             wait_for(tmp_path / name, lambda: run.poll() is None)
             run.send_signal(sign)
             assert b"Traceback" not in run.stderr.read()
@@ -118,9 +137,14 @@ def test_a_run_killed_again_and_again_resumes_to_the_same_numbers(study, unbroke
     assert (tmp_path / "models/exact/result.nc").stat().st_mtime_ns == written
 
 
-def test_a_model_that_raises_hangs_or_dies_does_not_stop_the_others(tmp_path, small_stock, small_result):
+def test_a_model_that_raises_hangs_or_dies_does_not_stop_the_others(
+    tmp_path, small_stock, small_result
+):
     install_plugin(tmp_path / "site", "trouble", TROUBLE)
-    models = "".join(f"[models.{how}]\nestimator = {{ use = 'trouble', how = '{how}' }}\n" for how in ("hang", "die", "raise"))
+    models = "".join(
+        f"[models.{how}]\nestimator = {{ use = 'trouble', how = '{how}' }}\n"
+        for how in ("hang", "die", "raise")
+    )
     text = f"[model]\nnatural_mortality = 'constant'\n{models}[models.sound]"
     study = write_study(tmp_path, small_stock, text, top="time_limit = 12")
 
@@ -128,8 +152,14 @@ def test_a_model_that_raises_hangs_or_dies_does_not_stop_the_others(tmp_path, sm
 
     table = pd.read_csv(tmp_path / "results/comparison.csv", index_col="model")
     assert done.returncode == 1 and "Traceback" not in done.stderr
-    assert table["status"].to_dict() == {"sound": "ok"} | dict.fromkeys(["hang", "die", "raise"], "failed")
-    for name, words in {"hang": "time limit of 12 s", "die": "exit status 7", "raise": "ZeroDivision"}.items():
+    assert table["status"].to_dict() == {"sound": "ok"} | dict.fromkeys(
+        ["hang", "die", "raise"], "failed"
+    )
+    for name, words in {
+        "hang": "time limit of 12 s",
+        "die": "exit status 7",
+        "raise": "ZeroDivision",
+    }.items():
         assert words in table.loc[name, "note"]
 
 

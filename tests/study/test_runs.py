@@ -13,7 +13,7 @@ from fishframe.cohort import identification
 from fishframe.output.folder import locked_folder
 from fishframe.study import execution
 from fishframe_builtin.estimators import Kalman
-from tests.support import assert_same_numbers, install_plugin, write_study
+from tests.support import QUICK, assert_same_numbers, install_plugin, write_study
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -52,11 +52,23 @@ def test_a_run_equals_assess_and_loads_again(run, tmp_path, small_result):
     loaded = ff.load(tmp_path / "results")
     xr.testing.assert_equal(tree["a"].to_dataset(), small_result)
     xr.testing.assert_identical(loaded, tree)
-    assert set(tree["b"].children) == {"retrospective", "jitter", "runs_test", "forecast", "reference_points"}
+    assert set(tree["b"].children) == {
+        "retrospective",
+        "jitter",
+        "runs_test",
+        "forecast",
+        "reference_points",
+    }
     folder = tmp_path / "results" / "models" / "a"
     assert xr.load_dataset(folder / "result.nc").equals(small_result)
-    np.testing.assert_allclose(pd.read_csv(folder / "totals.csv")["biomass"], small_result["biomass"])
-    assert list(pd.read_csv(folder / "catch_options.csv"))[:3] == ["option", "projection_year", "catch"]
+    np.testing.assert_allclose(
+        pd.read_csv(folder / "totals.csv")["biomass"], small_result["biomass"]
+    )
+    assert list(pd.read_csv(folder / "catch_options.csv"))[:3] == [
+        "option",
+        "projection_year",
+        "catch",
+    ]
 
 
 def test_only_what_changed_is_fitted_again(run, fits, small_stock):
@@ -69,19 +81,29 @@ def test_only_what_changed_is_fitted_again(run, fits, small_stock):
 
 
 @pytest.mark.parametrize("change", ["data", "seed", "damage", "version"])
-def test_a_result_is_not_reused_once_its_inputs_change(run, fits, small_stock, tmp_path, monkeypatch, change):
-    run("[model]\nnatural_mortality = 'constant'")
-    options = {"data": {"stock": small_stock.assign(maturity=small_stock["maturity"] / 2)}, "seed": {"top": "seed = 2"}}
+def test_a_result_is_not_reused_once_its_inputs_change(
+    run, fits, small_stock, tmp_path, monkeypatch, change
+):
+    run(QUICK)
+    options = {
+        "data": {"stock": small_stock.assign(maturity=small_stock["maturity"] / 2)},
+        "seed": {"top": "seed = 2"},
+    }
     if change == "damage":
         os.truncate(tmp_path / "results/models/model/result.nc", 3000)
     if change == "version":
         monkeypatch.setattr("fishframe.study.provenance._library_versions", lambda: {"numpy": "9"})
-    run("[model]\nnatural_mortality = 'constant'", **options.get(change, {}))
+    run(QUICK, **options.get(change, {}))
     assert len(fits) == 2
 
 
 def test_editing_a_plugin_refits_its_models(run, fits, site):
-    source = "from fishframe_builtin.mortality import Constant\nclass A(Constant):\n    name = 'a'\nCOMPONENTS = [A]"
+    source = """
+        from fishframe_builtin.mortality import Constant
+        class A(Constant):
+            name = "a"
+        COMPONENTS = [A]
+        """
     install_plugin(site, "mine", source)
     for edit in ("", "", "# edited"):
         with (site / "mine.py").open("a") as file:
@@ -95,15 +117,19 @@ def test_a_model_that_left_the_study_is_set_aside(run, tmp_path):
     out = tmp_path / "results"
     (out / "models/b/notes.txt").write_text("mine")
     run(TWO.partition("[models.b]")[0])
-    assert list(ff.load(out).children) == list(pd.read_csv(out / "comparison.csv")["model"]) == ["a"]
+    assert (
+        list(ff.load(out).children) == list(pd.read_csv(out / "comparison.csv")["model"]) == ["a"]
+    )
     assert [path.name for path in (out / "models/b").iterdir()] == ["notes.txt"]
     assert (out / "superseded/models/b/result.nc").exists()
 
 
-def test_models_that_differ_only_in_their_estimator_share_an_identification(run, monkeypatch, small_result):
+def test_models_that_differ_only_in_their_estimator_share_an_identification(
+    run, monkeypatch, small_result
+):
     searches, search = [], identification.search
     monkeypatch.setattr(identification, "search", lambda *it: searches.append(1) or search(*it))
-    tree = run("[model]\nnatural_mortality = 'constant'\n[compare]\nestimator = ['kalman', 'grid', 'particle']")
+    tree = run(QUICK + "[compare]\nestimator = ['kalman', 'grid', 'particle']")
     assert len(searches) == 1
     xr.testing.assert_equal(tree["kalman"].to_dataset(), small_result)
 
@@ -138,7 +164,10 @@ def test_after_a_full_disk_the_same_command_finishes(run, fits, tmp_path, monkey
         if len(fits) == 2:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    with monkeypatch.context() as patch, pytest.raises(ff.OutputError, match="run the same command again"):
+    with (
+        monkeypatch.context() as patch,
+        pytest.raises(ff.OutputError, match="run the same command again"),
+    ):
         patch.setattr(os, "fsync", full)
         run()
     with pytest.warns(UserWarning, match="unfinished"):

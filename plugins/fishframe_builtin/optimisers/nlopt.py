@@ -10,7 +10,9 @@ from fishframe.interfaces import Array, Optimiser, Problem, Solution
 from fishframe_builtin.optimisers.record import Record
 
 # NLopt names one algorithm that it does not ship.
-_ALGORITHMS = sorted(n for n in dir(nlopt) if re.match(r"([GL][ND]_|AUGLAG|G_MLSL)(?!.*NOCEDAL)", n))
+_ALGORITHMS = sorted(
+    n for n in dir(nlopt) if re.match(r"([GL][ND]_|AUGLAG|G_MLSL)(?!.*NOCEDAL)", n)
+)
 
 
 class NLopt(Optimiser):
