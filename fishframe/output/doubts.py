@@ -28,7 +28,8 @@ def doubts(model: xr.DataTree) -> list[str]:
             found.append(f"{len(failures)} of the {words} refits failed. The first, {failures[0]}")
         if "converged" in dataset and (count := int((dataset["converged"] == 0).sum())):
             found.append(f"{count} of the {words} refits did not converge.")
-    return found
+    # What a manager can act on comes first, and the lists of parameters last.
+    return sorted(found, key=lambda reason: reason.startswith("Parameters "))
 
 
 def _retrospective(peels: xr.Dataset, result: xr.Dataset) -> Iterator[str]:

@@ -45,7 +45,7 @@ def comparison_text(table: pd.DataFrame) -> pd.DataFrame:
         "akaike_weight": ("weight", ".2f"),
         "stock": (measure, significant),
         "mean_fishing_mortality": ("mean F", significant),
-        "mohns_rho": ("Mohn's rho", "+.2f"),
+        "mohns_rho": ("Mohn's rho", "+z.2f"),
         "mase": ("MASE", ".2f"),
     }
     if table["group"].nunique() < 2:

@@ -1,12 +1,12 @@
 """The package `particles` on the same chains. It runs in an environment of its own.
 
-Usage: rival.py CHAINS.json PARTICLES. Prints the seconds and the smoothed means, as JSON.
+It takes the particle count as its argument and the chains on standard input, and prints the
+seconds and the smoothed means, all as JSON.
 """
 
 import json
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import particles
@@ -36,7 +36,7 @@ def smooth(chain, count):
 
 
 def main():
-    chains, count = json.loads(Path(sys.argv[1]).read_text()), int(sys.argv[2])
+    chains, count = json.load(sys.stdin), int(sys.argv[1])
     seconds = []
     for _ in range(6):
         began = time.perf_counter()

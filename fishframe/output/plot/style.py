@@ -77,7 +77,7 @@ def band(ax: Axes, data: xr.Dataset, name: str, colour: str = BLUE, **line: Any)
 
 
 def from_zero(ax: Axes) -> Axes:
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, 1.04 * ax.get_ylim()[1])
     return ax
 
 

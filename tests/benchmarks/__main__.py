@@ -1,0 +1,29 @@
+"""Speed, as ratios within one run: `python -m tests.benchmarks [NAME ...]`, on an idle machine."""
+
+import sys
+
+from fishframe.parallel.threads import serial_blas
+from tests.benchmarks import fits, posteriors, studies
+from tests.real_data import DATA
+
+BENCHMARKS = {
+    "particles": posteriors.against_the_package_particles,
+    "particle-count": posteriors.with_ten_times_the_particles,
+    "grid": posteriors.grid_against_particles,
+    "portfolio": fits.against_the_portfolio,
+    "years": fits.with_ten_times_the_years,
+    "kafka": fits.kafka,
+    "cores": studies.on_two_cores,
+    "memory": studies.with_ten_times_the_replicates,
+    "demo": studies.demo_cold_and_warm,
+}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"No benchmark is named {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
+for name in sys.argv[1:] or BENCHMARKS:
+    if getattr(BENCHMARKS[name], "needs_data", False) and not DATA.is_dir():
+        print(f"{name}: skipped, since FISHFRAME_TEST_DATA names no folder of real stocks")
+        continue
+    with serial_blas():
+        for line in BENCHMARKS[name]():
+            print(f"{name}: {line}", flush=True)

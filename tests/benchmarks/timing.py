@@ -1,0 +1,16 @@
+import time
+
+
+def best_of(count, work, clock=time.perf_counter):
+    """The shortest of `count` timings after one run to warm up, and what the work returns."""
+    outcome, seconds = work(), []
+    for _ in range(count):
+        began = clock()
+        outcome = work()
+        seconds.append(clock() - began)
+    return min(seconds), outcome
+
+
+def on_real_stocks(benchmark):
+    benchmark.needs_data = True
+    return benchmark
