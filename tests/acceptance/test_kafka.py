@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import fishframe as ff
+from fishframe.study.assessment import fit, model_for
 from tests.real_data import needs_data
 from tests.validation.kafka import (
     SCENARIOS,
@@ -33,6 +35,23 @@ def test_it_does_so_with_the_default_terminal_rule():
     found = scores(trials(SEEDS, *SCENARIOS["default terminal rule"], starts=2))
     assert found["filter median"] == pytest.approx(1, abs=0.1)
     assert found["coverage"] >= 0.85
+
+
+def test_intervals_cover_the_truth_where_relative_indices_hide_the_process_noise():
+    assert scores(trials(SEEDS, *SCENARIOS["relative indices"], starts=1))["coverage"] >= 0.85
+
+
+def test_intervals_cover_the_truth_where_process_noise_blurs_the_catchabilities():
+    stock, _ = ff.simulate("unreported-catch", catchabilities="estimated")
+    noises = {"process_cv": 0.25, "index_cv": 0.05}
+    model = model_for(stock, 0, {"estimator": {"use": "kafka", "fix": noises}, "starts": 1})
+    result, rng, covered = fit(stock, model), np.random.default_rng(0), []
+    for _ in range(SEEDS):
+        replicate, truth = model.estimator.simulate(stock, model, result, rng)
+        refit, total = fit(replicate, model), truth["total_abundance"]
+        inside = (refit["total_abundance_lower"] < total) & (total < refit["total_abundance_upper"])
+        covered.append(inside[5:])
+    assert np.mean(covered) >= 0.85
 
 
 def test_the_filter_withstands_an_outlier_in_the_last_catch():

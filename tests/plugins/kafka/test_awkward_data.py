@@ -96,7 +96,6 @@ def test_other_doubts_are_raised_only_where_they_apply():
     unsurveyed["index"][:, -4:] = np.nan
     for doubt, result in [
         ("No index covers the last 4 years", fit(unsurveyed)),
-        ("process noise is at its least", fit(relative(catch_sd=0), catch_timing=0.2)),
         ("barely identify the logistic", fit(relative(), terminal="logistic")),
         ("starts reached this optimum", fit(absolute(), {"starts": 6}, loss="median")),
     ]:

@@ -124,7 +124,7 @@ def test_fixing_parameters_at_their_estimates_keeps_the_objective(options):
 
 
 def test_the_terminal_rate_widens_the_latest_intervals_most():
-    free = fit(relative(), young_cohorts=0)
+    free = fit(relative(), young_cohorts=0, fix={"process_cv": 0.02})
     held = {name.partition(".")[2]: value for name, value in estimates(free).items()}
     fixed = fit(relative(), young_cohorts=0, fix=held)
     added = width(free, "spawning_biomass") - width(fixed, "spawning_biomass")

@@ -100,15 +100,6 @@ def fit_doubts(objective: Objective, fit: Fit, reported_share: float) -> Iterato
             "Natural mortality is estimated from indices without ages, which tell little of it, "
             "and the size of the stock and any unreported catch depend on it. Give it if known."
         )
-    process = fit.parameters.names.index("estimator.process_cv")
-    if (
-        "estimator.process_cv" in free
-        and fit.vector[process] < 1.01 * fit.parameters.lower[process]
-    ):
-        yield (
-            "The process noise is at its least, so the filter stays close to the cohort analysis. "
-            "The intervals of the earlier years then leave out most of any error in the catch."
-        )
     if objective.options.loss == "median":
         yield (
             "The loss 'median' is rugged, and can give all the weight to a poor source. Its "

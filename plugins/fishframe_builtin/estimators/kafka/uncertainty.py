@@ -5,7 +5,7 @@ cohort's size, where it rests on a terminal rate or on the trend of recruits.
 """
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import softmax, stdtrit
 
 from fishframe.interfaces import PROBABILITIES, Array, Fit, mean_f_weights
 from fishframe_builtin.estimators.kafka.estimates import Estimates
@@ -14,6 +14,7 @@ from fishframe_builtin.estimators.kafka.objective import Objective
 from fishframe_builtin.estimators.kafka.recruits import recruit_sd
 
 _SELECTIVITY_YEARS = 10
+_NOISE_LEVELS = 60
 _WIDEST = 25.0  # the variance of a logarithm: an interval that says nothing must still be finite
 
 
@@ -21,12 +22,11 @@ class Uncertainty:
     """`variance` holds that of the logarithm of abundance at age, and of each yearly total."""
 
     def __init__(self, objective: Objective, fit: Fit, estimates: Estimates) -> None:
-        track, observations = estimates.found.track, objective.history.observations.sum()
         # Student's t, because the noise levels come from the same few observations.
-        spare = max(int(observations - objective.n_parameters), 1)
+        spare = max(int(objective.history.observations.sum() - objective.n_parameters), 1)
         self.scores = stdtrit(spare, PROBABILITIES)
         by_likelihood = objective.options.loss == "likelihood"
-        self.variance_scale = 1.0 if by_likelihood else variance_scale(track)
+        self.variance_scale = 1.0 if by_likelihood else variance_scale(estimates.found.track)
 
         def logs(vector: Array) -> Array:
             moved = Estimates(objective, vector)
@@ -35,7 +35,7 @@ class Uncertainty:
 
         names = list(estimates.totals)
         by_parameters = np.minimum(fit.variance_of(logs).T, _WIDEST)
-        relative = track.variance / track.total**2 + _by_catchability(objective, fit.vector)
+        relative = _by_filter(objective, fit) + _by_catchability(objective, fit.vector)
         by_filter = np.log1p(self.variance_scale * relative)
         by_cohort = _cohort_sd(objective, estimates) ** 2
         abundance = by_parameters[len(names) :].T + by_filter[:, None] + by_cohort
@@ -53,17 +53,46 @@ class Uncertainty:
         return np.asarray(median * np.exp(np.multiply.outer(self.scores, np.sqrt(variance))))
 
 
-def _by_catchability(objective: Objective, vector: Array) -> Array:
-    """The variance of the log total from an error that all estimated catchabilities share.
+def _by_filter(objective: Objective, fit: Fit) -> Array:
+    """The filter's relative variance, averaged over the process noises that the indices allow.
 
-    Errors that differ between the sources mostly cancel in the total.
+    Noisy indices hide the process noise, whose estimate then often falls to its floor. The
+    variance at that one value would claim that the cohort analysis is all but exact.
     """
-    step = 0.01
-    below, at, above = (objective.reconstruct(vector, np.exp(k * step)).track for k in (-1, 0, 1))
-    bend = below.negative_log_likelihood + above.negative_log_likelihood
-    information = (bend - 2 * at.negative_log_likelihood) / step**2
-    slope = np.log(above.total / below.total) / (2 * step)
-    return np.asarray(slope**2 / max(information, 1.0))
+    parameters, place = fit.parameters, fit.parameters.names.index("estimator.process_cv")
+    vectors = fit.vector[None].copy()
+    if parameters.free[place] and objective.options.loss == "likelihood":
+        vectors = np.tile(fit.vector, (_NOISE_LEVELS, 1))
+        vectors[:, place] = np.geomspace(
+            parameters.lower[place], parameters.upper[place], _NOISE_LEVELS
+        )
+    tracks = [objective.reconstruct(vector).track for vector in vectors]
+    # Each level stands for a stretch of the axis in proportion to its size.
+    weights = softmax([-track.negative_log_likelihood for track in tracks]) * vectors[:, place]
+    relative = [track.variance / track.total**2 for track in tracks]
+    return np.asarray(np.average(relative, axis=0, weights=weights))
+
+
+def _by_catchability(objective: Objective, vector: Array) -> Array:
+    """The variance of the log total from the error that all estimated catchabilities share.
+
+    Each is a mean over the years of index over cohort analysis. That mean holds the noise of the
+    index, and the process noise, which lingers for as long as the fish survive.
+    """
+    history, found = objective.history, objective.reconstruct(vector)
+    seen = np.isfinite(history.fitted_index) & np.isnan(history.catchability)[:, None]
+    if not seen.any():
+        return np.zeros(seen.shape[1])
+    weights = seen / np.maximum(history.observations, 1)[:, None] / seen.any(axis=1).sum()
+    variance = np.nansum(weights**2 * found.track.index_variance / found.track.predicted**2)
+    by_year, effect = weights.sum(axis=0) / found.numbers.sum(axis=1), 0.0
+    for year in reversed(range(1, len(by_year))):
+        effect += by_year[year]
+        variance += effect**2 * found.dynamics.variance[year - 1]
+        effect *= found.dynamics.survival[year - 1]
+    step = 1e-4
+    moved = objective.reconstruct(vector, np.exp(step)).track.total
+    return np.asarray(variance * (np.log(moved / found.track.total) / step) ** 2)
 
 
 def _of_sum(parts: Array, variance: Array) -> Array:
