@@ -41,6 +41,8 @@ class Survey:
             for axis, lacking in (("year", "a survey or a catch"), ("age", "a survey"))
             if len(lost := np.setdiff1d(whole[axis], stock[axis]))
         ]
+        if "index" in whole:
+            left_out.append("The indices are left out: the cohort model uses only `abundance`.")
         cells = Cells.of(stock)
         return cls(
             stock.assign_attrs(plus_group=int(plus_group)),

@@ -1,0 +1,59 @@
+"""The two promises: programs keep working, and stored results keep opening."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import fishframe as ff
+from fishframe.output.report import rebuild_report
+from tests.contract import listings
+from tests.support import write_study
+
+STORED = Path(__file__).with_name("format-1")
+
+
+def test_the_public_api_is_as_pinned():
+    """Add to it with `python -m tests.contract`. A line that changes or goes is a break."""
+    pinned = listings.PUBLIC_API.read_text(encoding="utf-8")
+    assert listings.public_api().splitlines() == pinned.splitlines()
+
+
+def test_the_reference_page_is_up_to_date():
+    page = listings.REFERENCE.read_text(encoding="utf-8")
+    assert listings.reference() == page, "run `python -m tests.contract`"
+
+
+def test_format_1_opens_whole():
+    tree = ff.load(STORED)
+    files = sorted(STORED.glob("models/*/*.nc"))
+    assert len(files) == len(tree.groups) - 1 == 15
+    for path in files:
+        node = tree[path.parent.name] if path.stem == "result" else tree[path.parent.name][path.stem]
+        for name, values in xr.load_dataset(path).variables.items():
+            np.testing.assert_array_equal(node[name], values)
+    stored = pd.read_csv(STORED / "comparison.csv", index_col="model")
+    for column in ("aic", "stock", "mohns_rho", "mase"):
+        np.testing.assert_allclose(ff.compare(tree)[column], stored[column])
+    assert np.isfinite(ff.forecast(tree["cohort"])["catch"]).all()
+
+
+def test_the_report_is_built_from_format_1(tmp_path):
+    page = rebuild_report(shutil.copytree(STORED, tmp_path / "out")).read_text(encoding="utf-8")
+    assert all(words in page for words in ("Model: cohort", "Model: kafka", "Catch options"))
+    assert "could not be drawn" not in page
+
+
+def test_a_newer_format_is_refused_and_left_alone(tmp_path, small_stock):
+    out = shutil.copytree(STORED, tmp_path / "out")
+    manifest = json.loads((out / "study.json").read_text()) | {"format_version": 2, "new": 1}
+    (out / "study.json").write_text(json.dumps(manifest))
+    study = write_study(tmp_path, small_stock)
+    for attempt in (ff.load, rebuild_report, lambda out: ff.run(study, out)):
+        with pytest.raises(ff.OutputError, match=r"format version 2.*Upgrade fishframe"):
+            attempt(out)
+    assert (out / "models/kafka/result.nc").exists()

@@ -1,0 +1,73 @@
+"""The manual's code runs, and its links lead somewhere."""
+
+import re
+import shlex
+import sys
+import tomllib
+import types
+from pathlib import Path
+
+import matplotlib as mpl
+import pytest
+from matplotlib import pyplot
+from typer.testing import CliRunner
+
+from fishframe.cli.app import app
+from fishframe.study.config import StudySettings
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.fixture
+def follow(tmp_path, monkeypatch, site, no_figures):
+    """Do as a page says, and return the module that its Python ran in."""
+    mpl.use("agg")
+    monkeypatch.chdir(tmp_path)
+    module = types.ModuleType("tutorial")
+    monkeypatch.setitem(sys.modules, "tutorial", module)
+
+    def follow(name):
+        for language, code in blocks(ROOT / name):
+            if language == "python":
+                exec(code, vars(module))
+            elif language == "toml" and (path := re.match(r"# (\S+\.toml)\n", code)):
+                Path(path[1]).write_text(code)
+            elif language == "sh":
+                for arguments in re.findall(r"^fishframe (.*)", code, re.M):
+                    done = CliRunner().invoke(app, shlex.split(arguments), catch_exceptions=False)
+                    assert done.exit_code == 0, done.output
+        return module
+
+    yield follow
+    pyplot.close("all")
+
+
+def test_the_readme(follow):
+    assert follow("README.md").result.attrs["converged"]
+
+
+def test_the_first_assessment(follow):
+    session = follow("docs/first-assessment.md")
+    assert session.ff.compare(session.results).index[0] == "laplace"
+    assert "pattern by age" in session.result.attrs["warnings"]
+
+
+def test_the_plugin_tutorial_ends_with_components_that_conform(follow):
+    test = follow("docs/plugins.md").test_conformance
+    cases = test.pytestmark[0].args[1]
+    assert len(cases) > 50
+    for case in cases:
+        test(*case.values)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_study_files_are_valid_and_its_links_exist(page):
+    for code in (code for language, code in blocks(page) if language == "toml"):
+        StudySettings(**{"data": {}, **tomllib.loads(code)})
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
