@@ -81,7 +81,10 @@ def simulates_a_usable_stock(estimator: Estimator) -> None:
 
 
 def figures_can_be_drawn(estimator: Estimator) -> None:
-    for caption, draw in estimator.figures(_estimate(estimator, sample_stock())).items():
+    stock = sample_stock()
+    with attempting("to offer its figures"):
+        figures = estimator.figures(fit(stock, _model(estimator, stock)))
+    for caption, draw in figures.items():
         with attempting(f"to draw '{caption}'"):
             draw(Figure().add_subplot())
 

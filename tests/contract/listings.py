@@ -58,7 +58,12 @@ def reference():
 
 def public_api():
     lines = []
-    for prefix, module in {"ff": ff, "ff.plot": ff.plot, "interfaces": interfaces, "testing": testing}.items():
+    for prefix, module in {
+        "ff": ff,
+        "ff.plot": ff.plot,
+        "interfaces": interfaces,
+        "testing": testing,
+    }.items():
         for name in module.__all__:
             lines += _describe(f"{prefix}.{name}", getattr(module, name))
     for component in built_in():
@@ -90,7 +95,9 @@ def _parameters(component):
         return [parameter.name for parameter in component().parameters()]
     if issubclass(component, interfaces.Mortality):
         stock, truth = ff.simulate("steady-cohorts")
-        return [parameter.name for parameter in component().parameters(Cells.of(truth.assign(stock)))]
+        return [
+            parameter.name for parameter in component().parameters(Cells.of(truth.assign(stock)))
+        ]
     return []
 
 

@@ -33,7 +33,9 @@ def test_format_1_opens_whole():
     files = sorted(STORED.glob("models/*/*.nc"))
     assert len(files) == len(tree.groups) - 1 == 15
     for path in files:
-        node = tree[path.parent.name] if path.stem == "result" else tree[path.parent.name][path.stem]
+        node = (
+            tree[path.parent.name] if path.stem == "result" else tree[path.parent.name][path.stem]
+        )
         for name, values in xr.load_dataset(path).variables.items():
             np.testing.assert_array_equal(node[name], values)
     stored = pd.read_csv(STORED / "comparison.csv", index_col="model")
