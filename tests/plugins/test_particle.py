@@ -6,6 +6,8 @@ import xarray as xr
 
 import fishframe as ff
 from fishframe_builtin.estimators import Grid, Particle
+from fishframe_builtin.estimators.centring import centre
+from fishframe_builtin.estimators.particle.cloud import Cloud
 from fishframe_builtin.estimators.particle.filtering import Filter
 from tests.plugins.chains import distribution, simulated_chain
 
@@ -57,9 +59,10 @@ def test_the_error_falls_at_least_as_fast_as_one_over_root_n(family):
 def test_the_fast_smoother_matches_the_sum_over_all_pairs(family, mirrored):
     chain = chain_of(family, start_sd=0.2)
     chain = replace(chain, process_noise=chain.process_noise.mirrored()) if mirrored else chain
-    clouds, _ = Filter.of(chain, 400, guided=True, resample_below=Particle().resample_below).run(
-        chain
-    )
+    path, observed = centre(chain)
+    forward = Filter.of([chain], 400, guided=True, resample_below=Particle().resample_below)
+    centred, _ = forward.run(chain.start_sd, observed, chain.seed)
+    clouds = [Cloud(at + it.values, it.weights) for at, it in zip(path, centred, strict=True)]
     expected = [clouds[-1].weights]
     for k in reversed(range(len(chain) - 1)):
         steps = np.subtract.outer(clouds[k + 1].values, clouds[k].values + chain.drift[k])

@@ -15,6 +15,7 @@ from fishframe.interfaces import (
     Posterior,
     thread_map,
 )
+from fishframe_builtin.estimators.centring import centre
 from fishframe_builtin.estimators.grid.recursion import smooth
 from fishframe_builtin.estimators.grid.tabulation import tabulate
 
@@ -44,7 +45,7 @@ class Grid(CohortEstimator):
 
     def _posterior(self, process: Array, catch: Array, job: tuple[Chain, Array]) -> Posterior:
         chain, span = job
-        path, observed = _centre(chain)
+        path, observed = centre(chain)
         levels = np.append(PROBABILITIES, _DENSITY_LEVELS if self.keep_density else [])
         moments, quantiles, log_likelihood = smooth(
             float(chain.start_sd), observed, process, catch, span, self.tolerance, levels
@@ -55,15 +56,9 @@ class Grid(CohortEstimator):
         return Posterior(*filtered, *smoothed, log_likelihood, quantiles[:3], extras)
 
 
-def _centre(chain: Chain) -> tuple[Array, Array]:
-    """The path that the chain takes with each noise at its peak, and the observations around it."""
-    path = chain.start_mean + np.cumsum(np.append(0.0, chain.drift + chain.process_noise.mode))
-    return path, chain.observed - chain.catch_noise.mode - path
-
-
 def _span(chain: Chain) -> Array:
     """The ends of the domain, and between them those of the core."""
-    anchors = np.append(_centre(chain)[1], 0.0)
+    anchors = np.append(centre(chain)[1], 0.0)
     low, high = np.nanmin(anchors), np.nanmax(anchors)
     noise = chain.process_noise
     reach, skew = np.abs(noise.quantile(_TAIL) - noise.mode).max(), abs(noise.mean - noise.mode)

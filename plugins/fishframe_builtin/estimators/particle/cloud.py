@@ -38,9 +38,15 @@ def _follow_tags(tagged: Array, weights: Array, mask: int) -> Array:
 
 
 @kernel
-def describe(values: Array, weights: Array) -> tuple[float, float, float]:
-    """The mean, the sd and the effective number of particles."""
-    centre = values[np.argmax(weights)]
+def summarise(values: Array, filtered: Array, smoothed: Array, probabilities: Array) -> Array:
+    """The mean, sd and effective number under each set of weights, and the smoothed quantiles."""
+    moments = np.array(_describe(values, filtered) + _describe(values, smoothed))
+    return np.concatenate((moments, _quantiles(values, smoothed, probabilities)))
+
+
+@kernel
+def _describe(values: Array, weights: Array) -> tuple[float, float, float]:
+    centre = values[len(values) // 2]
     first = second = squares = 0.0
     for i in range(len(values)):
         offset = values[i] - centre
@@ -51,7 +57,7 @@ def describe(values: Array, weights: Array) -> tuple[float, float, float]:
 
 
 @kernel
-def quantiles(values: Array, weights: Array, probabilities: Array) -> Array:
+def _quantiles(values: Array, weights: Array, probabilities: Array) -> Array:
     """For probabilities in rising order."""
     found, i, reached = np.empty(len(probabilities)), 0, weights[0]
     for k, probability in enumerate(probabilities):

@@ -19,7 +19,8 @@ from fishframe.interfaces import (
     available_cores,
     thread_map,
 )
-from fishframe_builtin.estimators.particle.cloud import Cloud, describe, quantiles
+from fishframe_builtin.estimators.centring import centre
+from fishframe_builtin.estimators.particle.cloud import Cloud, summarise
 from fishframe_builtin.estimators.particle.filtering import Filter
 from fishframe_builtin.estimators.particle.smoothing import Smoother
 
@@ -66,29 +67,29 @@ class Particle(CohortEstimator):
 
     def posterior(self, chains: Sequence[Chain]) -> list[Posterior]:
         guided = self.proposal == "guided"
-        forward = Filter.of(chains[0], self.particles, guided, self.resample_below)
-        backward = Smoother(chains[0].process_noise, self.particles)
+        forward = Filter.of(chains, self.particles, guided, self.resample_below)
+        backward = Smoother(chains[0].process_noise, forward.curves[0], self.particles)
         return thread_map(partial(self._posterior, forward, backward), chains)
 
     def _posterior(self, forward: Filter, backward: Smoother, chain: Chain) -> Posterior:
-        filtered, log_likelihood = forward.run(chain)
+        path, observed = centre(chain)
+        filtered, log_likelihood = forward.run(chain.start_sd, observed, chain.seed)
         smoothed, coarseness = list(filtered), np.zeros(len(chain))
         for k in reversed(range(0 if chain.start_sd else 1, len(chain) - 1)):
-            weights, coarseness[k] = backward.step(filtered[k], chain.drift[k], smoothed[k + 1])
+            weights, coarseness[k] = backward.step(filtered[k], smoothed[k + 1])
             smoothed[k] = Cloud(filtered[k].values, weights)
-        before, after = (
-            np.array([describe(*cloud) for cloud in it]).T for it in (filtered, smoothed)
-        )
+        steps = zip(filtered, smoothed, strict=True)
+        rows = np.array([summarise(*cloud, later.weights, _LEVELS) for cloud, later in steps]).T
+        before, after, bounds = rows[:3], rows[3:6], path + rows[6:]
         effective = np.minimum(before[2], after[2])
         degenerate = (effective < _FEWEST_EFFECTIVE) | (coarseness > after[1] / 3)
         extras = {"effective_particles": effective, "degenerate": degenerate}
         if self.keep_particles:
-            extras["particle_value"], extras["particle_weight"] = np.swapaxes(smoothed, 0, 1)
-        bounds = np.array([quantiles(*cloud, _LEVELS) for cloud in smoothed]).T
+            values, weights = np.swapaxes(smoothed, 0, 1)
+            extras |= {"particle_value": path[:, None] + values, "particle_weight": weights}
+        moments = path + before[0], before[1], path + after[0], after[1]
         warning = _DEGENERATE if degenerate.any() else None
-        return Posterior(
-            before[0], before[1], after[0], after[1], log_likelihood, bounds, extras, warning
-        )
+        return Posterior(*moments, log_likelihood, bounds, extras, warning)
 
 
 def _memory() -> float:

@@ -9,24 +9,25 @@ catch. With K and L the two densities and `share` the first part, a particle the
 K L / (share K + (1 - share) L), which stays bounded however precise or surprising the catch.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import gcd
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtri
 
 from fishframe.interfaces import Array, Chain, kernel
 from fishframe_builtin.estimators.particle.cloud import Cloud, resample, sort
+from fishframe_builtin.estimators.particle.densities import look_up, tabulate_noises
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
-@dataclass(frozen=True, eq=False)
-class Moves:
+class Moves(NamedTuple):
     """Draws in lattice order, twice over, so that any shift of the lattice is a slice.
 
-    `guided` marks those that are catch noise.
+    `guided` marks those that are catch noise, and `share` is the part that is not.
     """
 
     draws: Array
@@ -39,64 +40,59 @@ class Moves:
         order = np.tile(np.arange(count) * _stride(count) % count, 2)
         return cls(np.concatenate([own, catch])[order], order >= len(own), len(own) / count)
 
-    def shifted(self, rng: np.random.Generator) -> tuple[Array, np.ndarray]:
-        count = len(self.draws) // 2
-        first = rng.integers(count)
-        return self.draws[first : first + count], self.guided[first : first + count]
-
 
 @dataclass(frozen=True, eq=False)
 class Filter:
-    """For chains that share their noises. `start` has standard normal draws."""
+    """For centred chains that share their noises. The first two moves have normal draws."""
 
-    start: Moves
+    blind_start: Moves
+    sighted_start: Moves
     blind: Moves
     sighted: Moves
+    curves: tuple[Array, Array]
     resample_below: float
 
     @classmethod
-    def of(cls, chain: Chain, count: int, guided: bool, resample_below: float) -> Self:
-        process, catch = chain.process_noise, chain.catch_noise
+    def of(cls, chains: Sequence[Chain], count: int, guided: bool, resample_below: float) -> Self:
+        process, catch = chains[0].process_noise, chains[0].catch_noise
         # The narrower of the two densities has more say in the posterior, so it gets more draws.
         share = np.clip(catch.sd**2 / (catch.sd**2 + process.sd**2), 0.1, 0.9) if guided else 1.0
         own = round(share * count)
-        around_catch = catch.quantile(_strata(count - own))
+        around_catch = catch.quantile(_strata(count - own)) - catch.mode
         return cls(
+            Moves.of(ndtri(_strata(count)), np.empty(0)),
             Moves.of(ndtri(_strata(own)), around_catch),
-            Moves.of(process.quantile(_strata(count)), np.empty(0)),
-            Moves.of(process.quantile(_strata(own)), around_catch),
+            Moves.of(process.quantile(_strata(count)) - process.mode, np.empty(0)),
+            Moves.of(process.quantile(_strata(own)) - process.mode, around_catch),
+            tabulate_noises(chains, count),
             resample_below,
         )
 
-    def run(self, chain: Chain) -> tuple[list[Cloud], float]:
+    def run(self, start_sd: float, observed: Array, seed: int) -> tuple[list[Cloud], float]:
         """The filtered cloud at each step, and the log likelihood."""
-        rng = np.random.default_rng(chain.seed)
-        clouds, log_likelihood = [self._begin(chain, rng)], 0.0
-        even = np.full_like(clouds[0].weights, 1 / len(clouds[0].weights))
-        for drift, observed in zip(chain.drift, chain.observed[1:], strict=True):
-            values, weights = clouds[-1]
-            if 1 / (weights @ weights) < self.resample_below * len(weights):
-                values, weights = resample(values, weights, rng.random()), even
-            moves = self.blind if np.isnan(observed) else self.sighted
-            values, steps = _propose(values, drift, observed, *moves.shifted(rng))
-            if not np.isnan(observed):
-                log_prior = chain.process_noise.log_density(steps)
-                log_catch = chain.catch_noise.log_density(observed - values)
-                weights, log_mean = _reweigh(weights, log_prior, log_catch, moves.share)
-                log_likelihood += log_mean
-            clouds.append(sort(values, weights))
+        count = len(self.blind.draws) // 2
+        cloud = Cloud(np.zeros(count), np.full(count, 1 / count))
+        clouds, log_likelihood = [], 0.0
+        for k, shifts in enumerate(np.random.default_rng(seed).random((len(observed), 2))):
+            if k or start_sd:
+                moves, prior = self._moves(k, start_sd, blind=bool(np.isnan(observed[k])))
+                values, weights, log_sum = _step(
+                    cloud, observed[k], moves, prior, self.curves[1], self.resample_below, shifts
+                )
+                cloud = sort(values, weights)
+                log_likelihood += log_sum if k else 0.0
+            clouds.append(cloud)
         return clouds, log_likelihood
 
-    def _begin(self, chain: Chain, rng: np.random.Generator) -> Cloud:
-        count, observed = len(self.start.draws) // 2, chain.observed[0]
-        mean, sd, weights = chain.start_mean, chain.start_sd, np.full(count, 1 / count)
-        if not sd or np.isnan(observed):
-            return Cloud(mean + sd * ndtri(_strata(count)) if sd else np.full(count, mean), weights)
-        draws, guided = self.start.shifted(rng)
-        values = np.where(guided, observed - draws, mean + sd * draws)
-        log_prior = -(((values - mean) / sd) ** 2) / 2 - np.log(sd * np.sqrt(2 * np.pi))
-        log_catch = chain.catch_noise.log_density(observed - values)
-        return sort(values, _reweigh(weights, log_prior, log_catch, self.start.share)[0])
+    def _moves(self, k: int, start_sd: float, blind: bool) -> tuple[Moves, Array]:
+        """A step's moves and the curve of its noise. The start is a normal step from zero."""
+        if k:
+            return (self.blind if blind else self.sighted), self.curves[0]
+        draws, guided, share = self.blind_start if blind else self.sighted_start
+        normal = np.array(
+            [[0.0, 0.0, -np.log(start_sd * np.sqrt(2 * np.pi)), 0.0, -0.5 / start_sd**2]]
+        )
+        return Moves(draws * np.where(guided, 1.0, start_sd), guided, share), normal
 
 
 def _strata(count: int) -> Array:
@@ -118,16 +114,30 @@ def _stride(count: int) -> int:
 
 
 @kernel
-def _propose(
-    parents: Array, drift: float, observed: float, draws: Array, guided: np.ndarray
-) -> tuple[Array, Array]:
-    """The new particles, and the process noise that each implies."""
-    values, steps = np.empty(len(parents)), np.empty(len(parents))
-    for i in range(len(parents)):
-        expected = parents[i] + drift
-        values[i] = observed - draws[i] if guided[i] else expected + draws[i]
-        steps[i] = values[i] - expected
-    return values, steps
+def _step(
+    cloud: Cloud,
+    observed: float,
+    moves: Moves,
+    prior: Array,
+    catch: Array,
+    resample_below: float,
+    shifts: Array,
+) -> tuple[Array, Array, float]:
+    """The new particles, their weights, and the log density of the catch."""
+    (parents, weights), (draws, guided, share) = cloud, moves
+    count = len(parents)
+    if 1 / (weights @ weights) < resample_below * count:
+        parents, weights = resample(parents, weights, shifts[0]), np.full(count, 1 / count)
+    first = int(shifts[1] * count)
+    draws, guided = draws[first : first + count], guided[first : first + count]
+    values = np.empty(count)
+    for i in range(count):
+        values[i] = observed - draws[i] if guided[i] else parents[i] + draws[i]
+    if np.isnan(observed):
+        return values, weights, 0.0
+    log_prior, log_catch = look_up(prior, values - parents), look_up(catch, observed - values)
+    weights, log_sum = _reweigh(weights, log_prior, log_catch, share)
+    return values, weights, log_sum
 
 
 @kernel

@@ -11,53 +11,72 @@ import numpy as np
 
 from fishframe.interfaces import Array, Distribution, kernel
 from fishframe_builtin.estimators.particle.cloud import Cloud
+from fishframe_builtin.estimators.particle.densities import look_up
 
 _MOST_SCALES = 80  # the widest cloud that gets the finest bins, in scales of the noise
 _NEGLIGIBLE = 1e-16
-_TINY = 1e-280
 _QUARTILES = np.array([0.25, 0.75])
 
 
 class Smoother:
-    def __init__(self, noise: Distribution, particles: int) -> None:
-        self._noise, self._reversed = noise, noise.mirrored()
+    """For centred chains. `curve` is the process noise's."""
+
+    def __init__(self, noise: Distribution, curve: Array, particles: int) -> None:
+        self._noise, self._reversed, self._curve = noise, noise.mirrored(), curve
         # Bins that multiply as sqrt(N) leave an error that falls as 1 / N, at a cost linear in N.
         per_scale = max(24.0, np.sqrt(particles) / 3)
         self._finest = float(np.ptp(noise.quantile(_QUARTILES))) / 1.35 / per_scale
         self._most_bins = _MOST_SCALES * per_scale
+        self._exact = noise.kernel_sum(*np.ones((3, 1))) is not None
 
-    def step(self, filtered: Cloud, drift: float, later: Cloud) -> tuple[Array, float]:
+    def step(self, filtered: Cloud, later: Cloud) -> tuple[Array, float]:
         """The smoothed weights of `filtered`, given the next step's smoothed cloud.
 
-        Also the width of a bin, where the particles were too spread out for the finest; else 0.
+        Also how coarse they are: the width of a bin if the particles were too spread out for the
+        finest, inf if no path joins the clouds, and otherwise 0.
         """
-        kept, wanted = slice(*_bulk(filtered.weights)), slice(*_bulk(later.weights))
-        sources, weights = filtered.values[kept], filtered.weights[kept]
-        targets, demand = later.values[wanted] - drift, later.weights[wanted]
-        supply, coarse = self._noise.kernel_sum(targets, sources, weights), 0.0
-        if supply is not None:
-            pull = self._reversed.kernel_sum(sources, targets, demand / np.maximum(supply, _TINY))
-            assert pull is not None
-        else:
-            widest = max(sources[-1] - sources[0], targets[-1] - targets[0]) / self._most_bins
-            coarse = widest if widest > self._finest else 0.0
-            pull = self._binned(sources, weights, targets, demand, coarse or self._finest)
-        smoothed, total = _reweigh(filtered.weights, pull, kept.start)
-        # With no path at all between the clouds, nothing can be learnt from the later one.
-        return (smoothed, coarse) if total > 0 else (filtered.weights, np.inf)
+        if not self._exact:
+            return _binned_step(*filtered, *later, self._curve, self._finest, self._most_bins)
+        targets = later.values + self._noise.mode
+        supply = self._noise.kernel_sum(targets, *filtered)
+        assert supply is not None
+        pull = self._reversed.kernel_sum(filtered.values, targets, _ratio(later.weights, supply))
+        assert pull is not None
+        return _reweigh(filtered.weights, pull, 0, 0.0)
 
-    def _binned(
-        self, sources: Array, weights: Array, targets: Array, demand: Array, width: float
-    ) -> Array:
-        """The two clouds' bins lie a whole number apart, counted from the kernel's peak."""
-        gap = (targets[0] - sources[0] - self._noise.mode) // width
-        origin = sources[0] + self._noise.mode + gap * width
-        source_bins = int((sources[-1] - sources[0]) / width) + 3
-        lags = gap + np.arange(1 - source_bins, int((targets[-1] - origin) / width) + 3)
-        log_kernel = self._noise.log_density(self._noise.mode + lags * width)
-        return _binned_pull(
-            sources, weights, targets, demand, origin, width, source_bins, log_kernel
-        )
+
+@kernel
+def _binned_step(
+    sources: Array,
+    weights: Array,
+    targets: Array,
+    demand: Array,
+    curve: Array,
+    finest: float,
+    most_bins: float,
+) -> tuple[Array, float]:
+    (first, last), (start, stop) = _bulk(weights), _bulk(demand)
+    sources, targets, demand = sources[first:last], targets[start:stop], demand[start:stop]
+    width = max(finest, max(sources[-1] - sources[0], targets[-1] - targets[0]) / most_bins)
+    # The two clouds' bins lie a whole number apart, so that the kernel's peak falls on a bin.
+    gap = np.floor((targets[0] - sources[0]) / width)
+    source_places = (sources - sources[0]) * (1 / width)
+    target_places = (targets - sources[0]) * (1 / width) - gap
+    source_bins = _spread(source_places, weights[first:last], int(source_places[-1]) + 2)
+    lags = gap + np.arange(1 - len(source_bins), int(target_places[-1]) + 2)
+    log_kernel = look_up(curve, lags * width)
+    density = np.exp(log_kernel - log_kernel.max())
+    supply = _convolve(density, source_bins)
+    target_bins = _spread(
+        target_places, _ratio(demand, _gather(target_places, supply)), len(supply)
+    )
+    pull = _gather(source_places, _convolve(density[::-1].copy(), target_bins))
+    return _reweigh(weights, pull, first, width if width > finest else 0.0)
+
+
+@kernel
+def _ratio(demand: Array, supply: Array) -> Array:
+    return demand / np.maximum(supply, 1e-280)
 
 
 @kernel
@@ -72,32 +91,15 @@ def _bulk(weights: Array) -> tuple[int, int]:
 
 
 @kernel
-def _reweigh(weights: Array, pull: Array, first: int) -> tuple[Array, float]:
-    smoothed = np.zeros(len(weights))
-    smoothed[first : first + len(pull)] = weights[first : first + len(pull)] * pull
-    total = smoothed.sum()
+def _reweigh(weights: Array, pull: Array, first: int, coarseness: float) -> tuple[Array, float]:
+    smoothed, total = np.zeros(len(weights)), 0.0
+    for i in range(len(pull)):
+        smoothed[first + i] = weights[first + i] * pull[i]
+        total += smoothed[first + i]
+    if not total > 0:
+        return weights, np.inf
     smoothed *= 1 / total
-    return smoothed, total
-
-
-@kernel
-def _binned_pull(
-    sources: Array,
-    weights: Array,
-    targets: Array,
-    demand: Array,
-    origin: float,
-    width: float,
-    source_bins: int,
-    log_kernel: Array,
-) -> Array:
-    density = np.exp(log_kernel - log_kernel.max())
-    source_places = (sources - sources[0]) * (1 / width)
-    target_places = (targets - origin) * (1 / width)
-    supply = _convolve(density, _spread(source_places, weights, source_bins))
-    ratio = demand / np.maximum(_gather(target_places, supply), _TINY)
-    pull = _convolve(density[::-1].copy(), _spread(target_places, ratio, len(supply)))
-    return _gather(source_places, pull)
+    return smoothed, coarseness
 
 
 @kernel
