@@ -1,6 +1,7 @@
 """Yearly totals of a stock, with intervals."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 import xarray as xr
@@ -12,7 +13,7 @@ PROBABILITIES = (0.025, 0.5, 0.975)
 """The lower bound, the median and the upper bound, in the order that intervals are stacked."""
 NORMAL_SCORES: Array = ndtri(PROBABILITIES)
 
-_DRAWS = 2048
+_DRAWS = 2048  # each with its mirror image
 
 
 def last_year(stock: xr.Dataset) -> int:
@@ -47,18 +48,25 @@ def mean_f_weights(stock: xr.Dataset) -> Array:
 def total_intervals(abundance: Array, weights: Mapping[str, Array]) -> dict[str, Array]:
     """The quantiles of weighted sums over ages, from those of independent ages, (3, year, age).
 
-    Each cell is taken as log-normal on either side of its median. The draws are a fixed
-    quasi-random set, so the intervals depend on no seed.
+    Each cell is taken as log-normal on either side of its median. The draws are a fixed,
+    stratified set, so the intervals depend on no seed.
     """
-    from scipy.stats import qmc  # slow to import, and only needed here
-
-    scores = ndtri(qmc.Sobol(abundance.shape[2], rng=0).random(_DRAWS) + 2.0**-31)
+    scores = _normal_scores(abundance.shape[2])
     lower, median, upper = np.log(np.maximum(abundance, 1e-300))
     below, above = (median - lower) / NORMAL_SCORES[2], (upper - median) / NORMAL_SCORES[2]
-    sums = np.empty((len(weights), len(median), _DRAWS))
+    sums = np.empty((len(weights), len(median), len(scores)))
     for year, centre in enumerate(abundance[1]):
         draws = centre * np.exp(scores * np.where(scores < 0, below[year], above[year]))
         for total, weight in zip(sums, weights.values(), strict=True):
             counted = weight[year] != 0  # an age that adds nothing need not be known
             total[year] = draws[:, counted] @ weight[year, counted]
     return dict(zip(weights, np.quantile(sums, PROBABILITIES, axis=2).swapaxes(0, 1), strict=True))
+
+
+@cache
+def _normal_scores(ages: int) -> Array:
+    """Evenly spaced normal scores for each age, shuffled and then freed of chance correlation."""
+    strata = np.tile(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), (ages, 1))
+    half = np.random.default_rng(0).permuted(strata, axis=1)
+    scores = np.linalg.solve(np.linalg.cholesky(np.cov(half, bias=True).reshape(ages, ages)), half)
+    return np.concatenate([scores.T, -scores.T])

@@ -52,7 +52,6 @@ def render_report(
     context: dict[str, Any] = {}
     if ranked:
         lead = models[ranked[0]]
-        drawings["lead", ""] = drawings["model", ranked[0]][:1]
         drawings["advice", ""] = list(advice_drawings(lead))
         drawings["overlay", ""] = _overlays({n: models[n].to_dataset() for n in ranked[:_OVERLAID]})
         context = {
