@@ -16,6 +16,7 @@ from fishframe.interfaces import PROBABILITIES, derive_seed, interval, variable
 from fishframe.interfaces.result import TOTALS, as_dataset, stock_measure
 from fishframe.numerics.arrays import Array
 
+_RECENT_RECRUITS = 10
 _DIMS = ("option", "projection_year")
 
 
@@ -84,7 +85,10 @@ def catch_options(result: xr.Dataset, settings: ForecastSettings, seed: int | No
         "limit": limit,
         "recent_f": fishery.recent_f,
         "seed": seed,
-        "warnings": json.dumps(list(_warnings(labels, capped, settings.max_f)), ensure_ascii=False),
+        "warnings": json.dumps(
+            [*_regime_warning(past), *_cap_warnings(labels, capped, settings.max_f)],
+            ensure_ascii=False,
+        ),
     }
     return xr.Dataset(
         variables | _rule_curves(settings.options, result, paths[measure]), coords, attrs
@@ -100,7 +104,17 @@ def _labels(options: Sequence[Option]) -> list[str]:
     return labels
 
 
-def _warnings(labels: Sequence[str], capped: Array, max_f: float) -> Iterator[str]:
+def _regime_warning(recruits: Array) -> Iterator[str]:
+    ratio = recruits[-_RECENT_RECRUITS:].mean() / recruits.mean()
+    if not 2 / 3 < ratio < 3 / 2:
+        yield (
+            f"The last {_RECENT_RECRUITS} years' recruits average {ratio:.0%} of those that the "
+            f"forecast resamples, so it may be far too {'hopeful' if ratio < 1 else 'cautious'}. "
+            f"Compare `recruitment_years = {_RECENT_RECRUITS}`."
+        )
+
+
+def _cap_warnings(labels: Sequence[str], capped: Array, max_f: float) -> Iterator[str]:
     for label, share in zip(labels, capped.max(axis=1), strict=True):
         if share:
             yield (

@@ -19,9 +19,10 @@ def doubts(model: xr.DataTree) -> list[str]:
     found: list[str] = json.loads(result.attrs["warnings"])
     if not result.attrs["converged"] and not any("not converge" in text for text in found):
         found.insert(0, "The fit did not converge.")
-    for kind, node in model.children.items():
-        dataset = node.to_dataset()
-        found += _CHECKS[kind](dataset, result) if kind in _CHECKS else []
+    datasets = {kind: node.to_dataset() for kind, node in model.children.items()}
+    for kind, check in _CHECKS.items():
+        found += check(datasets[kind], result) if kind in datasets else []
+    for kind, dataset in datasets.items():
         found += json.loads(dataset.attrs.get("warnings", "[]"))
         words = kind.replace("_", " ")
         if failures := json.loads(dataset.attrs.get("failures", "[]")):

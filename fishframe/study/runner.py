@@ -9,13 +9,11 @@ from pathlib import Path
 import xarray as xr
 
 from fishframe.interfaces import Component
-from fishframe.output import netcdf
 from fishframe.output.comparison import compare
 from fishframe.output.folder import locked_folder
-from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest
+from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, Manifest
 from fishframe.output.report import render_report
 from fishframe.output.report.figures import Drawing, Image, draw
-from fishframe.output.schema import FORMAT_VERSION
 from fishframe.output.tables import to_csv
 from fishframe.output.tree import build_tree
 from fishframe.study.advising import Forecast, ReferencePoints
@@ -54,13 +52,10 @@ def run(
     used = [part for model in planned.models.values() for part in model.components.values()]
     with locked_folder(default_folder(path) if out is None else Path(out)) as folder:
         store = Store(folder, keys)
-        folder.write(
-            STOCK, netcdf.encode(planned.stock.assign_attrs(format_version=FORMAT_VERSION))
-        )
-        folder.write(MANIFEST, manifest.dumps().encode())
         execution = Execution(planned, followups, store)
         count, needed = execution.count(), packages([*used, *_rules(planned)])
         with open_workers(count, jobs, scheduler, settings.time_limit, needed) as workers:
+            store.begin(planned.stock, manifest)
             with open_meter(count, progress) as meter:
                 execution.fit_models(workers, meter)
                 execution.follow_up(workers, meter)

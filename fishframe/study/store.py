@@ -34,7 +34,7 @@ class Packed:
 class Store:
     """`keys` holds a digest of the inputs of each dataset that the study wants, by model and kind.
 
-    Opening the store finds the datasets that are still good, and sets all others aside.
+    Opening the store finds the datasets that are still good, and changes nothing.
     """
 
     def __init__(self, folder: Folder, keys: Mapping[str, Mapping[str, str]]) -> None:
@@ -44,13 +44,16 @@ class Store:
         if MANIFEST in folder.files:
             _refuse_newer_format(folder)
         self.datasets = {model: self._reusable(model) for model in keys}
+
+    def begin(self, stock: xr.Dataset, manifest: Manifest) -> None:
+        """Set aside all that is outdated, and record what the run is to make."""
         good = {name for model, own in self.datasets.items() for name in _file_names(model, own)}
-        outdated = [
-            name for name in folder.files if name not in good and name.startswith("models/")
-        ]
+        folder = self.folder
         # The summaries go first, so that a crash cannot leave them describing what is gone.
         folder.remove([MANIFEST, COMPARISON, REPORT])
-        folder.set_aside(outdated)
+        folder.set_aside([n for n in folder.files if n.startswith("models/") and n not in good])
+        folder.write(STOCK, netcdf.encode(stock.assign_attrs(format_version=FORMAT_VERSION)))
+        folder.write(MANIFEST, manifest.dumps().encode())
 
     def save(self, model: str, packed: Packed) -> None:
         for name, content in packed.files.items():

@@ -141,6 +141,13 @@ def test_recruits_are_resampled_from_the_chosen_years():
         ).item() == pytest.approx(recruits)
 
 
+def test_a_change_in_recruitment_is_warned_about():
+    result = result_of().isel(year=[0] * 30).assign_coords(year=range(1974, 2004))
+    result["recruits"][:20] *= 4
+    assert "average 33% of those" in ff.forecast(result).attrs["warnings"]
+    assert ff.forecast(result, recruitment_years=10).attrs["warnings"] == "[]"
+
+
 def test_a_forecast_repeats_with_its_seed(small_result):
     first, again, other = (ff.forecast(small_result, seed=seed) for seed in (1, 1, 2))
     assert first.identical(again) and not first["catch"].equals(other["catch"])

@@ -69,8 +69,10 @@ def test_in_a_browser_it_needs_no_network_and_shows_the_comparison(out, width):
         assert page.inner_text("h1") == TITLE
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        assert page.locator(".cards").first.bounding_box()["width"] <= width
         headings, *rows = (
-            row.split("\t") for row in page.locator("#comparison tr").all_inner_texts()
+            row.locator("th, td").all_text_contents()
+            for row in page.locator("#comparison tr").all()
         )
     assert [url for url in requests if not url.startswith("data:")] == [
         (out / "report.html").as_uri()

@@ -15,6 +15,7 @@ import fishframe as ff
 from fishframe.interfaces import ProcessPool
 from fishframe.study.jobs import Failure, open_workers
 from tests.support import (
+    QUICK,
     assert_same_numbers,
     command,
     fishframe,
@@ -137,30 +138,37 @@ def test_a_run_killed_again_and_again_resumes_to_the_same_numbers(
     assert (tmp_path / "models/exact/result.nc").stat().st_mtime_ns == written
 
 
-def test_a_model_that_raises_hangs_or_dies_does_not_stop_the_others(
-    tmp_path, small_stock, small_result
-):
-    install_plugin(tmp_path / "site", "trouble", TROUBLE)
-    models = "".join(
-        f"[models.{how}]\nestimator = {{ use = 'trouble', how = '{how}' }}\n"
-        for how in ("hang", "die", "raise")
+def trouble(*ways):
+    return "".join(
+        f"[models.{how}]\nestimator = {{ use = 'trouble', how = '{how}' }}\n" for how in ways
     )
-    text = f"[model]\nnatural_mortality = 'constant'\n{models}[models.sound]"
-    study = write_study(tmp_path, small_stock, text, top="time_limit = 12")
 
-    done = fishframe("run", study, "--jobs", 2, env=with_path(tmp_path / "site"))
+
+def test_a_model_that_raises_or_dies_does_not_stop_the_others(tmp_path, small_stock):
+    install_plugin(tmp_path / "site", "trouble", TROUBLE)
+    study = write_study(tmp_path, small_stock, QUICK + trouble("die", "raise") + "[models.sound]")
+
+    done = fishframe("run", study, env=with_path(tmp_path / "site"))
 
     table = pd.read_csv(tmp_path / "results/comparison.csv", index_col="model")
     assert done.returncode == 1 and "Traceback" not in done.stderr
-    assert table["status"].to_dict() == {"sound": "ok"} | dict.fromkeys(
-        ["hang", "die", "raise"], "failed"
-    )
-    for name, words in {
-        "hang": "time limit of 12 s",
-        "die": "exit status 7",
-        "raise": "ZeroDivision",
-    }.items():
-        assert words in table.loc[name, "note"]
+    assert table["status"].to_dict() == {"sound": "ok", "die": "failed", "raise": "failed"}
+    assert "exit status 7" in table.loc["die", "note"]
+    assert "ZeroDivisionError" in table.loc["raise", "note"]
+
+
+def test_a_model_that_hangs_is_stopped_at_the_time_limit(tmp_path, small_stock, site):
+    install_plugin(site, "trouble", TROUBLE)
+    study = write_study(tmp_path, small_stock, trouble("hang"), top="time_limit = 1")
+    with pytest.warns(UserWarning, match="'hang' failed. It ran past the time limit of 1 s"):
+        ff.run(study, jobs=1)
+    assert "No model could be fitted" in (tmp_path / "results/report.html").read_text("utf-8")
+
+
+def test_the_job_after_one_that_hangs_still_runs():
+    with open_workers(2, jobs=1, time_limit=2) as workers:
+        outcomes = dict(workers.run([("hung", partial(time.sleep, 600)), ("next", int)]))
+    assert isinstance(outcomes["hung"], Failure) and outcomes["next"] == 0
 
 
 def test_another_packages_code_runs_apart_unless_told_otherwise():

@@ -154,6 +154,13 @@ def test_a_users_file_is_never_overwritten(run, fits, tmp_path, name):
     assert path.read_text() == "mine" and not fits
 
 
+def test_a_mistake_in_the_command_leaves_earlier_results_as_they_were(run, tmp_path):
+    run()
+    with pytest.raises(ff.ConfigError, match="1 or more"):
+        ff.run(tmp_path / "study.toml", jobs=0)
+    assert (tmp_path / "results/report.html").exists()
+
+
 def test_a_second_run_into_a_busy_folder_is_refused(run, tmp_path):
     with locked_folder(tmp_path / "results"), pytest.raises(ff.OutputError, match="Another run"):
         run()

@@ -20,16 +20,18 @@ from fishframe.output.plot.style import (
     styles,
 )
 
+_HISTORY = 15  # years shown before the earliest peel ends
 _HALF_CHI_SQUARED = 1.92  # the rise in negative log likelihood that bounds a 95% interval
 
 
 def retrospective(
     result: Result, peels: Result, quantity: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Each peel against the full fit, with a dot where it ends."""
-    refits = as_dataset(peels)
-    require(refits, "mohns_rho", "`retrospective`")
-    ax, quantity, full = _full_fit(as_dataset(result), quantity, ax)
+    """Each peel against the full fit in the later years, with a dot where it ends."""
+    require(as_dataset(peels), "mohns_rho", "`retrospective`")
+    recent = slice(-_HISTORY - int(peels["peel"].max()), None)
+    refits = as_dataset(peels).isel(year=recent)
+    ax, quantity, full = _full_fit(as_dataset(result).isel(year=recent), quantity, ax)
     for path in refits[quantity].values:
         last = int(np.flatnonzero(np.isfinite(path)).max(initial=0))
         (line,) = ax.plot(

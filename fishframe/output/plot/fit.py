@@ -88,7 +88,7 @@ def residual_bubbles(
         ax.set_yticks(rows, names, parse_math=False, fontsize="small")
         ax.set_ylim(-0.7, len(names) - 0.3)
     years, levels = np.meshgrid(data["year"].values, rows)
-    area = min(2e4 / max(data.sizes["year"], 1.5 * len(rows)) ** 2, 40.0)
+    area = np.clip(2e4 / max(data.sizes["year"], 1.5 * len(rows)) ** 2, 4 if by_age else 18, 40)
     sizes, entries = area * np.minimum(np.abs(residuals), 4), []
     for sign, face, edge, words in (
         (1, BLUE, BLUE, "above the prediction"),
