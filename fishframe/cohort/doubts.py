@@ -18,6 +18,14 @@ def doubts(survey: Survey, identified: Identification) -> Iterator[str]:
                 f"Zeros have no logarithm, so {zeros.sum()} in `{name}` were left out: "
                 f"{survey.cells.describe(zeros)}."
             )
+    taken = survey.log_catch - survey.at_start_of_year(identified.total_mortality)
+    taken = taken[np.isfinite(taken)]
+    if np.mean(taken > 0) > 0.1:
+        yield (
+            f"More fish were caught than the survey found, in {np.sum(taken > 0)} of {len(taken)} "
+            "cells. Check that both have the same units. If the survey is only an index, give it "
+            "as `indices`."
+        )
     growth = survey.log_abundance[1:, -1] - survey.log_abundance[:-1, -2]
     growth = growth[np.isfinite(growth)]
     if not survey.plus_group and len(growth) and np.mean(growth > 0) > 0.5:

@@ -11,7 +11,7 @@ import xarray as xr
 from fishframe.errors import OutputError
 from fishframe.output import netcdf
 from fishframe.output.folder import Folder
-from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, model_file
+from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest, model_file
 from fishframe.output.schema import FORMAT_VERSION, check_version
 from fishframe.output.tables import table_names, tables
 

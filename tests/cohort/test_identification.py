@@ -192,6 +192,12 @@ def test_a_survey_that_undercounts_young_fish_is_pointed_out():
     assert "pattern by age: at age 1" in warnings_of(ff.assess(stock))
 
 
+def test_a_survey_in_other_units_than_the_catch_is_pointed_out(small_stock, small_result):
+    stock = small_stock.assign(abundance=small_stock["abundance"] / 1000)
+    assert "same units" in warnings_of(ff.assess(stock, **SIMPLE))
+    assert "same units" not in warnings_of(small_result)
+
+
 def test_a_catch_that_the_given_rates_forbid_is_refused(small_stock):
     stock = small_stock.assign(fishing_mortality=0.2 * (small_stock["catch"] > 0))
     stock["fishing_mortality"][3, 0] = 0

@@ -23,13 +23,13 @@ _WORTH_PROCESSES = 20  # parameters; a smaller problem is solved before the proc
 
 
 class Portfolio(Optimiser):
-    """Six NLopt methods in parallel, all restarted from the best point until they agree."""
+    """Six NLopt methods in parallel, all restarted from the best point until they agree. Slow."""
 
     name = "portfolio"
 
-    rounds: int = Field(default=4, ge=1)
+    rounds: int = Field(default=3, ge=1)
     """The most rounds."""
-    max_evaluations: int = Field(default=3000, ge=1)
+    max_evaluations: int = Field(default=2000, ge=1)
     """The most evaluations for one member in one round."""
     max_seconds: float | None = Field(default=None, gt=0)
     """The most time for one member in one round. A search that it cuts short does not repeat."""
