@@ -13,7 +13,12 @@ from fishframe.cohort.prediction import observation_series, predict
 from fishframe.cohort.survey import Survey
 from fishframe.errors import IncompatibleError
 from fishframe.interfaces import CohortEstimator, Model, Posterior, build_result, variable
-from fishframe.interfaces.totals import NORMAL_SCORES, mean_f_weights
+from fishframe.interfaces.totals import (
+    NORMAL_SCORES,
+    mean_f_weights,
+    total_intervals,
+    total_weights,
+)
 from fishframe.numerics.arrays import Array
 from fishframe.text import spans
 
@@ -58,6 +63,10 @@ def assess_cohorts(
     mean_f = identified.fishing_mortality @ mean_f_weights(survey.stock)
     mean_f_quantiles = mean_f * np.exp(np.outer(NORMAL_SCORES, identified.log_mean_f_sd))
     mean_f_quantiles[1] = mean_f
+    rates = identified.natural_mortality, identified.fishing_mortality
+    totals = total_intervals(abundance, total_weights(survey.cells.tables, *rates))
+    totals = {name: _widen(it, identified.level_sd) for name, it in totals.items()}
+    abundance = _widen(abundance, identified.level_sd[:, None])
     residuals = (identified.process_residual, identified.catch_residual)
     result = build_result(
         survey.stock,
@@ -68,7 +77,7 @@ def assess_cohorts(
         fit=identified.fit,
         likelihood_of="log abundance and log catch, given the survey a year before",
         n_observations=int(np.isfinite(residuals).sum()),
-        totals={"mean_fishing_mortality": mean_f_quantiles},
+        totals={**totals, "mean_fishing_mortality": mean_f_quantiles},
         warnings=[
             *doubts(survey, identified),
             *identified.warnings,
@@ -125,6 +134,13 @@ def _quantiles(posterior: Posterior) -> Array:
     if posterior.quantiles is not None:
         return posterior.quantiles.T
     return posterior.smoothed_mean[:, None] + np.outer(posterior.smoothed_sd, NORMAL_SCORES)
+
+
+def _widen(quantiles: Array, log_sd: Array) -> Array:
+    """Add an independent log-normal error to intervals."""
+    reach = np.log(np.maximum(quantiles, 1e-300) / np.maximum(quantiles[1], 1e-300))
+    scores = NORMAL_SCORES.reshape(-1, *[1] * log_sd.ndim)
+    return np.asarray(quantiles[1] * np.exp(np.sign(scores) * np.hypot(reach, scores * log_sd)))
 
 
 def _gather(

@@ -12,20 +12,42 @@ from fishframe.text import spans
 
 def doubts(survey: Survey, identified: Identification) -> Iterator[str]:
     yield from survey.left_out
+    yield from _zeros(survey, identified)
+    yield from _mismatched_units(survey, identified)
+    yield from _undeclared_plus_group(survey)
+    yield from _outliers(survey, identified)
+    yield from _patterns_by_age(survey, identified)
+
+
+def _zeros(survey: Survey, identified: Identification) -> Iterator[str]:
+    cells = survey.cells
     for name in ("abundance", "catch"):
-        if (zeros := survey.cells.tables[name] == 0).any():
+        if (zeros := cells.tables[name] == 0).any():
             yield (
                 f"Zeros have no logarithm, so {zeros.sum()} in `{name}` were left out: "
-                f"{survey.cells.describe(zeros)}."
+                f"{cells.describe(zeros)}."
             )
-    taken = survey.log_catch - survey.at_start_of_year(identified.total_mortality)
-    taken = taken[np.isfinite(taken)]
-    if np.mean(taken > 0) > 0.1:
+    closed = (cells.tables["catch"] == 0).all(axis=1)
+    if (fished := closed & (identified.fishing_mortality.max(axis=1) > 0.01)).any():
         yield (
-            f"More fish were caught than the survey found, in {np.sum(taken > 0)} of {len(taken)} "
-            "cells. Check that both have the same units. If the survey is only an index, give it "
-            "as `indices`."
+            f"Nothing was caught in {spans(cells.years[fished])}, yet the fit has fishing there, "
+            "since the surveys alone set it. If the fishery was closed, `fix` that year's `f` at "
+            "its lower bound."
         )
+
+
+def _mismatched_units(survey: Survey, identified: Identification) -> Iterator[str]:
+    taken = survey.log_catch - survey.at_start_of_year(identified.total_mortality)
+    taken = np.exp(taken[np.isfinite(taken)])
+    remedy = "Check that both have the same units. If the survey is an index, give it as `indices`."
+    if np.mean(taken > 1) > 0.1:
+        count = f"{np.sum(taken > 1)} of {len(taken)}"
+        yield f"More fish were caught than the survey found, in {count} cells. {remedy}"
+    elif np.quantile(taken, 0.9) < 0.005:
+        yield f"The catch is seldom even 0.5% of what the survey found. {remedy}"
+
+
+def _undeclared_plus_group(survey: Survey) -> Iterator[str]:
     growth = survey.log_abundance[1:, -1] - survey.log_abundance[:-1, -2]
     growth = growth[np.isfinite(growth)]
     if not survey.plus_group and len(growth) and np.mean(growth > 0) > 0.5:
@@ -34,6 +56,25 @@ def doubts(survey: Survey, identified: Identification) -> Iterator[str]:
             f"year earlier in {np.sum(growth > 0)} of {len(growth)} years. If it is one, set "
             "`plus_group = true`."
         )
+
+
+def _outliers(survey: Survey, identified: Identification) -> Iterator[str]:
+    """Cells more than tenfold from the model, and far beyond the other residuals too."""
+
+    def extreme(residuals: Array) -> Mask:
+        size = np.abs(residuals)
+        return np.asarray(size > max(np.log(10), 9 * np.nanmedian(size)))
+
+    suspect = extreme(identified.catch_residual)
+    suspect[1:, 1:] |= extreme(identified.process_residual)[:-1, :-1]
+    if suspect.any():
+        yield (
+            f"The survey or the catch is more than tenfold from the model at "
+            f"{survey.cells.describe(suspect)}. Check those cells for slips."
+        )
+
+
+def _patterns_by_age(survey: Survey, identified: Identification) -> Iterator[str]:
     tables = (
         ("process", identified.process_residual - identified.process_noise.mean),
         ("catch", identified.catch_residual - identified.catch_noise.mean),

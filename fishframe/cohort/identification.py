@@ -3,17 +3,27 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fishframe.cohort.likelihood import Likelihood
 from fishframe.cohort.rates import FORMS, Rates
 from fishframe.cohort.residuals import Residuals
 from fishframe.cohort.survey import Survey
-from fishframe.cohort.unsurveyed import fit_unsurveyed, uninformed_elements
+from fishframe.cohort.unsurveyed import fit_unsurveyed, uninformed_elements, unsurveyed_sd
 from fishframe.errors import FitError, IncompatibleError
-from fishframe.interfaces import Distribution, Fit, Model, ParameterSet, Problem, mean_f_weights
-from fishframe.interfaces.fit import uncertainty
+from fishframe.interfaces import (
+    Distribution,
+    Fit,
+    Model,
+    ParameterSet,
+    Problem,
+    Solution,
+    mean_f_weights,
+)
+from fishframe.interfaces.fit import CONVERGENCE_TOLERANCE, on_bound, uncertainty
 from fishframe.interfaces.search import search
 from fishframe.numerics.arrays import Array
+from fishframe.text import spans
 
 NOISES = ("process_noise", "catch_noise")
 
@@ -31,6 +41,8 @@ class Identification:
     catch_residual: Array
     log_mean_f_sd: Array
     """The standard error of each year's log mean fishing mortality; NaN if none can be given."""
+    level_sd: Array
+    """The error that all ages share in a year with no survey, on the log scale; else 0."""
     warnings: list[str]
 
     @property
@@ -51,7 +63,7 @@ def cohort_parameters(survey: Survey, model: Model) -> ParameterSet:
     if not len(residuals.process) or not len(residuals.catch):
         raise IncompatibleError(
             "The cohort model needs some cohort to be surveyed in two years running, and some "
-            "surveyed cell to have a catch. Check the years and ages of `abundance`."
+            "surveyed cell to have a catch. Check `abundance`, or give it as `indices` to 'kafka'."
         )
     _, fishing = Rates(model, survey.cells, parameters)(parameters.start)
     if (impossible := (fishing <= 0) & np.isfinite(survey.log_catch)).any():
@@ -67,11 +79,10 @@ def identify(survey: Survey, model: Model) -> Identification:
     uninformed = uninformed_elements(survey, Rates(model, survey.cells, declared))
     parameters = declared.holding(uninformed)
     likelihood = Likelihood(survey, model, parameters)
-    problem = likelihood.problem
-    best = search(problem, likelihood.searched, model)
+    best, shortfall = _optimise(likelihood, model)
     vector, residuals = likelihood.evaluate(best.point)
-    vector = likelihood.rates.canonical(vector)
-    vector, warnings = fit_unsurveyed(survey, model, declared, uninformed, vector)
+    vector, unsurveyed = fit_unsurveyed(survey, model, declared, uninformed, vector)
+    warnings = []
     rates = Rates(model, survey.cells, parameters)
     natural, fishing = rates(vector)
     if not all(np.isfinite(rate).all() and rate.min() >= 0 for rate in (natural, fishing)):
@@ -80,19 +91,23 @@ def identify(survey: Survey, model: Model) -> Identification:
     # The fitted scales are too small by the degrees of freedom that the rates use up.
     count = int(parameters.free.sum())
     spare = len(residuals) - count
-    if spare <= 0:
+    if spare < count:
         warnings.append(
-            f"The model has {count} parameters for {len(residuals)} observations, so neither its "
-            "estimates nor its intervals mean much. Choose simpler forms, or fix parameters."
+            f"The model has {count} parameters for {len(residuals)} observations, so its "
+            "estimates are fragile and its intervals too narrow. Choose simpler forms, or fix "
+            "parameters."
         )
     information = likelihood.information(vector, rates) * max(spare, 1) / len(residuals)
     covariance, unidentified = uncertainty(parameters, vector, information)
-    shortfall = best.value - _probe(problem, likelihood.searched.point(vector))
     fit = Fit(parameters, vector, best.value, covariance, unidentified, shortfall, best.details)
-    log_mean_f_sd = _log_mean_f_sd(survey, rates, fit)
-    if uninformed.any():
-        log_mean_f_sd[~likelihood.residuals.informed.reshape(fishing.shape).any(axis=1)] = np.nan
     process, catch = (Distribution(getattr(model, slot), fit.values(slot)) for slot in NOISES)
+    level_sd = unsurveyed_sd(survey, unsurveyed, fishing, process.sd, catch.sd)
+    if unsurveyed.any():
+        warnings.append(
+            f"No survey informs fishing mortality in {spans(survey.cells.years[unsurveyed])}. It "
+            "is taken from the catch and earlier surveys, so those years' estimates can drift far, "
+            "and their intervals are only rough."
+        )
     return Identification(
         replace(fit, unidentified=unidentified | uninformed),
         natural,
@@ -101,9 +116,32 @@ def identify(survey: Survey, model: Model) -> Identification:
         catch,
         likelihood.residuals.table(residuals, likelihood.residuals.process),
         likelihood.residuals.table(residuals, likelihood.residuals.catch),
-        log_mean_f_sd,
+        np.hypot(_log_mean_f_sd(survey, rates, fit), level_sd),
+        level_sd,
         warnings,
     )
+
+
+def _optimise(likelihood: Likelihood, model: Model) -> tuple[Solution, float]:
+    """The best solution in its canonical form, and how much further the objective can fall."""
+    problem, searched = likelihood.problem, likelihood.searched
+    best = search(problem, searched, model)
+    for retries_left in (3, 2, 1, 0):
+        found = searched.vector(best.point)
+        canonical = likelihood.rates.canonical(found)
+        best = replace(best, point=np.clip(searched.point(canonical), problem.lower, problem.upper))
+        shortfall = best.value - _probe(problem, best.point)
+        if (
+            shortfall < CONVERGENCE_TOLERANCE
+            or np.array_equal(found, canonical)
+            or not retries_left
+        ):
+            break
+        # A parameter that had no effect where the search ended may have one in this form.
+        again = model.optimiser.minimise(replace(problem, start=best.point), model.seed)
+        if (value := problem.objective(again.point)) < best.value:
+            best = replace(best, point=again.point, value=value)
+    return best, shortfall
 
 
 def _probe(problem: Problem, point: Array) -> float:
@@ -127,6 +165,10 @@ def _log_mean_f_sd(survey: Survey, rates: Rates, fit: Fit) -> Array:
     fishing = rates(fit.vector)[1]
     by_cell = rates.jacobian(fit.vector)[fishing.size :]
     ages = len(weights)
-    by_year = sum(weight * by_cell[age::ages] for age, weight in enumerate(weights))
+    by_year: csr_array = sum(weight * by_cell[age::ages] for age, weight in enumerate(weights))
     variance = np.maximum((by_year * (by_year @ fit.covariance)).sum(axis=1), 0.0)
+    # A year whose own parameter is on a bound would seem the best known of all.
+    acts = by_year.toarray() != 0
+    pinned = on_bound(fit.parameters, fit.vector)[fit.parameters.free] & (acts.sum(axis=0) == 1)
+    variance[acts[:, pinned].any(axis=1)] = np.nan
     return np.asarray(np.sqrt(variance) / np.maximum(fishing @ weights, 1e-300))

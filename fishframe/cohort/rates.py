@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csr_array, issparse
 
+from fishframe.errors import PluginError
 from fishframe.interfaces import Cells, Model, Mortality, ParameterSet
 from fishframe.numerics.arrays import Array, Indices
 from fishframe.numerics.derivatives import differences
@@ -49,8 +50,15 @@ class Rates:
         return tidy
 
     def _rate(self, slot: str, vector: Array) -> Array:
-        table = np.empty(self.cells.shape)
-        table[:] = getattr(self.model, slot).rate(self.parameters.values(vector, slot), self.cells)
+        form, table = getattr(self.model, slot), np.empty(self.cells.shape)
+        rate = form.rate(self.parameters.values(vector, slot), self.cells)
+        try:
+            table[:] = rate
+        except ValueError:
+            raise PluginError(
+                f"The rate of '{form.name}' has the shape {np.shape(rate)}, which does not "
+                f"broadcast to (year, age), {table.shape}. Give a rate by year as a column."
+            ) from None
         return table
 
     def _entries(self, slot: str, vector: Array) -> Iterator[tuple[Indices, Indices, Array]]:

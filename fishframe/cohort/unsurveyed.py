@@ -12,9 +12,12 @@ from fishframe.cohort.rates import Rates
 from fishframe.cohort.reconstruction import bridge, log_share_caught
 from fishframe.cohort.residuals import Residuals
 from fishframe.cohort.survey import Survey
+from fishframe.errors import IncompatibleError
 from fishframe.interfaces import Model, ParameterSet
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.text import spans
+
+_VAGUEST = 3.0  # an interval from 1/350 to 350 times the estimate says as little as any wider one
 
 
 def uninformed_elements(survey: Survey, rates: Rates) -> Mask:
@@ -28,28 +31,55 @@ def uninformed_elements(survey: Survey, rates: Rates) -> Mask:
 
 def fit_unsurveyed(
     survey: Survey, model: Model, parameters: ParameterSet, uninformed: Mask, vector: Array
-) -> tuple[Array, list[str]]:
-    """The vector with its uninformed fishing parameters fitted, and a warning if it has any."""
+) -> tuple[Array, Mask]:
+    """The vector with its uninformed fishing parameters fitted, and the years they act in."""
     fishing_slot = np.array([name.startswith("fishing_mortality.") for name in parameters.names])
     wanted = parameters.holding(~(uninformed & fishing_slot), vector)
     if not wanted.free.any():
-        return vector, []
+        return vector, np.zeros(len(survey.cells.years), bool)
     rates = Rates(model, survey.cells, wanted)
     reached = abs(rates.jacobian(vector)).sum(axis=1).reshape(2, *survey.cells.shape)[1] > 0
     start, lower, upper = map(wanted.point, (vector, wanted.lower, wanted.upper))
-    zero = survey.cells.tables["catch"] == 0
+    closed = reached & (survey.cells.tables["catch"] == 0).all(axis=1, keepdims=True)
+    years = reached.all(axis=1)
+    if (
+        adrift := years & np.isfinite(survey.log_catch).any(axis=1) & ~_links(survey).astype(bool)
+    ).any():
+        raise IncompatibleError(
+            f"No cohort caught in {spans(survey.cells.years[adrift])} was surveyed before, so "
+            "fishing mortality cannot be told there. Leave those years out with `years`."
+        )
 
     def misfit(point: Array) -> Array:
         natural, fishing = rates(wanted.vector(point))
         expected = bridge(survey, natural + fishing) + log_share_caught(natural, fishing)
-        closed = reached & zero.all(axis=1, keepdims=True)
         gaps = np.nan_to_num(survey.log_catch - expected)[reached]
         # In a closed year, the rate goes as low as its bounds allow.
         return np.concatenate([gaps, np.log(fishing[closed] + 1e-12) + 30, [0.0]])
 
     solution = least_squares(misfit, start, bounds=(lower, upper), loss="soft_l1", f_scale=0.5)
-    years = spans(survey.cells.years[reached.any(axis=1)])
-    return wanted.vector(solution.x), [
-        f"No survey informs fishing mortality at some or all ages in {years}. It is taken from the "
-        "catch and the surveys of other years, or left at its start where there is no catch either."
-    ]
+    return wanted.vector(solution.x), years
+
+
+def unsurveyed_sd(
+    survey: Survey, years: Mask, fishing: Array, process: float, catch: float
+) -> Array:
+    """The error in the level of such a year, given the sds of the two noises.
+
+    The level rests on the cohorts that link it to a survey, each of which has gathered process
+    noise since. A given catch takes more of a smaller stock, so an error also grows as exp(F).
+    """
+    links, sd = np.maximum(_links(survey), 1), np.zeros(len(years))
+    variance = 0.0
+    for year in range(1, len(years)):
+        variance = (
+            variance * np.exp(2 * fishing[year - 1].max()) + process**2 if years[year] else 0.0
+        )
+        sd[year] = np.sqrt((variance + catch**2) / links[year]) * years[year]
+    return np.minimum(sd, _VAGUEST)
+
+
+def _links(survey: Survey) -> Array:
+    """How many of each year's catches are of cohorts surveyed then or before."""
+    surveyed = bridge(survey, np.zeros(survey.cells.shape))
+    return np.asarray(np.isfinite(surveyed + survey.log_catch).sum(axis=1))

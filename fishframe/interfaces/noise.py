@@ -16,7 +16,7 @@ _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
 
 class Noise(Parametric):
-    """A family of densities that are positive everywhere and have one peak.
+    """A family of densities that are positive everywhere, with one peak and a finite variance.
 
     The peak lies at zero, or at the parameter named `location`, which must only shift it.
     """

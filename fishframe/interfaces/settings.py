@@ -26,7 +26,7 @@ class Settings(BaseModel):
         try:
             super().__init__(**options)
         except ValidationError as error:
-            raise _Invalid(*_explain(error)) from None
+            raise SettingError(*_explain(error)) from None
 
     @model_validator(mode="before")
     @classmethod
@@ -34,11 +34,11 @@ class Settings(BaseModel):
         if isinstance(options, Mapping):
             for key in options:
                 if key not in cls.model_fields:
-                    raise _Invalid([], f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
+                    raise SettingError([], f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
         return options
 
 
-class _Invalid(ConfigError, ValueError):
+class SettingError(ConfigError, ValueError):
     """Also a ValueError, so that pydantic adds the keys that lead to nested settings."""
 
     def __init__(self, keys: list[str], reason: str) -> None:
@@ -55,13 +55,14 @@ def _explain(error: ValidationError) -> tuple[list[str], str]:
     internal = ("int", "float", "str", "bool")
     keys = [str(key) for key in first["loc"] if key not in internal and "[" not in str(key)[:16]]
     cause = first.get("ctx", {}).get("error")
-    if isinstance(cause, _Invalid):
+    if isinstance(cause, SettingError):
         return keys + cause.keys, cause.reason
     if cause is not None:
         return keys, str(cause)
     if first["type"] == "missing":
         return keys, "a value is required."
-    return keys, f"{first['msg']}, but it is {first['input']!r}."
+    wanted = first["msg"].replace("a valid tuple", "a list, in square brackets")
+    return keys, f"{wanted}, but it is {first['input']!r}."
 
 
 def summary(settings: type[Settings]) -> str:

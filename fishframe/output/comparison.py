@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.interfaces.result import stock_measure
+from fishframe.interfaces.result import Results, as_named, stock_measure
 from fishframe.output.tree import manifest_of
 
 CORNER_CAUTION = (
@@ -24,17 +24,16 @@ _COLUMNS = (
 )
 
 
-def compare(results: xr.DataTree | Mapping[str, xr.Dataset]) -> pd.DataFrame:
-    """A row for each model, best first within each `group`.
+def compare(results: Results) -> pd.DataFrame:
+    """A row for each model, best first within each `group`: of a study, or a dict or list.
 
     A group is the models that were fitted to the same observations by the same kind of
     likelihood. AIC means nothing between groups, and a model fitted by another loss has none.
     """
-    if isinstance(results, xr.DataTree):
-        nodes = dict(results.children)
-        failed = manifest_of(results).failed if "study" in results.attrs else {}
-    else:
-        nodes, failed = {name: xr.DataTree(result) for name, result in results.items()}, {}
+    nodes = as_named(results)
+    failed = {}
+    if isinstance(results, xr.DataTree) and "study" in results.attrs:
+        failed = manifest_of(results).failed
     datasets = {name: node.to_dataset() for name, node in nodes.items()}
     measure = stock_measure(*datasets.values())
     groups = _groups(datasets)

@@ -107,7 +107,7 @@ def _advice(error: tomllib.TOMLDecodeError, text: str) -> str:
         r"\\": _BACKSLASH,
         "[“”«»„‘’]": ' Replace the typographic quotes with straight ones: ".',
         "\xa0": " Replace the no-break spaces with plain ones.",
-        r"=\s*-?\d+,\d": " Write decimals with a point.",
+        r"=\s*-?\d+,\d": " Write numbers with a decimal point, and no separator of thousands.",
         r"=\s*(True|False|TRUE|FALSE)\b": " Write true and false in lower case.",
         r"=\s*[^\W\d]": " Put text in quotes.",
     }

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any, Self
 
 import xarray as xr
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from fishframe import registry
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
@@ -47,6 +47,13 @@ class ModelSettings(Settings):
     """Default: `least-squares`."""
     starts: int | None = Field(default=None, ge=1, le=1000)
     """How many starts to fit from. Default: 12 where a form has local optima, else 1."""
+
+    @field_validator("natural_mortality", "fishing_mortality")
+    @classmethod
+    def _is_no_rate(cls, choice: Any) -> Any:
+        if isinstance(choice, int | float | list):
+            raise ValueError("a known rate belongs in the data. Here, name a form of mortality.")
+        return choice
 
     def under(self, own: "ModelSettings") -> Self:
         """These settings as the shared base of a model that has its `own`."""

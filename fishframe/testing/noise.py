@@ -67,7 +67,9 @@ def moments_agree_with_density(noise: Noise) -> None:
     for values in _cases(noise):
         mean = _integral(noise, values, power=1)
         sd = np.sqrt(_integral(noise, values, power=2) - mean**2)
-        expect_close(noise.moments(values), (mean, sd), 1e-3, f"`moments` is wrong at {values}")
+        own = type(noise).moments is not Noise.moments
+        fault = "`moments` is wrong" if own else "The tails are too heavy for a finite variance"
+        expect_close(noise.moments(values), (mean, sd), 1e-3, f"{fault} at {values}")
 
 
 def closed_form_fit_is_the_most_likely(noise: Noise) -> None:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import fishframe as ff
-from tests.real_data import DATA, needs_data, vniro
+from fishframe.study.plan import read_data
+from tests.real_data import DATA, needs_data, surveyed, vniro
 from tests.support import write_study
 
 pytestmark = [needs_data, pytest.mark.usefixtures("no_figures")]
@@ -41,3 +42,15 @@ def test_free_selectivity_wins_on_the_test_stock(tmp_path):
     table = ff.compare(ff.run(write_study(tmp_path, vniro(plus_group=True), text)))
     assert len(table) == 18 and set(table["group"]) == {1}
     assert table.index[0].endswith("+free")
+
+
+def test_kafka_warns_when_a_plus_group_is_forgotten():
+    stock = read_data(DATA / "goa-pollock" / "kafka.toml")[2]
+    right, wrong = (ff.assess(stock.assign_attrs(plus_group=it)).attrs["warnings"] for it in (1, 0))
+    for words in ("looks like a plus group", "next to no fishing"):
+        assert words in wrong and words not in right
+
+
+def test_a_search_goes_on_where_its_canonical_form_frees_a_parameter():
+    stock = surveyed("ebs-pollock", [1991, 2023], [1, 15]).assign_attrs(abundance_timing=0.5)
+    assert ff.assess(stock, noise="student-t").attrs["converged"]

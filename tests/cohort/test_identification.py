@@ -12,6 +12,7 @@ from fishframe.cohort.likelihood import Likelihood
 from fishframe.cohort.survey import Survey
 from fishframe.numerics.derivatives import differences
 from fishframe.study.assessment import model_for
+from fishframe_builtin.mortality import Constant
 
 SIMPLE = {"natural_mortality": "constant"}
 
@@ -151,10 +152,64 @@ def test_a_year_without_a_survey_takes_its_fishing_from_the_catch():
     result = ff.assess(stock, **SIMPLE)
     np.testing.assert_allclose(result["fishing_mortality"], f, rtol=1e-3)
     np.testing.assert_allclose(result["abundance"], numbers, rtol=1e-3)
-    assert "No survey informs fishing mortality at some or all ages in 2005, 2009" in warnings_of(
-        result
-    )
-    assert np.isnan(result["mean_fishing_mortality_upper"].sel(year=2005))
+    assert "No survey informs fishing mortality in 2005, 2009" in warnings_of(result)
+
+
+@pytest.mark.parametrize("gap", [2, 6])
+def test_intervals_still_cover_when_the_survey_ends_early(gap):
+    covered = 0
+    for seed in range(20):
+        stock, truth = ff.simulate("steady-cohorts", seed=seed, ages=10)
+        stock["abundance"][-gap:] = np.nan
+        last = ff.assess(stock.assign(truth[["natural_mortality"]])).isel(year=-1)
+        covered += last["biomass_lower"] < truth["biomass"][-1] < last["biomass_upper"]
+    assert covered >= 17
+
+
+def test_years_that_no_surveyed_cohort_reaches_are_refused():
+    stock, *_ = exact_stock()
+    stock["abundance"][3:] = np.nan
+    with pytest.raises(ff.IncompatibleError, match="caught in 2008-2009"):
+        ff.assess(stock, **SIMPLE)
+
+
+def test_mean_f_has_no_interval_in_a_year_on_its_bound(small_stock):
+    capped = {"use": "logistic", "bounds": {"f[2005]": [0.01, 0.05]}}
+    upper = ff.assess(small_stock, fishing_mortality=capped, **SIMPLE)[
+        "mean_fishing_mortality_upper"
+    ]
+    assert upper["year"][upper.isnull()].values.tolist() == [2005]
+
+
+@pytest.mark.parametrize(
+    ("table", "cells", "factor", "words"),
+    [
+        ("abundance", np.s_[:], 1e-3, "More fish were caught"),
+        ("catch", np.s_[:], 1e-3, "seldom even 0.5%"),
+        ("abundance", np.s_[-1, 4], 1e3, "tenfold from the model at age 5 in 2012"),
+        ("catch", np.s_[3, 1], 1e-2, "tenfold from the model at age 2 in 2004"),
+    ],
+)
+def test_a_likely_slip_is_pointed_out(small_stock, small_result, table, cells, factor, words):
+    stock = small_stock.copy(deep=True)
+    stock[table][cells] *= factor
+    assert words in warnings_of(ff.assess(stock, **SIMPLE))
+    assert words not in warnings_of(small_result)
+
+
+def test_fishing_that_the_surveys_show_in_a_year_with_no_catch_is_pointed_out():
+    stock, *_ = exact_stock()
+    stock["catch"][3] = 0
+    assert "Nothing was caught in 2003, yet" in warnings_of(ff.assess(stock, **SIMPLE))
+
+
+def test_a_rate_of_the_wrong_shape_names_its_form(small_stock):
+    class ByYear(Constant):
+        def rate(self, values, cells):
+            return values["m"] * np.ones(len(cells.years))
+
+    with pytest.raises(ff.PluginError, match=r"'constant' has the shape \(12,\)"):
+        ff.assess(small_stock, natural_mortality=ByYear())
 
 
 @pytest.mark.parametrize("year", [2006, 2012])
@@ -190,12 +245,6 @@ def test_a_survey_that_undercounts_young_fish_is_pointed_out():
     assert "pattern by age" not in warnings_of(ff.assess(stock))
     stock["abundance"][:, 0] *= 0.1
     assert "pattern by age: at age 1" in warnings_of(ff.assess(stock))
-
-
-def test_a_survey_in_other_units_than_the_catch_is_pointed_out(small_stock, small_result):
-    stock = small_stock.assign(abundance=small_stock["abundance"] / 1000)
-    assert "same units" in warnings_of(ff.assess(stock, **SIMPLE))
-    assert "same units" not in warnings_of(small_result)
 
 
 def test_a_catch_that_the_given_rates_forbid_is_refused(small_stock):

@@ -70,3 +70,12 @@ def test_text_that_looks_like_a_formula_stays_text():
 )
 def test_numbers_are_rounded_for_reading(value, text):
     assert significant(value) == text
+
+
+def test_a_list_of_results_is_numbered_and_anything_else_is_explained(small_result, small_stock):
+    assert list(ff.compare([small_result] * 2).index) == ["1", "2"]
+    for function in (ff.compare, ff.forecast, ff.runs_test, ff.plot.stock):
+        with pytest.raises(ff.ConfigError, match="as from `assess`"):
+            function(small_stock)
+    with pytest.raises(ff.ConfigError, match="as from `retrospective`"):
+        ff.plot.retrospective(small_result, 5)

@@ -53,6 +53,8 @@ def test_compare_names_each_combination_and_skips_those_that_cannot_work(planned
         ("[model]\nnatural_mortality = { use = 'constant', fix = { M = 1 } }", "no parameter 'M'"),
         ("[model]\nestimator = { use = 'kalman', boundary_age = 40 }", "surveyed ages, 1-8"),
         ("[model]\nestimator = 'kafka'", "needs `indices`"),
+        ("[model]\nnatural_mortality = 0.2", "belongs in the data"),
+        ("[forecast]\noptions = { f = 0 }", "a list, in square brackets"),
         ("[compare]\nnoise = 'laplace'", "must list"),
         ("[compare]\nnoise = ['laplase']", "No noise is named"),
         ("[compare]\nestimator = ['kafka']", "no combination"),

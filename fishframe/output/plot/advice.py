@@ -4,16 +4,14 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import TOTALS, as_dataset
+from fishframe.interfaces.result import TOTALS, Result, as_dataset
 from fishframe.output.plot.style import (
     BLUE,
     GREY,
-    Result,
     axes,
     band,
     from_zero,
     legend,
-    require,
     styles,
 )
 
@@ -21,10 +19,12 @@ _HISTORY = 15  # years shown before the forecast
 _BOUNDS = ("", "_lower", "_upper")
 
 
-def forecast(result: Result, options: Result, *, ax: Axes | None = None) -> Axes:
-    """The stock's recent past, and a fan for each catch option. `options` is from `forecast`."""
-    past, future = as_dataset(result).isel(year=slice(-_HISTORY, None)), as_dataset(options)
-    require(future, "probability_capped", "`forecast`")
+def forecast(result: Result, projection: Result, *, ax: Axes | None = None) -> Axes:
+    """The recent past, and a fan for each catch option. `projection` is from `ff.forecast`."""
+    past, future = (
+        as_dataset(result).isel(year=slice(-_HISTORY, None)),
+        as_dataset(projection, "probability_capped", "`forecast`"),
+    )
     measure = future.attrs["stock_measure"]
     ax = axes(ax, "year", TOTALS[measure])
     entries = [(band(ax, past, measure, GREY), "estimated")]
@@ -46,10 +46,12 @@ def forecast(result: Result, options: Result, *, ax: Axes | None = None) -> Axes
     return from_zero(ax)
 
 
-def harvest_rule(result: Result, options: Result, *, ax: Axes | None = None) -> Axes:
+def harvest_rule(result: Result, projection: Result, *, ax: Axes | None = None) -> Axes:
     """The rules among the catch options, over the stock's history."""
-    past, future = as_dataset(result), as_dataset(options)
-    require(future, "rule_f", "a `forecast` with a rule among its options")
+    past, future = (
+        as_dataset(result),
+        as_dataset(projection, "rule_f", "a `forecast` with a rule among its options"),
+    )
     ax = axes(ax, "spawning biomass", TOTALS["mean_fishing_mortality"])
     ax.xaxis.get_major_locator().set_params(nbins=4)  # type: ignore[call-arg]
     history = past["spawning_biomass"].values, past["mean_fishing_mortality"].values
@@ -70,8 +72,7 @@ def harvest_rule(result: Result, options: Result, *, ax: Axes | None = None) -> 
 
 def per_recruit(points: Result, *, ax: Axes | None = None) -> Axes:
     """Yield per recruit, with the reference points. `points` is from `reference_points`."""
-    data = as_dataset(points)
-    require(data, "yield_per_recruit", "`reference_points`")
+    data = as_dataset(points, "yield_per_recruit", "`reference_points`")
     ax = axes(ax, TOTALS["mean_fishing_mortality"], "yield per recruit")
     ax.plot(data["mean_f"].values, data["yield_per_recruit"].values, color=BLUE)
     found, lines = data["f"].dropna("reference_point"), styles()

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import as_dataset
+from fishframe.interfaces.result import Result, as_dataset
 from fishframe.interfaces.totals import NORMAL_SCORES
 from fishframe.numerics.arrays import Array, log_positive
 from fishframe.output.plot.style import (
@@ -12,13 +12,11 @@ from fishframe.output.plot.style import (
     GREEN,
     GREY,
     RED,
-    Result,
     axes,
     band,
     choose,
     from_zero,
     legend,
-    require,
 )
 
 
@@ -27,8 +25,7 @@ def cohort(result: Result, born: int | None = None, *, ax: Axes | None = None) -
 
     The default is the cohort that is two thirds through the ages in the last year.
     """
-    data = as_dataset(result)
-    require(data, "smoothed_mean", "a cohort estimator")
+    data = as_dataset(result, "smoothed_mean", "a cohort estimator")
     ages = data["age"].values[: -1 if data.attrs["plus_group"] else None]
     years = data["year"].values
     born = years[-1] - ages[2 * len(ages) // 3] if born is None else born
@@ -85,8 +82,7 @@ def posterior(
 
 
 def _cell(result: Result, year: int, age: int) -> xr.Dataset:
-    data = as_dataset(result)
-    require(data, "smoothed_mean", "a cohort estimator")
+    data = as_dataset(result, "smoothed_mean", "a cohort estimator")
     return data.sel(year=choose(year, data["year"].values), age=choose(age, data["age"].values))
 
 

@@ -4,19 +4,17 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import TOTALS, as_dataset
+from fishframe.interfaces.result import TOTALS, Result, as_dataset
 from fishframe.output.plot.style import (
     BLUE,
     GREY,
     RED,
-    Result,
     axes,
     band,
     choose,
     chosen_quantity,
     from_zero,
     legend,
-    require,
     styles,
 )
 
@@ -25,12 +23,12 @@ _HALF_CHI_SQUARED = 1.92  # the rise in negative log likelihood that bounds a 95
 
 
 def retrospective(
-    result: Result, peels: Result, quantity: str | None = None, *, ax: Axes | None = None
+    result: Result, refits: Result, quantity: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Each peel against the full fit in the later years, with a dot where it ends."""
-    require(as_dataset(peels), "mohns_rho", "`retrospective`")
-    recent = slice(-_HISTORY - int(peels["peel"].max()), None)
-    refits = as_dataset(peels).isel(year=recent)
+    refits = as_dataset(refits, "mohns_rho", "`retrospective`")
+    recent = slice(-_HISTORY - int(refits["peel"].max()), None)
+    refits = refits.isel(year=recent)
     ax, quantity, full = _full_fit(as_dataset(result).isel(year=recent), quantity, ax)
     for path in refits[quantity].values:
         last = int(np.flatnonzero(np.isfinite(path)).max(initial=0))
@@ -52,8 +50,7 @@ def leave_one_out(
     result: Result, refits: Result, quantity: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """The fit without each index, against the fit with all."""
-    data = as_dataset(refits)
-    require(data, "left_out", "`leave_one_out`")
+    data = as_dataset(refits, "left_out", "`leave_one_out`")
     ax, quantity, full = _full_fit(as_dataset(result), quantity, ax)
     entries, lines = [(full, "all indices")], styles()
     next(lines)
@@ -65,8 +62,7 @@ def leave_one_out(
 
 def profile(profiles: Result, parameter: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The rise of the objective as one parameter moves. The default is the first profiled."""
-    data = as_dataset(profiles)
-    require(data, "profiled", "`profile`")
+    data = as_dataset(profiles, "profiled", "`profile`")
     names = data["profiled"].values.tolist()
     one = data.sel(profiled=choose(parameter or names[0], names))
     objective = "negative log likelihood" if data.attrs["is_likelihood"] else "loss"

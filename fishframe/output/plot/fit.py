@@ -14,13 +14,12 @@ from matplotlib.lines import Line2D
 from fishframe import registry
 from fishframe.cohort.replicate import fitted_noise
 from fishframe.errors import FishframeError
-from fishframe.interfaces.result import as_dataset
+from fishframe.interfaces.result import Result, as_dataset
 from fishframe.numerics.arrays import Array
 from fishframe.output.plot.style import (
     BLUE,
     GREY,
     RED,
-    Result,
     axes,
     choose,
     from_zero,
@@ -50,24 +49,24 @@ def fit_scatter(result: Result, observations: str | None = None, *, ax: Axes | N
     return from_zero(ax)
 
 
-def residual_histogram(result: Result, noise: str | None = None, *, ax: Axes | None = None) -> Axes:
+def residual_histogram(result: Result, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The `process` or `catch` residuals under their fitted density.
 
-    With no noise named: the standardised one-step-ahead residuals, under the standard normal.
+    With no kind named: the standardised one-step-ahead residuals, under the standard normal.
     """
     data = as_dataset(result)
     name = choose(
-        f"{noise or 'standardised'}_residual", (n for n in data if str(n).endswith("_residual"))
+        f"{kind or 'standardised'}_residual", (n for n in data if str(n).endswith("_residual"))
     )
     residuals = data[name].values[np.isfinite(data[name].values)]
     ax = axes(ax, name.replace("_", " "), "density")
     heights, edges = np.histogram(residuals, int(np.clip(2 * np.sqrt(len(residuals)), 8, 45)))
     density = heights / np.diff(edges) / max(len(residuals), 1)
     entries = [(ax.stairs(density, edges, fill=True, color=BLUE, alpha=0.45), "residuals")]
-    if log_density := _log_density(data, noise):
+    if log_density := _log_density(data, kind):
         x = np.linspace(edges[0], edges[-1], 301)
         (curve,) = ax.plot(x, np.exp(log_density(x)), color=RED)
-        entries.append((curve, "fitted density" if noise else "standard normal"))  # type: ignore[arg-type]
+        entries.append((curve, "fitted density" if kind else "standard normal"))  # type: ignore[arg-type]
     legend(ax, entries)
     return ax
 

@@ -5,24 +5,21 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import as_dataset
+from fishframe.interfaces.result import Result, as_dataset
 from fishframe.output.plot.style import (
     COLOURS,
     GREY,
     MARKERS,
-    Result,
     axes,
     band,
     from_zero,
     legend,
-    require,
 )
 
 
 def scaled_indices(result: Result, *, ax: Axes | None = None) -> Axes:
     """Each index in units of the stock, with the filtered stock and the cohort analysis."""
-    data = as_dataset(result)
-    require(data, "scaled_index", "the estimator 'kafka'")
+    data = as_dataset(result, "scaled_index", "the estimator 'kafka'")
     ax = axes(ax, "year", "total abundance")
     entries = [
         (band(ax, data, "total_abundance"), "filtered"),
@@ -47,8 +44,7 @@ def scaled_indices(result: Result, *, ax: Axes | None = None) -> Axes:
 
 def source_weights(result: Result, *, ax: Axes | None = None) -> Axes:
     """Each index's share in each year's correction of the stock."""
-    data = as_dataset(result)
-    require(data, "source_weight", "the estimator 'kafka'")
+    data = as_dataset(result, "source_weight", "the estimator 'kafka'")
     ax = axes(ax, "year", "weight of the index")
     edges = np.append(data["year"].values, data["year"].values[-1] + 1) - 0.5
     levels = np.cumsum(

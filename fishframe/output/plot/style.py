@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import cycle
 from textwrap import fill
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -14,7 +14,6 @@ from fishframe.interfaces.result import TOTALS, stock_measure
 from fishframe.text import suggest
 
 Choice = TypeVar("Choice")
-Result: TypeAlias = xr.Dataset | xr.DataTree
 
 # Okabe and Ito's palette, which stays distinct with any common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -95,11 +94,6 @@ def choose(choice: Choice, choices: Iterable[Any]) -> Choice:
             f"There is no '{choice}' to draw. {suggest(str(choice), map(str, known))}"
         )
     return choice
-
-
-def require(data: xr.Dataset, name: str, origin: str) -> None:
-    if name not in data:
-        raise ConfigError(f"This figure needs `{name}`, which comes from {origin}.")
 
 
 def _tick(value: float, position: object) -> str:

@@ -1,13 +1,9 @@
 """The stock over time."""
 
-from collections.abc import Mapping
-
-import xarray as xr
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import TOTALS, as_dataset
+from fishframe.interfaces.result import TOTALS, Result, Results, as_dataset, as_named
 from fishframe.output.plot.style import (
-    Result,
     axes,
     band,
     chosen_quantity,
@@ -28,14 +24,13 @@ def stock(result: Result, quantity: str | None = None, *, ax: Axes | None = None
 
 
 def models(
-    results: xr.DataTree | Mapping[str, Result],
+    results: Results,
     quantity: str | None = None,
     *,
     ax: Axes | None = None,
 ) -> Axes:
     """Several models overlaid, with the 95% interval of the first."""
-    named = results.children if isinstance(results, xr.DataTree) else results
-    datasets = {name: as_dataset(result) for name, result in named.items()}
+    datasets = {name: as_dataset(result) for name, result in as_named(results).items()}
     quantity = chosen_quantity(quantity, *datasets.values())
     ax = axes(ax, "year", TOTALS[quantity])
     entries: list[tuple[object, str]] = []

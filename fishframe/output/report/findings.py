@@ -65,14 +65,10 @@ def best_model(table: pd.DataFrame, lead: str) -> str:
         rival, gap = rivals.index[0], rivals["aic"].iloc[0] - table.loc[lead, "aic"]
         if gap < 0:
             sentence += f" '{rival}' has an AIC {-gap:.1f} lower, but did not converge."
+        elif gap <= 2:
+            sentence += f" '{rival}' fits about as well: its AIC is only {gap:.1f} higher."
         else:
-            verdict = (
-                "a decisive lead"
-                if gap > _PLAUSIBLE
-                else "a modest lead"
-                if gap > 2
-                else "too little to choose between them"
-            )
+            verdict = "a decisive lead" if gap > _PLAUSIBLE else "a modest lead"
             sentence += (
                 f" It fits best: its AIC is {gap:,.1f} below that of '{rival}', which is {verdict}."
             )

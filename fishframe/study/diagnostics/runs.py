@@ -14,7 +14,7 @@ from fishframe.study.followups import Derived
 
 def runs_test(result: xr.Dataset | xr.DataTree) -> xr.Dataset:
     """Wald and Wolfowitz's exact test, two-sided, of each series' one-step-ahead residuals."""
-    residuals = as_dataset(result)["standardised_residual"]
+    residuals = as_dataset(result, "standardised_residual")["standardised_residual"]
     count, runs, expected, p_value = (
         np.array([_test(row) for row in residuals.values]).reshape(-1, 4).T
     )

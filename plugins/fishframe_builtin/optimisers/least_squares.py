@@ -39,13 +39,6 @@ class LeastSquares(Optimiser):
             for descent in running:
                 descent.run(smoothing, tolerance, self.max_iterations)
             running = _worth_going_on(running)
-        # A corner in a form can pin a descent at short steps, which a bold one may get past.
-        best = running[0]
-        for _ in range(20):
-            before, best.damping = best.value, 1e-4
-            best.run(smoothing, tolerance, self.max_iterations)
-            if not best.value < before - 1e3 * self.tolerance:
-                break
         return [Solution(d.point, d.value, d.evaluations) for d in descents]
 
     def _stages(self, problem: Problem) -> list[tuple[float, float]]:

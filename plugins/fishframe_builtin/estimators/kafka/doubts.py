@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Fit, spans
+from fishframe.interfaces import Array, Fit, spans
 from fishframe_builtin.estimators.kafka.forecast import Forecast, planned_catches
 from fishframe_builtin.estimators.kafka.history import FEWEST_OBSERVATIONS, HORIZON, History
 from fishframe_builtin.estimators.kafka.objective import Objective
@@ -59,6 +59,13 @@ def data_doubts(stock: xr.Dataset, history: History) -> Iterator[str]:
             f"The catch is zero at {cells.describe(zeros)}. In the last year and at the oldest "
             "ages, such a cohort is sized from its earlier catches."
         )
+    oldest, before = history.catch[1:, -1], history.catch[:-1, -2]
+    if not history.plus_group and 3 * (grown := np.sum(oldest > before)) > len(oldest):
+        yield (
+            f"Age {cells.ages[-1]} looks like a plus group: its catch outnumbers that of its own "
+            f"cohort a year earlier in {grown} of {len(oldest)} years. If it is one, set "
+            "`plus_group = true`, or the stock may come out many times too large."
+        )
     years, index = stock["year"].values, stock["index"].transpose("source", "year").values
     for name, values, count in zip(history.sources, index, history.observations, strict=True):
         if not count:
@@ -110,6 +117,17 @@ def fit_doubts(objective: Objective, fit: Fit, reported_share: float) -> Iterato
         yield (
             f"The known catchabilities imply that {reported_share:.0%} of the catch was reported, "
             "which is hard to believe. Check them, and the units of the catch and the indices."
+        )
+
+
+def scale_doubts(history: History, fishing_mortality: Array) -> Iterator[str]:
+    if (
+        not history.absolute_sources
+        and (typical := np.median(fishing_mortality.max(axis=1))) < 0.02
+    ):
+        yield (
+            f"The fit has next to no fishing (F of about {typical:.1g}). The catch then says "
+            "nothing of the size of the stock, which may be many times too large. Do not use it."
         )
 
 

@@ -9,6 +9,7 @@ from fishframe_builtin.estimators.kafka.doubts import (
     fit_doubts,
     forecast_doubts,
     notes,
+    scale_doubts,
 )
 from fishframe_builtin.estimators.kafka.estimates import Estimates
 from fishframe_builtin.estimators.kafka.filtering import smooth, source_weights
@@ -39,6 +40,7 @@ def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit) -> xr.Datase
             for name, median in estimates.totals.items()
         },
         warnings=[
+            *scale_doubts(history, estimates.fishing_mortality),
             *data_doubts(stock, history),
             *fit_doubts(objective, fit, share),
             *forecast_doubts(objective, ahead),
