@@ -22,7 +22,11 @@ def significant(value: float, digits: int = 3) -> str:
 
 
 def between(lower: float, upper: float) -> str:
-    return f"{significant(lower)} to {significant(upper)}" if math.isfinite(lower) else ABSENT
+    """With enough digits to tell the two ends apart."""
+    if not math.isfinite(lower):
+        return ABSENT
+    digits = next((n for n in range(3, 7) if significant(lower, n) != significant(upper, n)), 3)
+    return f"{significant(lower, digits)} to {significant(upper, digits)}"
 
 
 def formatted(value: Any, style: str | Callable[[Any], str]) -> str:

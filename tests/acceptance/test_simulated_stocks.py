@@ -7,6 +7,8 @@ from fishframe.cohort.identification import identify
 from fishframe.cohort.survey import Survey
 from fishframe.study.assessment import model_for
 
+pytestmark = pytest.mark.slow
+
 TRUE_NATURAL = {"c0": 0.3, "a1": 5, "b1": 5, "d1": 2, "a2": 13, "b2": 1 / 0.7, "d2": 2}
 
 

@@ -31,7 +31,7 @@ def test_the_reference_page_is_up_to_date():
 def test_format_1_opens_whole():
     tree = ff.load(STORED)
     files = sorted(STORED.glob("models/*/*.nc"))
-    assert len(files) == len(tree.groups) - 1 == 15
+    assert len(files) == len(tree.groups) - 1 == 16
     for path in files:
         node = (
             tree[path.parent.name] if path.stem == "result" else tree[path.parent.name][path.stem]

@@ -85,6 +85,7 @@ def test_two_processes_give_the_same_numbers(study, unbroken, tmp_path, no_figur
     assert_same_numbers(ff.run(study, tmp_path, jobs=2), unbroken)
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(
     study, unbroken, cluster, tmp_path, no_figures
@@ -110,6 +111,7 @@ def test_a_worker_that_lacks_a_plugin_says_so(cluster, site, tmp_path, small_sto
         ff.run(study, scheduler=cluster.scheduler_address)
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_run_killed_again_and_again_resumes_to_the_same_numbers(
     study, unbroken, tmp_path, no_figures

@@ -69,6 +69,8 @@ def best_model(table: pd.DataFrame, lead: str) -> str:
             sentence += f" '{rival}' fits about as well: its AIC is only {gap:.1f} higher."
         else:
             verdict = "a decisive lead" if gap > _PLAUSIBLE else "a modest lead"
+            if table.loc[lead, "note"]:
+                verdict = "a lead that may be undeserved (see below)"
             sentence += (
                 f" It fits best: its AIC is {gap:,.1f} below that of '{rival}', which is {verdict}."
             )
