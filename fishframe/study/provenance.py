@@ -1,8 +1,8 @@
 """What a result was made from: digests of its inputs, and the versions of its code."""
 
 import hashlib
-import inspect
 import json
+import sys
 import uuid
 from collections.abc import Iterable
 from functools import cache
@@ -47,16 +47,27 @@ def versions(components: Iterable[Component]) -> dict[str, str]:
 
 
 def code_digest(components: Iterable[Component]) -> str:
-    """Changes with the components' versions, and with their files while they are being written.
+    """Changes with the version or the source of fishframe and of the components' packages.
 
-    A component from no package could be anything, so its digest is never the same twice.
+    A version alone says too little of code that is being written, or installed from git. A
+    component from no package could be anything, so its digest is never the same twice.
     """
     components = list(components)
     known = versions(components)
     if not all(known.values()):
         return uuid.uuid4().hex
-    files = [Path(inspect.getfile(type(component))) for component in components]
-    return digest(known, [hashlib.sha256(f.read_bytes()).hexdigest() for f in files if f.is_file()])
+    modules = {"fishframe", *(type(it).__module__.partition(".")[0] for it in components)}
+    return digest(known, [_source_digest(module) for module in sorted(modules)])
+
+
+def _source_digest(name: str) -> str:
+    module, source = sys.modules[name], hashlib.sha256()
+    files = [
+        file for folder in getattr(module, "__path__", ()) for file in Path(folder).rglob("*.py")
+    ]
+    for file in sorted(files) or [Path(module.__file__ or "")]:
+        source.update(file.read_bytes() if file.is_file() else b"")
+    return source.hexdigest()
 
 
 @cache

@@ -99,9 +99,12 @@ def _reuse_keys(study: Study, followups: list[FollowUp]) -> dict[str, dict[str, 
     """For each dataset of each model, a digest of all that it depends on."""
     data = stock_digest(study.stock), study.stock.attrs["warnings"]
     rules = code_digest(_rules(study))
-    keys = {}
+    keys, code = {}, {}
     for name, model in study.models.items():
-        key = digest(data, model.describe(), model.seed, code_digest(model.components.values()))
+        classes = frozenset(map(type, model.components.values()))
+        if classes not in code:
+            code[classes] = code_digest(model.components.values())
+        key = digest(data, model.describe(), model.seed, code[classes])
         keys[name] = {"result": key} | {
             it.kind: digest(key, repr(it), isinstance(it, Forecast) and rules) for it in followups
         }

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Array, Fit, spans
+from fishframe.interfaces import Fit, spans
+from fishframe_builtin.estimators.kafka.estimates import Estimates
 from fishframe_builtin.estimators.kafka.forecast import Forecast, planned_catches
 from fishframe_builtin.estimators.kafka.history import FEWEST_OBSERVATIONS, HORIZON, History
 from fishframe_builtin.estimators.kafka.objective import Objective
@@ -120,14 +121,19 @@ def fit_doubts(objective: Objective, fit: Fit, reported_share: float) -> Iterato
         )
 
 
-def scale_doubts(history: History, fishing_mortality: Array) -> Iterator[str]:
-    if (
-        not history.absolute_sources
-        and (typical := np.median(fishing_mortality.max(axis=1))) < 0.02
-    ):
+def scale_doubts(history: History, estimates: Estimates) -> Iterator[str]:
+    typical = np.median(estimates.fishing_mortality.max(axis=1))
+    if not history.absolute_sources and typical < 0.02:
         yield (
             f"The fit has next to no fishing (F of about {typical:.1g}). The catch then says "
             "nothing of the size of the stock, which may be many times too large. Do not use it."
+        )
+    usual, last = np.median(estimates.raising), estimates.raising[-1]
+    if not 0.5 < last / usual < 2:
+        yield (
+            f"The indices put the last year's stock at {last:.2g} times the cohort analysis's, "
+            f"against {usual:.2g} times in a usual year. Unless reporting changed that much, the "
+            "last years' ages, biomass and F are wrong, by more than their intervals show."
         )
 
 

@@ -40,7 +40,7 @@ def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit) -> xr.Datase
             for name, median in estimates.totals.items()
         },
         warnings=[
-            *scale_doubts(history, estimates.fishing_mortality),
+            *scale_doubts(history, estimates),
             *data_doubts(stock, history),
             *fit_doubts(objective, fit, share),
             *forecast_doubts(objective, ahead),
