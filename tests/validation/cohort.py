@@ -38,7 +38,8 @@ def coverage():
             covered.append(last["spawning_biomass_lower"] < true < last["spawning_biomass_upper"])
         error = np.sqrt(np.mean(np.log(ratios) ** 2))
         print(
-            f"{name}: median {np.median(ratios):.2f}, error {error:.3f}, {np.mean(covered):.0%} covered"
+            f"{name}: median {np.median(ratios):.2f}, error {error:.3f}, "
+            f"{np.mean(covered):.0%} covered"
         )
 
 
@@ -61,7 +62,8 @@ def particles():
         warned = np.unique((found["year"] - found["age"]).values[flagged])
         print(
             f"{scales}: median {np.median(errors):.1g}, RMS {np.sqrt(np.mean(errors**2)):.2g}, "
-            f"{len(warned)} cohorts warned about, largest error elsewhere {errors[~flagged].max():.2g}"
+            f"{len(warned)} cohorts warned about, "
+            f"largest error elsewhere {errors[~flagged].max():.2g}"
         )
 
 
@@ -74,7 +76,8 @@ def herring():
     official = pd.read_csv(folder / "official.csv", index_col="year")["ssb"]
     ratio = (ff.assess(stock, noise="laplace")["spawning_biomass"].to_series() / official).dropna()
     print(
-        f"herring: RMS log difference {np.sqrt((np.log(ratio) ** 2).mean()):.2f}, last {ratio.iloc[-1]:.2f}"
+        f"herring: RMS log difference {np.sqrt((np.log(ratio) ** 2).mean()):.2f}, "
+        f"last {ratio.iloc[-1]:.2f}"
     )
 
 

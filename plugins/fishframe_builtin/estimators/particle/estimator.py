@@ -25,7 +25,6 @@ from fishframe_builtin.estimators.particle.filtering import Filter
 from fishframe_builtin.estimators.particle.smoothing import Smoother
 
 _LEVELS = np.array(PROBABILITIES)
-_FEWEST_EFFECTIVE = 25
 _DEGENERATE = (
     "the particles degenerated, so their estimates and intervals may be far off. Use the "
     "estimator 'grid', which cannot degenerate."
@@ -82,7 +81,8 @@ class Particle(CohortEstimator):
         rows = np.array([summarise(*cloud, later.weights, _LEVELS) for cloud, later in steps]).T
         before, after, bounds = rows[:3], rows[3:6], path + rows[6:]
         effective = np.minimum(before[2], after[2])
-        degenerate = (effective < _FEWEST_EFFECTIVE) | (coarseness > after[1] / 3)
+        fewest = np.clip(self.particles / 50, 25, 100)
+        degenerate = (effective < fewest) | (coarseness > after[1] / 3)
         extras = {"effective_particles": effective, "degenerate": degenerate}
         if self.keep_particles:
             values, weights = np.swapaxes(smoothed, 0, 1)
