@@ -1,6 +1,6 @@
 """The whole of a cohort estimator's work, around its `posterior`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
@@ -8,17 +8,13 @@ import xarray as xr
 from fishframe.cohort.chains import Cohorts, Stretch
 from fishframe.cohort.doubts import doubts
 from fishframe.cohort.identification import Identification, cohort_parameters, identify
-from fishframe.cohort.layout import to_table
+from fishframe.cohort.posteriors import Posteriors, widen, yearly_intervals
 from fishframe.cohort.prediction import observation_series, predict
+from fishframe.cohort.rates import Rates
 from fishframe.cohort.survey import Survey
+from fishframe.cohort.unsurveyed import check_linked
 from fishframe.errors import IncompatibleError
-from fishframe.interfaces import CohortEstimator, Model, Posterior, build_result, variable
-from fishframe.interfaces.totals import (
-    NORMAL_SCORES,
-    mean_f_weights,
-    total_intervals,
-    total_weights,
-)
+from fishframe.interfaces import CohortEstimator, Model, build_result, variable
 from fishframe.numerics.arrays import Array
 from fishframe.text import spans
 
@@ -32,7 +28,7 @@ _NOTES = (
 
 def check_cohorts(estimator: CohortEstimator, stock: xr.Dataset, model: Model) -> None:
     survey = Survey.of(stock)
-    cohort_parameters(survey, model)
+    check_linked(survey, Rates(model, survey.cells, cohort_parameters(survey, model)))
     if (estimator.boundary_age or 0) > survey.cells.ages[-1]:
         raise IncompatibleError(
             f"boundary_age is {estimator.boundary_age}. Choose one of the surveyed ages, "
@@ -50,118 +46,59 @@ def assess_cohorts(
     survey = Survey.of(stock)
     identified = identified or identify(survey, model)
     cohorts = Cohorts(survey, identified, estimator)
-    stretches = cohorts.infer(model.seed)
-    shape = survey.cells.shape
-    filtered = [_gather(stretches, shape, pick) for pick in (_filtered_mean, _filtered_sd)]
-    forward = [stretch for stretch in stretches if not stretch.backward]
-    mean, sd = (_gather(forward, shape, pick) for pick in (_filtered_mean, _filtered_sd))
-    predicted = predict(
-        filtered[0][-1], filtered[1][-1], identified, survey.plus_group, estimator.horizon
-    )
-    abundance = np.exp(np.moveaxis(_gather(stretches, shape, _quantiles), -1, 0))
+    posteriors = Posteriors(cohorts.infer(model.seed), survey.cells.shape)
+    mean, sd = posteriors.moments("filtered")
+    predicted = predict(mean[-1], sd[-1], identified, survey.plus_group, estimator.horizon)
+    forward = posteriors.forward().moments("filtered")
+    abundance = posteriors.abundance()
     abundance[:, _never_seen(survey, cohorts)] = 0.0
-    mean_f = identified.fishing_mortality @ mean_f_weights(survey.stock)
-    mean_f_quantiles = mean_f * np.exp(np.outer(NORMAL_SCORES, identified.log_mean_f_sd))
-    mean_f_quantiles[1] = mean_f
-    rates = identified.natural_mortality, identified.fishing_mortality
-    totals = total_intervals(abundance, total_weights(survey.cells.tables, *rates))
-    totals = {name: _widen(it, identified.level_sd) for name, it in totals.items()}
-    abundance = _widen(abundance, identified.level_sd[:, None])
-    residuals = (identified.process_residual, identified.catch_residual)
+    residuals = identified.process_residual, identified.catch_residual
     result = build_result(
         survey.stock,
-        abundance=abundance,
+        abundance=widen(abundance, identified.level_sd[:, None]),
         natural_mortality=identified.natural_mortality,
         fishing_mortality=identified.fishing_mortality,
-        series=observation_series(survey, identified, cohorts, (mean, sd), predicted[0]),
+        series=observation_series(survey, identified, cohorts, forward, predicted[0]),
         fit=identified.fit,
         likelihood_of="log abundance and log catch, given the survey a year before",
         n_observations=int(np.isfinite(residuals).sum()),
-        totals={**totals, "mean_fishing_mortality": mean_f_quantiles},
+        totals=yearly_intervals(survey, identified, abundance),
         warnings=[
             *doubts(survey, identified),
             *identified.warnings,
-            *_chain_warnings(survey, cohorts, stretches, abundance[1]),
+            *_chain_warnings(survey, cohorts, posteriors.stretches, abundance[1]),
         ],
         notes=_NOTES,
     )
-    tables = {
-        "filtered_mean": (filtered[0], "filtered mean of log abundance"),
-        "filtered_sd": (filtered[1], "filtered sd of log abundance"),
-        "smoothed_mean": (
-            _gather(stretches, shape, lambda p: p.smoothed_mean),
-            "smoothed mean of log abundance",
-        ),
-        "smoothed_sd": (
-            _gather(stretches, shape, lambda p: p.smoothed_sd),
-            "smoothed sd of log abundance",
-        ),
-        "reconstructed_abundance": (np.exp(cohorts.reconstructed), "abundance by mortality alone"),
-        "reconstructed_catch": (
-            np.exp(cohorts.reconstructed + cohorts.log_share),
-            "catch by mortality alone",
-        ),
-        "process_residual": (residuals[0], "residual of the cohort equation"),
-        "catch_residual": (residuals[1], "residual of the catch equation"),
-    }
-    log_likelihood = np.zeros(len(cohorts.born))
-    for stretch in stretches:
-        log_likelihood[stretch.cohort] += stretch.posterior.log_likelihood
-    future = ("forecast_year", "age")
-    return result.assign(
-        {name: variable(_TABLE, *table) for name, table in tables.items()}
-        | dict(_extras(estimator, stretches, shape))
-        | {
-            "predicted_mean": variable(future, predicted[0], "predicted mean of log abundance"),
-            "predicted_sd": variable(future, predicted[1], "predicted sd of log abundance"),
-            "cohort": variable("cohort", cohorts.born, "year of birth"),
-            "chain_log_likelihood": variable(
-                "cohort", log_likelihood, "log likelihood of the catches"
-            ),
-        }
-    )
+    own = dict(_variables(identified, cohorts, posteriors, predicted))
+    return result.assign(own | dict(posteriors.extras(estimator)))
 
 
-def _filtered_mean(posterior: Posterior) -> Array:
-    return posterior.filtered_mean
-
-
-def _filtered_sd(posterior: Posterior) -> Array:
-    return posterior.filtered_sd
-
-
-def _quantiles(posterior: Posterior) -> Array:
-    if posterior.quantiles is not None:
-        return posterior.quantiles.T
-    return posterior.smoothed_mean[:, None] + np.outer(posterior.smoothed_sd, NORMAL_SCORES)
-
-
-def _widen(quantiles: Array, log_sd: Array) -> Array:
-    """Add an independent log-normal error to intervals."""
-    reach = np.log(np.maximum(quantiles, 1e-300) / np.maximum(quantiles[1], 1e-300))
-    scores = NORMAL_SCORES.reshape(-1, *[1] * log_sd.ndim)
-    return np.asarray(quantiles[1] * np.exp(np.sign(scores) * np.hypot(reach, scores * log_sd)))
-
-
-def _gather(
-    stretches: Sequence[Stretch], shape: tuple[int, int], pick: Callable[[Posterior], Array]
-) -> Array:
-    values = [np.asarray(pick(s.posterior))[s.backward :] for s in stretches]
-    return to_table(values, [s.cells[s.backward :] for s in stretches], shape)
-
-
-def _extras(
-    estimator: CohortEstimator, stretches: Sequence[Stretch], shape: tuple[int, int]
+def _variables(
+    identified: Identification,
+    cohorts: Cohorts,
+    posteriors: Posteriors,
+    predicted: tuple[Array, Array],
 ) -> Iterator[tuple[str, xr.Variable]]:
-    for name, first in stretches[0].posterior.extras.items():
-        long_name, *dims = estimator.extras[name]
-        table = _gather(stretches, shape, lambda p, name=name: p.extras[name])  # type: ignore[misc]
-        if first.dtype == bool:  # a flag raised anywhere in a cohort holds throughout it
-            flagged = {s.cohort for s in stretches if s.posterior.extras[name].any()}
-            table = np.zeros(shape, bool)
-            for stretch in stretches:
-                table.flat[stretch.cells] = stretch.cohort in flagged
-        yield name, variable((*_TABLE, *dims), table, long_name)
+    """Those that only the cohort estimators have."""
+    for kind, dims, moments in (
+        ("filtered", _TABLE, posteriors.moments("filtered")),
+        ("smoothed", _TABLE, posteriors.moments("smoothed")),
+        ("predicted", ("forecast_year", "age"), predicted),
+    ):
+        for moment, table in zip(("mean", "sd"), moments, strict=True):
+            yield f"{kind}_{moment}", variable(dims, table, f"{kind} {moment} of log abundance")
+    for name, log_share in (("abundance", 0.0), ("catch", cohorts.log_share)):
+        table = np.exp(cohorts.reconstructed + log_share)
+        yield f"reconstructed_{name}", variable(_TABLE, table, f"{name} by mortality alone")
+    for name, equation in (("process_residual", "cohort"), ("catch_residual", "catch")):
+        yield (
+            name,
+            variable(_TABLE, getattr(identified, name), f"residual of the {equation} equation"),
+        )
+    likelihoods = posteriors.log_likelihood()
+    yield "chain_log_likelihood", variable("cohort", likelihoods, "log likelihood of the catches")
+    yield "cohort", variable("cohort", cohorts.born, "year of birth")
 
 
 def _never_seen(survey: Survey, cohorts: Cohorts) -> np.ndarray:

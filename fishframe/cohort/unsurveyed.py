@@ -5,6 +5,8 @@ arbitrary observation of its cohort. They are fitted afterwards instead, to the 
 the abundance that the neighbouring surveys imply.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import least_squares
 
@@ -29,26 +31,30 @@ def uninformed_elements(survey: Survey, rates: Rates) -> Mask:
     return elements
 
 
+def check_linked(survey: Survey, rates: Rates) -> None:
+    """Refuse years whose fishing mortality is wanted, but whose cohorts no survey ever saw."""
+    unlinked = np.isfinite(survey.log_catch).any(axis=1) & (_links(survey) == 0)
+    if unlinked.any():
+        parameters = rates.parameters
+        wanted = _fishing_only(parameters, uninformed_elements(survey, rates), parameters.start)
+        if (adrift := unlinked & _reached(replace(rates, parameters=wanted)).all(axis=1)).any():
+            raise IncompatibleError(
+                f"No cohort caught in {spans(survey.cells.years[adrift])} was surveyed before, so "
+                "fishing mortality cannot be told there. Leave those years out with `years`."
+            )
+
+
 def fit_unsurveyed(
     survey: Survey, model: Model, parameters: ParameterSet, uninformed: Mask, vector: Array
 ) -> tuple[Array, Mask]:
     """The vector with its uninformed fishing parameters fitted, and the years they act in."""
-    fishing_slot = np.array([name.startswith("fishing_mortality.") for name in parameters.names])
-    wanted = parameters.holding(~(uninformed & fishing_slot), vector)
+    wanted = _fishing_only(parameters, uninformed, vector)
     if not wanted.free.any():
         return vector, np.zeros(len(survey.cells.years), bool)
     rates = Rates(model, survey.cells, wanted)
-    reached = abs(rates.jacobian(vector)).sum(axis=1).reshape(2, *survey.cells.shape)[1] > 0
+    reached = _reached(rates)
     start, lower, upper = map(wanted.point, (vector, wanted.lower, wanted.upper))
     closed = reached & (survey.cells.tables["catch"] == 0).all(axis=1, keepdims=True)
-    years = reached.all(axis=1)
-    if (
-        adrift := years & np.isfinite(survey.log_catch).any(axis=1) & ~_links(survey).astype(bool)
-    ).any():
-        raise IncompatibleError(
-            f"No cohort caught in {spans(survey.cells.years[adrift])} was surveyed before, so "
-            "fishing mortality cannot be told there. Leave those years out with `years`."
-        )
 
     def misfit(point: Array) -> Array:
         natural, fishing = rates(wanted.vector(point))
@@ -58,7 +64,7 @@ def fit_unsurveyed(
         return np.concatenate([gaps, np.log(fishing[closed] + 1e-12) + 30, [0.0]])
 
     solution = least_squares(misfit, start, bounds=(lower, upper), loss="soft_l1", f_scale=0.5)
-    return wanted.vector(solution.x), years
+    return wanted.vector(solution.x), np.asarray(reached.all(axis=1))
 
 
 def unsurveyed_sd(
@@ -77,6 +83,17 @@ def unsurveyed_sd(
         )
         sd[year] = np.sqrt((variance + catch**2) / links[year]) * years[year]
     return np.minimum(sd, _VAGUEST)
+
+
+def _fishing_only(parameters: ParameterSet, elements: Mask, vector: Array) -> ParameterSet:
+    fishing = np.array([name.startswith("fishing_mortality.") for name in parameters.names])
+    return parameters.holding(~(elements & fishing), vector)
+
+
+def _reached(rates: Rates) -> Mask:
+    """The cells whose fishing mortality the free parameters act on."""
+    effect = abs(rates.jacobian(rates.parameters.start)).sum(axis=1)
+    return np.asarray(effect.reshape(2, *rates.cells.shape)[1] > 0)
 
 
 def _links(survey: Survey) -> Array:

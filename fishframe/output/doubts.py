@@ -9,7 +9,7 @@ import xarray as xr
 from fishframe.interfaces.result import TOTALS, stock_measure
 from fishframe.text import listing
 
-_RHO_RANGE = (-0.15, 0.20)  # Hurtado-Ferro and others (2015), for long-lived species
+_RHO_RANGE = (-0.15, 0.20)  # a common rule of thumb for long-lived species
 _BETTER = 0.5  # of the objective: a refit this much lower is another optimum
 
 
