@@ -74,6 +74,12 @@ class Series:
     predicted: Array
 
 
+def split_series(name: str) -> tuple[str, int | None]:
+    """The table and the age of a series; for an index, its name and None."""
+    table, _, age = name.rpartition(" age ")
+    return (table, int(age)) if table and age.isdecimal() else (name, None)
+
+
 def variable(dims: str | Sequence[str], values: Any, long_name: str) -> xr.Variable:
     """A variable for a result."""
     return xr.Variable(dims, values, {"long_name": long_name})

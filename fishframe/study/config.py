@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from fishframe.advice.settings import ForecastSettings
-from fishframe.errors import ConfigError
+from fishframe.errors import ConfigError, explained_by
 from fishframe.interfaces.settings import Settings
 from fishframe.stock import DataSettings
 from fishframe.study.diagnostics import DiagnosticSettings
@@ -66,10 +66,8 @@ def read_settings(path: Path) -> tuple[StudySettings, str]:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path} is not valid TOML: {error}.{_advice(error, text)}") from None
-    try:
+    with explained_by(str(path)):
         return StudySettings(**tables), text
-    except ConfigError as error:
-        raise ConfigError(f"{path}: {error}") from None
 
 
 def _read_text(path: Path) -> str:

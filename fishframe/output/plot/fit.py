@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from fishframe import registry
 from fishframe.cohort.replicate import fitted_noise
 from fishframe.errors import FishframeError
-from fishframe.interfaces.result import Result, as_dataset
+from fishframe.interfaces.result import Result, as_dataset, split_series
 from fishframe.numerics.arrays import Array
 from fishframe.output.plot.style import (
     BLUE,
@@ -113,8 +113,7 @@ def series_groups(result: xr.Dataset) -> dict[str, list[str]]:
     """The series of each table, and each index alone."""
     groups: dict[str, list[str]] = {}
     for name in result["series"].values.tolist():
-        table, _, age = name.rpartition(" age ")
-        groups.setdefault(table if table and age.isdecimal() else name, []).append(name)
+        groups.setdefault(split_series(name)[0], []).append(name)
     return groups
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from fishframe.interfaces.result import split_series
 from fishframe.study.diagnostics.cutting import without_sources
 from fishframe.study.diagnostics.refits import Refit, refit, stack_refits
 from fishframe.study.followups import Fitted, FollowUp
@@ -45,5 +46,5 @@ class LeaveOneOut(FollowUp):
 
 def _sources_used(fitted: Fitted) -> list[str]:
     sources = fitted.stock["source"].values.tolist() if "source" in fitted.stock.dims else []
-    used = {name.rpartition(" age ")[0] for name in fitted.result["series"].values.tolist()}
+    used = {split_series(name)[0] for name in fitted.result["series"].values.tolist()}
     return [name for name in sources if name in used or name in fitted.result["series"].values]

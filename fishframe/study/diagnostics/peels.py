@@ -10,6 +10,7 @@ import xarray as xr
 
 from fishframe.errors import ConfigError
 from fishframe.interfaces import Model, last_year, variable
+from fishframe.interfaces.result import split_series
 from fishframe.numerics.arrays import Array, log_positive
 from fishframe.study.diagnostics.cutting import peel, series_ends
 from fishframe.study.diagnostics.refits import (
@@ -128,7 +129,7 @@ def _whole_series(fitted: Fitted, name: str, ends: Mapping[str, xr.DataArray]) -
     stock = fitted.stock
     if "index" in stock and name in stock["source"].values:
         return stock["index"].sel(source=name).to_pandas(), int(ends["index"].sel(source=name))
-    table, _, age = name.rpartition(" age ")
-    if table in ends and stock[table].dims == ("year", "age") and age.isdecimal():
-        return stock[table].sel(age=int(age)).to_pandas(), int(ends[table])
+    table, age = split_series(name)
+    if age is not None and table in ends and stock[table].dims == ("year", "age"):
+        return stock[table].sel(age=age).to_pandas(), int(ends[table])
     return fitted.result["observed"].sel(series=name).to_pandas(), last_year(stock)

@@ -45,7 +45,8 @@ class NLopt(Optimiser):
         def objective(point: Array, gradient: Array) -> float:
             try:
                 if gradient.size:
-                    gradient[:] = _gradient(record, point.copy())
+                    inside = np.clip(point, problem.lower, problem.upper)
+                    gradient[:] = np.nan_to_num(record.with_gradient(inside)[1])
                 return record(point)
             except BaseException as error:  # NLopt would turn it into a failure of its own
                 raised.append(error)
@@ -80,13 +81,3 @@ class NLopt(Optimiser):
 
 
 _STOPS = {nlopt.MAXEVAL_REACHED: "max_evaluations", nlopt.MAXTIME_REACHED: "max_seconds"}
-
-
-def _gradient(record: Record, point: Array) -> Array:
-    problem = record.problem
-    point = np.clip(point, problem.lower, problem.upper)
-    if problem.gradient:
-        return np.nan_to_num(problem.gradient(point))
-    steps = np.where(point + 1e-7 > problem.upper, -1e-7, 1e-7)
-    here = record(point)
-    return np.asarray([record(point + move) - here for move in np.diag(steps)] / steps)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fishframe.interfaces import Array, Problem, Solution
 
+_STEP = 1e-7
 _WORST = 1e30  # libraries cope with a huge value better than with inf
 
 
@@ -24,6 +25,17 @@ class Record:
             self.point, self.value = inside, value
         excess = point - inside
         return float(value + excess @ excess) if value < _WORST else _WORST
+
+    def with_gradient(self, point: Array) -> tuple[float, Array]:
+        """The value and the gradient, by forward differences if the problem has none."""
+        value = self(point)
+        if self.problem.gradient:
+            return value, self.problem.gradient(point)
+        # By hand, as SciPy's own differences cost more than a compiled objective does.
+        steps = _STEP * np.maximum(np.abs(point), 1.0)
+        steps[point + steps > self.problem.upper] *= -1
+        moved = np.array([self(point + move) for move in np.diag(steps)])
+        return value, (moved - value) / steps
 
     def solution(self, **details: Any) -> Solution:
         return Solution(self.point, self.value, self.evaluations, details)

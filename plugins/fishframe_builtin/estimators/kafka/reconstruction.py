@@ -1,8 +1,4 @@
-"""The whole method at given parameters, as one compiled kernel: from the catch to the filter.
-
-Numba's cache watches only a kernel's own file. After editing a kernel that this one calls, touch
-this file, or delete `__pycache__`.
-"""
+"""The whole method at given parameters, as one compiled kernel: from the catch to the filter."""
 
 from typing import NamedTuple
 
