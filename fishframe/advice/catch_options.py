@@ -12,9 +12,11 @@ from fishframe.advice.fishery import Fishery
 from fishframe.advice.projection import draw_abundance, finish_last_year, project
 from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.errors import IncompatibleError
-from fishframe.interfaces import PROBABILITIES, derive_seed, interval, variable
-from fishframe.interfaces.result import TOTALS, as_dataset, stock_measure
 from fishframe.numerics.arrays import Array
+from fishframe.numerics.seeds import derive_seed
+from fishframe.results.access import as_dataset, stock_measure
+from fishframe.results.building import interval, variable
+from fishframe.results.totals import PROBABILITIES, TOTALS
 
 _RECENT_RECRUITS = 10
 _DIMS = ("option", "projection_year")

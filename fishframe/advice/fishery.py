@@ -7,8 +7,10 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import IncompatibleError
-from fishframe.interfaces import Cells, mean_f_weights, share_caught, total_weights
+from fishframe.kinds.cells import Cells
 from fishframe.numerics.arrays import Array
+from fishframe.numerics.dynamics import share_caught
+from fishframe.results.totals import mean_f_weights, total_weights
 
 
 @dataclass(frozen=True, eq=False)

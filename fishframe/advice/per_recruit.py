@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.settings import ForecastSettings
-from fishframe.interfaces import variable
-from fishframe.interfaces.result import as_dataset
 from fishframe.numerics.arrays import Array
+from fishframe.results.access import as_dataset
+from fishframe.results.building import variable
 
 _RATES = np.append(0.0, np.geomspace(1e-4, 10.0, 400))
 

@@ -8,9 +8,9 @@ import xarray as xr
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.settings import Option
 from fishframe.errors import IncompatibleError, PluginError
-from fishframe.interfaces import grow_older
-from fishframe.interfaces.totals import NORMAL_SCORES
 from fishframe.numerics.arrays import Array
+from fishframe.numerics.dynamics import grow_older
+from fishframe.results.totals import NORMAL_SCORES
 
 
 def draw_abundance(result: xr.Dataset, draws: int, rng: np.random.Generator) -> Array:

@@ -5,7 +5,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from fishframe import registry
-from fishframe.interfaces.settings import Settings
+from fishframe.kinds.settings import Settings
 
 
 class Option(Settings):

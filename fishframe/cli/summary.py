@@ -7,9 +7,9 @@ import xarray as xr
 from fishframe.cli.terminal import say, show_table
 from fishframe.output.comparison import compare
 from fishframe.output.doubts import doubts
-from fishframe.output.manifest import REPORT
 from fishframe.output.numbers import comparison_text
 from fishframe.output.tree import manifest_of
+from fishframe.results.manifest import REPORT
 from fishframe.study.runner import default_folder, run
 from fishframe.text import listing
 

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
+from fishframe.cohort.chain import ChainSolver
 from fishframe.cohort.chains import Cohorts, Stretch
-from fishframe.cohort.doubts import doubts
 from fishframe.cohort.identification import Identification, cohort_parameters, identify
 from fishframe.cohort.posteriors import Posteriors, widen, yearly_intervals
 from fishframe.cohort.prediction import observation_series, predict
 from fishframe.cohort.rates import Rates
 from fishframe.cohort.survey import Survey
-from fishframe.cohort.unsurveyed import check_linked
+from fishframe.cohort.survey_gaps import check_linked
+from fishframe.cohort.warnings import doubts
 from fishframe.errors import IncompatibleError
-from fishframe.interfaces import CohortEstimator, Model, build_result, variable
+from fishframe.kinds.estimator import Model
 from fishframe.numerics.arrays import Array
+from fishframe.results.building import build_result, variable
 from fishframe.text import spans
 
 _TABLE = ("year", "age")
@@ -26,7 +28,7 @@ _NOTES = (
 )
 
 
-def check_cohorts(estimator: CohortEstimator, stock: xr.Dataset, model: Model) -> None:
+def check_cohorts(estimator: ChainSolver, stock: xr.Dataset, model: Model) -> None:
     survey = Survey.of(stock)
     check_linked(survey, Rates(model, survey.cells, cohort_parameters(survey, model)))
     if (estimator.boundary_age or 0) > survey.cells.ages[-1]:
@@ -37,7 +39,7 @@ def check_cohorts(estimator: CohortEstimator, stock: xr.Dataset, model: Model) -
 
 
 def assess_cohorts(
-    estimator: CohortEstimator,
+    estimator: ChainSolver,
     stock: xr.Dataset,
     model: Model,
     identified: Identification | None = None,

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishframe.cohort.chain import Chain, ChainSolver, Posterior
 from fishframe.cohort.identification import Identification
 from fishframe.cohort.layout import birth_years, cohort_cells
 from fishframe.cohort.reconstruction import log_share_caught, reconstruct
 from fishframe.cohort.survey import Survey
 from fishframe.errors import PluginError
-from fishframe.interfaces import Chain, CohortEstimator, Posterior, derive_seed
 from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.seeds import derive_seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Stretch:
 class Cohorts:
     """The tables on (year, age) that the chains are cut from."""
 
-    def __init__(self, survey: Survey, identified: Identification, estimator: CohortEstimator):
+    def __init__(self, survey: Survey, identified: Identification, estimator: ChainSolver):
         self._identified, self._estimator = identified, estimator
         total_mortality = identified.total_mortality
         self.cells = cohort_cells(survey.cells.shape, survey.plus_group)

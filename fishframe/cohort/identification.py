@@ -9,20 +9,16 @@ from fishframe.cohort.likelihood import Likelihood
 from fishframe.cohort.rates import FORMS, Rates
 from fishframe.cohort.residuals import Residuals
 from fishframe.cohort.survey import Survey
-from fishframe.cohort.unsurveyed import fit_unsurveyed, uninformed_elements, unsurveyed_sd
+from fishframe.cohort.survey_gaps import fit_unsurveyed, uninformed_elements, unsurveyed_sd
 from fishframe.errors import FitError, IncompatibleError
-from fishframe.interfaces import (
-    Distribution,
-    Fit,
-    Model,
-    ParameterSet,
-    Problem,
-    Solution,
-    mean_f_weights,
-)
-from fishframe.interfaces.fit import CONVERGENCE_TOLERANCE, on_bound, uncertainty
-from fishframe.interfaces.search import search
+from fishframe.fitting.fit import CONVERGENCE_TOLERANCE, Fit, on_bound, uncertainty
+from fishframe.fitting.parameter_set import ParameterSet
+from fishframe.fitting.search import search
+from fishframe.kinds.distribution import Distribution
+from fishframe.kinds.estimator import Model
+from fishframe.kinds.problem import Problem, Solution
 from fishframe.numerics.arrays import Array
+from fishframe.results.totals import mean_f_weights
 from fishframe.text import spans
 
 NOISES = ("process_noise", "catch_noise")

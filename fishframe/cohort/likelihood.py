@@ -9,7 +9,9 @@ from fishframe.cohort.noise_term import NoiseTerm
 from fishframe.cohort.rates import Rates
 from fishframe.cohort.residuals import Residuals
 from fishframe.cohort.survey import Survey
-from fishframe.interfaces import LocalModel, Model, ParameterSet, Problem
+from fishframe.fitting.parameter_set import ParameterSet
+from fishframe.kinds.estimator import Model
+from fishframe.kinds.problem import LocalModel, Problem
 from fishframe.numerics.arrays import Array
 
 

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishframe.interfaces import Noise, ParameterSet, Values
-from fishframe.interfaces.noise import quadrature
+from fishframe.fitting.parameter_set import ParameterSet
+from fishframe.kinds.noise import Noise, quadrature
+from fishframe.kinds.parameter import Values
 from fishframe.numerics.arrays import Array, Indices
 from fishframe.numerics.derivatives import differences
 

@@ -8,13 +8,14 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
+from fishframe.cohort.chain import ChainSolver, Posterior
 from fishframe.cohort.chains import Stretch
 from fishframe.cohort.identification import Identification
 from fishframe.cohort.layout import to_table
 from fishframe.cohort.survey import Survey
-from fishframe.interfaces import CohortEstimator, Posterior, mean_f_weights, total_weights, variable
-from fishframe.interfaces.totals import NORMAL_SCORES, total_intervals
 from fishframe.numerics.arrays import Array
+from fishframe.results.building import variable
+from fishframe.results.totals import NORMAL_SCORES, mean_f_weights, total_intervals, total_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Posteriors:
         values = [it.posterior.log_likelihood for it in self.stretches]
         return np.bincount(cohorts, values, minlength=sum(self.shape) - 1).astype(float)
 
-    def extras(self, estimator: CohortEstimator) -> Iterator[tuple[str, xr.Variable]]:
+    def extras(self, estimator: ChainSolver) -> Iterator[tuple[str, xr.Variable]]:
         for name in self.stretches[0].posterior.extras:
             long_name, *dims = estimator.extras[name]
             yield name, variable(("year", "age", *dims), self._extra(name), long_name)

@@ -6,8 +6,8 @@ from fishframe.cohort.chains import Cohorts
 from fishframe.cohort.identification import Identification
 from fishframe.cohort.reconstruction import log_step
 from fishframe.cohort.survey import Survey
-from fishframe.interfaces import Series
 from fishframe.numerics.arrays import Array
+from fishframe.results.building import Series
 
 
 def predict(

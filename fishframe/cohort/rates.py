@@ -7,7 +7,10 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, issparse
 
 from fishframe.errors import PluginError
-from fishframe.interfaces import Cells, Model, Mortality, ParameterSet
+from fishframe.fitting.parameter_set import ParameterSet
+from fishframe.kinds.cells import Cells
+from fishframe.kinds.estimator import Model
+from fishframe.kinds.mortality import Mortality
 from fishframe.numerics.arrays import Array, Indices
 from fishframe.numerics.derivatives import differences
 

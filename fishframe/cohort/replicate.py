@@ -6,8 +6,11 @@ import xarray as xr
 from fishframe.cohort.identification import NOISES
 from fishframe.cohort.reconstruction import log_share_caught, log_step
 from fishframe.cohort.survey import Survey
-from fishframe.interfaces import Distribution, Model, Noise, mean_f_weights, total_weights
+from fishframe.kinds.distribution import Distribution
+from fishframe.kinds.estimator import Model
+from fishframe.kinds.noise import Noise
 from fishframe.numerics.arrays import log_positive
+from fishframe.results.totals import mean_f_weights, total_weights
 
 
 def replicate(

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.interfaces.result import Results, as_named, stock_measure
 from fishframe.output.tree import manifest_of
+from fishframe.results.access import Results, as_named, stock_measure
 
 CORNER_CAUTION = (
     "Many parameters flatter Laplace noise, or any with a sharp peak, because each can bring one "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.interfaces import last_year
+from fishframe.results.totals import last_year
 from fishframe.text import spans
 
 

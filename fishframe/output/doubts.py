@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces.result import TOTALS, stock_measure
+from fishframe.results.access import stock_measure
+from fishframe.results.totals import TOTALS
 from fishframe.text import listing
 
 _RHO_RANGE = (-0.15, 0.20)  # a common rule of thumb for long-lived species

@@ -6,7 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from fishframe.errors import OutputError
-from fishframe.output.schema import check_version
+from fishframe.results.schema import check_version
 
 
 def encode(dataset: xr.Dataset) -> bytes:

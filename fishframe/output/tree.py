@@ -8,7 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from fishframe.output import netcdf
-from fishframe.output.manifest import Manifest, model_file
+from fishframe.results.manifest import Manifest, model_file
 
 
 def load(folder: str | os.PathLike[str]) -> xr.DataTree:

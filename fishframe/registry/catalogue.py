@@ -10,10 +10,17 @@ from typing import TypeVar
 
 import pluggy
 
-from fishframe import interfaces
 from fishframe.errors import PluginError
-from fishframe.interfaces import API_VERSION, Component
+from fishframe.kinds.component import Component
+from fishframe.kinds.estimator import Estimator
+from fishframe.kinds.harvest_rule import HarvestRule
+from fishframe.kinds.mortality import FishingMortality, NaturalMortality
+from fishframe.kinds.noise import Noise
+from fishframe.kinds.optimiser import Optimiser
+from fishframe.kinds.reader import Reader
+from fishframe.kinds.simulator import Simulator
 from fishframe.registry import hookspec
+from fishframe.registry.hook import API_VERSION
 from fishframe.text import listing
 
 ComponentClass = TypeVar("ComponentClass", bound=type[Component])
@@ -23,14 +30,14 @@ REGISTERED = "ff.register"
 KINDS: dict[str, type[Component]] = {
     base.kind: base
     for base in (
-        interfaces.NaturalMortality,
-        interfaces.FishingMortality,
-        interfaces.Noise,
-        interfaces.Estimator,
-        interfaces.Optimiser,
-        interfaces.Reader,
-        interfaces.Simulator,
-        interfaces.HarvestRule,
+        NaturalMortality,
+        FishingMortality,
+        Noise,
+        Estimator,
+        Optimiser,
+        Reader,
+        Simulator,
+        HarvestRule,
     )
 }
 

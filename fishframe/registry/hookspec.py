@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from fishframe.interfaces import Component
+from fishframe.kinds.component import Component
 
 hookspec = pluggy.HookspecMarker("fishframe")
 

@@ -7,7 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.errors import DataError
-from fishframe.interfaces import Cells, Table
+from fishframe.kinds.cells import Cells
+from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Indices, Mask
 from fishframe.stock.extent import Extent
 from fishframe.stock.schema import BIOLOGY

@@ -9,7 +9,8 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import ConfigError, DataError
-from fishframe.interfaces import Cells, Table
+from fishframe.kinds.cells import Cells
+from fishframe.kinds.reader import Table
 from fishframe.stock.alignment import align
 from fishframe.stock.extent import Extent, extent_of
 from fishframe.stock.folding import fold

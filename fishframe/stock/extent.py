@@ -7,8 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import ConfigError, DataError
-from fishframe.interfaces import Table
-from fishframe.interfaces.reader import LIMITS
+from fishframe.kinds.reader import LIMITS, Table
 from fishframe.numerics.arrays import Indices
 from fishframe.stock.settings import DataSettings
 from fishframe.text import spans

@@ -11,7 +11,7 @@ import xarray as xr
 
 from fishframe import registry
 from fishframe.errors import DataError
-from fishframe.interfaces import Input, Reader, Table
+from fishframe.kinds.reader import Input, Reader, Table
 from fishframe.stock.settings import DataSettings
 from fishframe.text import listing, spans
 

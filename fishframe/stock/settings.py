@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from fishframe.interfaces.settings import Settings
+from fishframe.kinds.settings import Settings
 
 
 def _ordered(span: tuple[int, int]) -> tuple[int, int]:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import ConfigError, DataError
-from fishframe.interfaces import Table
+from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Indices
 from fishframe.stock.alignment import on_labels
 from fishframe.stock.extent import Extent

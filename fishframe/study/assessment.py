@@ -6,11 +6,14 @@ from typing import Any
 import xarray as xr
 
 from fishframe.cohort.assessment import assess_cohorts
+from fishframe.cohort.estimator import CohortEstimator
 from fishframe.cohort.identification import Identification
 from fishframe.errors import PluginError
-from fishframe.interfaces import CohortEstimator, Model, Noise, variable
-from fishframe.output.schema import FORMAT_VERSION, missing_from
+from fishframe.kinds.estimator import Model
+from fishframe.kinds.noise import Noise
 from fishframe.parallel.threads import serial_blas
+from fishframe.results.building import variable
+from fishframe.results.schema import FORMAT_VERSION, missing_from
 from fishframe.stock import validate
 from fishframe.stock.schema import TABLES
 from fishframe.study.models import ModelSettings

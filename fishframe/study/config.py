@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 
 from fishframe.advice.settings import ForecastSettings
 from fishframe.errors import ConfigError, explained_by
-from fishframe.interfaces.settings import Settings
+from fishframe.kinds.settings import Settings
 from fishframe.stock import DataSettings
 from fishframe.study.diagnostics import DiagnosticSettings
 from fishframe.study.models import ModelSettings

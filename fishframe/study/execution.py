@@ -7,12 +7,13 @@ from typing import Any
 
 import xarray as xr
 
+from fishframe.cohort.estimator import CohortEstimator
 from fishframe.cohort.identification import Identification, identify
 from fishframe.cohort.survey import Survey
 from fishframe.errors import FitError
-from fishframe.interfaces import CohortEstimator, Model
-from fishframe.output.manifest import Manifest
+from fishframe.kinds.estimator import Model
 from fishframe.parallel.threads import serial_blas
+from fishframe.results.manifest import Manifest
 from fishframe.study.assessment import fit
 from fishframe.study.followups import Fitted, FollowUp
 from fishframe.study.jobs import Failure, Job, Workers

@@ -10,7 +10,8 @@ from typing import Any, ClassVar
 import xarray as xr
 
 from fishframe.errors import FitError, IncompatibleError
-from fishframe.interfaces import Model, derive_seed
+from fishframe.kinds.estimator import Model
+from fishframe.numerics.seeds import derive_seed
 from fishframe.study.assessment import fit, model_for
 from fishframe.study.jobs import Failure, Job, open_workers
 from fishframe.study.provenance import packages

@@ -8,7 +8,8 @@ from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
 from fishframe.errors import ConfigError, FishframeError
-from fishframe.interfaces import ProcessPool, available_cores
+from fishframe.parallel.processes import ProcessPool
+from fishframe.parallel.threads import available_cores
 
 Tag = TypeVar("Tag")
 Job: TypeAlias = Callable[[], Any]

@@ -8,8 +8,8 @@ from pydantic import Field, field_validator
 
 from fishframe import registry
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
-from fishframe.interfaces import Estimator, Model
-from fishframe.interfaces.settings import Settings
+from fishframe.kinds.estimator import Estimator, Model
+from fishframe.kinds.settings import Settings
 
 _KINDS = {
     "natural_mortality": "natural-mortality",

@@ -9,7 +9,7 @@ import xarray as xr
 
 from fishframe.advice.catch_options import check_forecast
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
-from fishframe.interfaces import Model
+from fishframe.kinds.estimator import Model
 from fishframe.stock import assemble
 from fishframe.study.config import StudySettings, read_settings
 from fishframe.study.models import ModelSettings

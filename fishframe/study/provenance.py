@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe import registry
-from fishframe.interfaces import Component
+from fishframe.kinds.component import Component
 
 _LIBRARIES = ("fishframe", "numpy", "scipy", "numba", "nlopt", "xarray")
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import xarray as xr
 
-from fishframe.interfaces import Component
+from fishframe.kinds.component import Component
 from fishframe.output.comparison import compare
 from fishframe.output.folder import locked_folder
-from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, Manifest
 from fishframe.output.report import render_report
 from fishframe.output.report.figures import Drawing, Image, draw
 from fishframe.output.tables import to_csv
 from fishframe.output.tree import build_tree
+from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, Manifest
 from fishframe.study.advising import Forecast, ReferencePoints
 from fishframe.study.execution import Execution
 from fishframe.study.followups import FollowUp

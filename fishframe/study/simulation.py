@@ -6,7 +6,7 @@ import xarray as xr
 
 from fishframe import registry
 from fishframe.errors import ConfigError
-from fishframe.interfaces import Simulator
+from fishframe.kinds.simulator import Simulator
 
 
 def simulate(

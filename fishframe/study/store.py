@@ -11,9 +11,9 @@ import xarray as xr
 from fishframe.errors import OutputError
 from fishframe.output import netcdf
 from fishframe.output.folder import Folder
-from fishframe.output.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest, model_file
-from fishframe.output.schema import FORMAT_VERSION, check_version
 from fishframe.output.tables import table_names, tables
+from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest, model_file
+from fishframe.results.schema import FORMAT_VERSION, check_version
 
 
 @dataclass(frozen=True, eq=False)

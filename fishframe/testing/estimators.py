@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 
 from fishframe import registry
 from fishframe.interfaces import Chain, CohortEstimator, Distribution, Estimator, Model
-from fishframe.interfaces.result import TOTALS
 from fishframe.output import netcdf
-from fishframe.output.schema import missing_from
+from fishframe.results.schema import missing_from
+from fishframe.results.totals import TOTALS
 from fishframe.stock import validate
 from fishframe.study.assessment import fit, model_for
 from fishframe.testing.tools import attempting, expect, expect_close, sample_stock

@@ -12,7 +12,7 @@ from fishframe import interfaces, registry, testing
 from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.cli.app import app
 from fishframe.interfaces import Cells
-from fishframe.interfaces.settings import describe_options, summary
+from fishframe.kinds.settings import describe_options, summary
 from fishframe.stock.settings import DataSettings, SourceSettings
 from fishframe.study.config import StudySettings
 from fishframe.study.diagnostics import DiagnosticSettings

@@ -1,7 +1,7 @@
 import numpy as np
 
 from fishframe.interfaces import PROBABILITIES
-from fishframe.interfaces.totals import NORMAL_SCORES, total_intervals, total_weights
+from fishframe.results.totals import NORMAL_SCORES, total_intervals, total_weights
 
 
 def test_intervals_of_a_sum_match_plain_simulation():

@@ -4,7 +4,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import TOTALS, Result, as_dataset
 from fishframe.output.plot.style import (
     BLUE,
     GREY,
@@ -14,6 +13,8 @@ from fishframe.output.plot.style import (
     legend,
     styles,
 )
+from fishframe.results.access import Result, as_dataset
+from fishframe.results.totals import TOTALS
 
 _HISTORY = 15  # years shown before the forecast
 _BOUNDS = ("", "_lower", "_upper")

@@ -4,8 +4,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import Result, as_dataset
-from fishframe.interfaces.totals import NORMAL_SCORES
 from fishframe.numerics.arrays import Array, log_positive
 from fishframe.output.plot.style import (
     BLUE,
@@ -18,6 +16,8 @@ from fishframe.output.plot.style import (
     from_zero,
     legend,
 )
+from fishframe.results.access import Result, as_dataset
+from fishframe.results.totals import NORMAL_SCORES
 
 
 def cohort(result: Result, born: int | None = None, *, ax: Axes | None = None) -> Axes:

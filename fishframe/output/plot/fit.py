@@ -14,7 +14,6 @@ from matplotlib.lines import Line2D
 from fishframe import registry
 from fishframe.cohort.replicate import fitted_noise
 from fishframe.errors import FishframeError
-from fishframe.interfaces.result import Result, as_dataset, split_series
 from fishframe.numerics.arrays import Array
 from fishframe.output.plot.style import (
     BLUE,
@@ -25,6 +24,8 @@ from fishframe.output.plot.style import (
     from_zero,
     legend,
 )
+from fishframe.results.access import Result, as_dataset
+from fishframe.results.building import split_series
 
 
 def fit(result: Result, observations: str | None = None, *, ax: Axes | None = None) -> Axes:

@@ -5,7 +5,6 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import Result, as_dataset
 from fishframe.output.plot.style import (
     COLOURS,
     GREY,
@@ -15,6 +14,7 @@ from fishframe.output.plot.style import (
     from_zero,
     legend,
 )
+from fishframe.results.access import Result, as_dataset
 
 
 def scaled_indices(result: Result, *, ax: Axes | None = None) -> Axes:

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import Result, as_dataset
 from fishframe.numerics.arrays import Array
 from fishframe.output.plot.style import BLUE, GREEN, RED, axes, from_zero, legend
+from fishframe.results.access import Result, as_dataset
 
 
 def mortality(result: Result, *, ax: Axes | None = None) -> Axes:

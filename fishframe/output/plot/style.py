@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fishframe.errors import ConfigError
-from fishframe.interfaces.result import TOTALS, stock_measure
+from fishframe.results.access import stock_measure
+from fishframe.results.totals import TOTALS
 from fishframe.text import suggest
 
 Choice = TypeVar("Choice")

@@ -2,7 +2,6 @@
 
 from matplotlib.axes import Axes
 
-from fishframe.interfaces.result import TOTALS, Result, Results, as_dataset, as_named
 from fishframe.output.plot.style import (
     axes,
     band,
@@ -11,6 +10,8 @@ from fishframe.output.plot.style import (
     legend,
     styles,
 )
+from fishframe.results.access import Result, Results, as_dataset, as_named
+from fishframe.results.totals import TOTALS
 
 
 def stock(result: Result, quantity: str | None = None, *, ax: Axes | None = None) -> Axes:

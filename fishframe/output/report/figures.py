@@ -15,9 +15,10 @@ from matplotlib.figure import Figure
 
 from fishframe import registry
 from fishframe.errors import FishframeError
-from fishframe.interfaces.result import TOTALS, stock_measure
 from fishframe.output import plot
 from fishframe.output.plot.fit import series_groups
+from fishframe.results.access import stock_measure
+from fishframe.results.totals import TOTALS
 
 Drawing: TypeAlias = tuple[str, Callable[..., object]]
 """A caption, and a function that takes `ax`."""

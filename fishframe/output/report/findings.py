@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.interfaces.result import TOTALS, stock_measure
 from fishframe.output.doubts import doubts
 from fishframe.output.numbers import between, significant
 from fishframe.output.tree import manifest_of
+from fishframe.results.access import stock_measure
+from fishframe.results.totals import TOTALS
 from fishframe.text import listing
 
 _TREND_YEARS = 5

@@ -5,9 +5,9 @@ import json
 import pandas as pd
 import xarray as xr
 
-from fishframe.interfaces.result import TOTALS
 from fishframe.output.numbers import between, formatted, significant
 from fishframe.output.tables import listed
+from fishframe.results.totals import TOTALS
 
 
 def catch_options(forecast: xr.Dataset, year: int) -> pd.DataFrame:

@@ -15,11 +15,11 @@ from fishframe.output.comparison import compare
 from fishframe.output.description import describe_model, describe_sources, describe_stock
 from fishframe.output.doubts import doubts
 from fishframe.output.folder import locked_folder
-from fishframe.output.manifest import REPORT, STOCK, Manifest
 from fishframe.output.numbers import comparison_text, significant
 from fishframe.output.report import findings, grids
 from fishframe.output.report.figures import Drawing, Image, advice_drawings, draw, model_drawings
 from fishframe.output.tree import load, manifest_of
+from fishframe.results.manifest import REPORT, STOCK, Manifest
 from fishframe.stock.schema import TABLES
 
 _DETAILED, _OVERLAID = 3, 6

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Model, last_year
-from fishframe.interfaces.parameter import Parametric, without_settings
+from fishframe.kinds.estimator import Model
+from fishframe.kinds.parameter import Parametric, without_settings
+from fishframe.results.totals import last_year
 from fishframe.stock.schema import BIOLOGY, OBSERVATIONS
 
 

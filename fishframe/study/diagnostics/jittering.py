@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import variable
+from fishframe.results.building import variable
 from fishframe.study.diagnostics.refits import Refit, check_count, estimates, refit, stack_refits
 from fishframe.study.followups import Fitted, FollowUp
 from fishframe.study.jobs import Job

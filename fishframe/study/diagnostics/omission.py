@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from fishframe.interfaces.result import split_series
+from fishframe.results.building import split_series
 from fishframe.study.diagnostics.cutting import without_sources
 from fishframe.study.diagnostics.refits import Refit, refit, stack_refits
 from fishframe.study.followups import Fitted, FollowUp

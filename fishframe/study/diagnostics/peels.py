@@ -9,9 +9,10 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import ConfigError
-from fishframe.interfaces import Model, last_year, variable
-from fishframe.interfaces.result import split_series
+from fishframe.kinds.estimator import Model
 from fishframe.numerics.arrays import Array, log_positive
+from fishframe.results.building import split_series, variable
+from fishframe.results.totals import last_year
 from fishframe.study.diagnostics.cutting import peel, series_ends
 from fishframe.study.diagnostics.refits import (
     Refit,

@@ -8,9 +8,10 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import ConfigError
-from fishframe.interfaces import Model, variable
-from fishframe.interfaces.result import TOTALS
+from fishframe.kinds.estimator import Model
 from fishframe.numerics.arrays import Array
+from fishframe.results.building import variable
+from fishframe.results.totals import TOTALS
 from fishframe.study.assessment import fit
 
 

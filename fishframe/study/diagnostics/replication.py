@@ -9,9 +9,10 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import FitError
-from fishframe.interfaces import PROBABILITIES, Estimator, Model, interval, variable
-from fishframe.interfaces.totals import NORMAL_SCORES
+from fishframe.kinds.estimator import Estimator, Model
 from fishframe.numerics.arrays import Array
+from fishframe.results.building import interval, variable
+from fishframe.results.totals import NORMAL_SCORES, PROBABILITIES
 from fishframe.study.diagnostics.refits import check_count, checked_fit, quantities
 from fishframe.study.followups import Fitted, FollowUp
 from fishframe.study.jobs import Job

@@ -6,9 +6,9 @@ from math import comb
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import variable
-from fishframe.interfaces.result import as_dataset
 from fishframe.numerics.arrays import Array
+from fishframe.results.access import as_dataset
+from fishframe.results.building import variable
 from fishframe.study.followups import Derived
 
 

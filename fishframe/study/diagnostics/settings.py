@@ -3,7 +3,7 @@
 import xarray as xr
 from pydantic import Field, field_validator
 
-from fishframe.interfaces.settings import Settings
+from fishframe.kinds.settings import Settings
 from fishframe.study.diagnostics.jittering import Jitter
 from fishframe.study.diagnostics.omission import LeaveOneOut
 from fishframe.study.diagnostics.peels import Retrospective, check_peels

@@ -6,8 +6,8 @@ u is (residual - location) / scale, and k is `asymmetry`: above 1, the lower tai
 import numpy as np
 
 from fishframe.interfaces import Array, Noise, Parameter, Values
+from fishframe_builtin.noise.exponential_sums import exponential_sums
 from fishframe_builtin.noise.location_scale import LOCATION, SCALE, standardise
-from fishframe_builtin.noise.sweeps import exponential_sums
 
 
 class AsymmetricLaplace(Noise):

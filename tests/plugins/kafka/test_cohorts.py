@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.special import expit
 
 from fishframe_builtin.estimators.kafka.cohorts import (
-    Fishery,
+    Removals,
     logistic_analysis,
     recent_analysis,
     with_stand_ins,
@@ -23,7 +23,7 @@ def fished(phi, plus_group):
         numbers[t + 1, 1:] = alive[:-1]
         numbers[t + 1, -1] += alive[-1] * plus_group
     taken = numbers * phi
-    return numbers, Fishery(survival, taken, with_stand_ins(taken), plus_group)
+    return numbers, Removals(survival, taken, with_stand_ins(taken), plus_group)
 
 
 def random_rates():
@@ -35,8 +35,8 @@ def test_exact_catches_and_the_true_logistic_give_the_true_numbers(plus_group):
     phi, curve = random_rates(), 0.8 * expit(1.2 * (AGES - 4.5))
     phi[-1] = curve
     phi[:, -1] = phi[:, -2] if plus_group else curve[-1]
-    numbers, fishery = fished(phi, plus_group)
-    assert_allclose(logistic_analysis(fishery, 2.0, 4.5, 1.2, 0.8), numbers, rtol=1e-12)
+    numbers, removals = fished(phi, plus_group)
+    assert_allclose(logistic_analysis(removals, 2.0, 4.5, 1.2, 0.8), numbers, rtol=1e-12)
 
 
 @pytest.mark.parametrize("plus_group", [False, True])
@@ -44,12 +44,12 @@ def test_exact_catches_and_the_true_recent_level_give_the_true_numbers(plus_grou
     phi = random_rates()
     phi[:, -1] = phi[:, -2]
     phi[-1] = 1 - (1 - phi[-6:-1].mean(axis=0)) ** 1.4
-    numbers, fishery = fished(phi, plus_group)
+    numbers, removals = fished(phi, plus_group)
 
     def level(shares):
-        return np.average(-np.log(1 - shares), weights=fishery.taken[-6:-1].sum(axis=0))
+        return np.average(-np.log(1 - shares), weights=removals.taken[-6:-1].sum(axis=0))
 
-    found, before = recent_analysis(fishery, level(phi[-1]))
+    found, before = recent_analysis(removals, level(phi[-1]))
     assert_allclose(found, numbers, rtol=1e-9)
     assert before == pytest.approx(level(phi[-4:-1].mean(axis=0)), rel=1e-9)
 
@@ -57,8 +57,8 @@ def test_exact_catches_and_the_true_recent_level_give_the_true_numbers(plus_grou
 def test_the_shares_taken_follow_the_papers_recursion():
     catch = np.random.default_rng(2).uniform(5, 50, (YEARS, len(AGES)))
     taken = catch / 0.7**0.2
-    fishery = Fishery(np.full(catch.shape, 0.7), taken, taken, False)
-    phi = taken / logistic_analysis(fishery, 2.0, 5.0, 0.8, 1.0)
+    removals = Removals(np.full(catch.shape, 0.7), taken, taken, False)
+    phi = taken / logistic_analysis(removals, 2.0, 5.0, 0.8, 1.0)
     alpha = catch[1:, 1:] / (0.7 * catch[:-1, :-1])
     assert_allclose(phi[:-1, :-1], phi[1:, 1:] / (alpha + phi[1:, 1:]))
 
@@ -66,9 +66,9 @@ def test_the_shares_taken_follow_the_papers_recursion():
 def test_a_closed_year_takes_no_fish():
     phi = random_rates()
     phi[6] = 0
-    _, fishery = fished(phi, True)
-    numbers, _ = recent_analysis(fishery, 0.4)
-    alive = numbers[6] * fishery.survival[6]
+    _, removals = fished(phi, True)
+    numbers, _ = recent_analysis(removals, 0.4)
+    alive = numbers[6] * removals.survival[6]
     assert_allclose(numbers[7, 1:], [*alive[:-2], alive[-2:].sum()])
     assert (numbers > 0).all()
 
@@ -87,16 +87,16 @@ def test_the_trend_is_the_least_squares_line_within_the_range_of_its_recruits():
 
 
 def test_assumed_cohorts_lose_their_catch_and_leave_the_others_alone():
-    numbers, fishery = fished(random_rates() / 10, False)
-    corrected = with_assumed_recruits(fishery, numbers, 2, 10)
+    numbers, removals = fished(random_rates() / 10, False)
+    corrected = with_assumed_recruits(removals, numbers, 2, 10)
     first, second = (recruit_trend(numbers, YEARS - 2, 10, YEARS - k) for k in (2, 1))
     expected = numbers.copy()
     expected[-2:, 0] = first, second
-    expected[-1, 1] = (first - fishery.taken[-2, 0]) * fishery.survival[-2, 0]
+    expected[-1, 1] = (first - removals.taken[-2, 0]) * removals.survival[-2, 0]
     assert_allclose(corrected, expected)
 
 
 def test_an_assumed_cohort_is_never_smaller_than_its_catch():
-    numbers, fishery = fished(random_rates(), False)
-    fishery.taken[-1, 0] = 1e5
-    assert with_assumed_recruits(fishery, numbers, 1, 10)[-1, 0] > 1e5
+    numbers, removals = fished(random_rates(), False)
+    removals.taken[-1, 0] = 1e5
+    assert with_assumed_recruits(removals, numbers, 1, 10)[-1, 0] > 1e5

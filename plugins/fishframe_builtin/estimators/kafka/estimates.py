@@ -17,11 +17,11 @@ class Estimates:
     def __init__(self, objective: Objective, vector: Array, total: Array | None = None) -> None:
         history = objective.history
         self.found = found = objective.reconstruct(vector)
-        self.fishery = objective.tables(vector)[0]
+        self.removals = objective.tables(vector)[0]
         correction = (found.track.total if total is None else total) / found.numbers.sum(axis=1)
         self.abundance = found.numbers * correction[:, None]
         self.raising = correction if history.absolute_sources else np.ones(len(correction))
-        taken = self.fishery.taken * self.raising[:, None]
+        taken = self.removals.taken * self.raising[:, None]
         self.share_taken = np.minimum(taken / self.abundance, MOST_TAKEN)
         self.natural_mortality = objective.natural_mortality(vector)
         self.fishing_mortality = -np.log1p(-self.share_taken)

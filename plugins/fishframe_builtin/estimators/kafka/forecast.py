@@ -42,10 +42,10 @@ def forecast(objective: Objective, estimates: Estimates, uncertainty: Uncertaint
     known = years - options.young_cohorts
     recruit_variance = np.expm1(recruit_sd(found.numbers, known, span) ** 2)
     process_variance = uncertainty.variance_scale * found.dynamics.variance[-1]
-    survival, raising = estimates.fishery.survival[-1], estimates.raising[-1]
+    survival, raising = estimates.removals.survival[-1], estimates.raising[-1]
     catch_per_fish = survival**options.catch_timing / raising
     # With stand-ins, so that a closed last year still tells how a catch would be shared.
-    selectivity = estimates.fishery.telling[-1] / found.numbers[-1]
+    selectivity = estimates.removals.telling[-1] / found.numbers[-1]
     surveys = _LaterSurveys(objective, estimates, uncertainty.variance_scale)
 
     numbers, phi = estimates.abundance[-1], estimates.share_taken[-1]
@@ -71,7 +71,7 @@ class _LaterSurveys:
     def __init__(self, objective: Objective, estimates: Estimates, variance_scale: float) -> None:
         self.history, self.options = objective.history, objective.options
         self.found = found = estimates.found
-        survival, timing = estimates.fishery.survival[-1], self.history.timing
+        survival, timing = estimates.removals.survival[-1], self.history.timing
         self.seen = found.catchability[:, None] * survival ** timing[:, None]
         self.depleted = objective.depleted
         self.sd = np.sqrt(variance_scale * found.track.index_variance[:, -1])

@@ -4,7 +4,7 @@ import numpy as np
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Model, Parameter, ParameterSet
-from fishframe_builtin.estimators.kafka.cohorts import Fishery, with_stand_ins
+from fishframe_builtin.estimators.kafka.cohorts import Removals, with_stand_ins
 from fishframe_builtin.estimators.kafka.filtering import source_weights
 from fishframe_builtin.estimators.kafka.history import HORIZON, History
 from fishframe_builtin.estimators.kafka.options import Options
@@ -53,7 +53,7 @@ class Objective:
         )
         self.depleted = options.deplete & (history.timing > options.catch_timing)
         self._telling = with_stand_ins(history.catch)
-        self._latest: dict[bytes, tuple[Fishery, Surveys]] = {}
+        self._latest: dict[bytes, tuple[Removals, Surveys]] = {}
 
     def __call__(self, vector: Array) -> float:
         """The negative log likelihood, or another loss brought to its scale, with any penalty.
@@ -98,14 +98,14 @@ class Objective:
         rate = self._form.rate(self.parameters.values(vector, "natural_mortality"), cells)
         return np.array(np.broadcast_to(np.minimum(rate, _DEADLY), cells.shape), float, order="C")
 
-    def tables(self, vector: Array) -> tuple[Fishery, Surveys]:
+    def tables(self, vector: Array) -> tuple[Removals, Surveys]:
         """All that depends on natural mortality alone, which most steps of a search leave as is."""
         key = vector[self._mortality].tobytes()
         tables = self._latest.get(key) or self._tables(self.natural_mortality(vector))
         self._latest = {key: tables}
         return tables
 
-    def _tables(self, mortality: Array) -> tuple[Fishery, Surveys]:
+    def _tables(self, mortality: Array) -> tuple[Removals, Surveys]:
         history, options = self.history, self.options
         raised = np.exp(mortality * options.catch_timing)
         visible = history.counted[:, :-HORIZON] * np.exp(-history.timing[:, None, None] * mortality)
@@ -113,7 +113,7 @@ class Objective:
         taken, telling = (np.ascontiguousarray(c * raised) for c in (history.catch, self._telling))
         surveys = (history.fitted_index, visible, self.depleted, history.catchability)
         return (
-            Fishery(np.exp(-mortality), taken, telling, history.plus_group),
+            Removals(np.exp(-mortality), taken, telling, history.plus_group),
             Surveys(*(np.array(table, float, order="C") for table in surveys)),
         )
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishframe.interfaces import Array, kernel
-from fishframe_builtin.estimators.kafka.cohorts import Fishery, logistic_analysis, recent_analysis
+from fishframe_builtin.estimators.kafka.cohorts import Removals, logistic_analysis, recent_analysis
 from fishframe_builtin.estimators.kafka.filtering import Dynamics, Track, kalman_filter
 from fishframe_builtin.estimators.kafka.recruits import with_assumed_recruits
 
@@ -49,7 +49,7 @@ class Reconstruction(NamedTuple):
 
 @kernel
 def reconstruct(
-    fishery: Fishery,
+    removals: Removals,
     surveys: Surveys,
     rules: Rules,
     terminal: Array,
@@ -60,16 +60,16 @@ def reconstruct(
     """`terminal` holds its rule's parameters. `factor` multiplies the estimated catchabilities."""
     if rules.logistic:
         analysed = logistic_analysis(
-            fishery, rules.first_age, terminal[0], terminal[1], terminal[2]
+            removals, rules.first_age, terminal[0], terminal[1], terminal[2]
         )
         penalty = 0.0
     else:
-        analysed, before = recent_analysis(fishery, terminal[0])
+        analysed, before = recent_analysis(removals, terminal[0])
         score = np.log(terminal[0] / before) / rules.terminal_sd
         penalty = (score**2 + np.log(2 * np.pi * rules.terminal_sd**2)) / 2
-    numbers = with_assumed_recruits(fishery, analysed, rules.young_cohorts, rules.trend_cohorts)
-    total, dynamics = _dynamics(fishery, numbers, process_cv, rules.proportional)
-    catchability, detection = _detection(fishery, surveys, numbers, total, factor)
+    numbers = with_assumed_recruits(removals, analysed, rules.young_cohorts, rules.trend_cohorts)
+    total, dynamics = _dynamics(removals, numbers, process_cv, rules.proportional)
+    catchability, detection = _detection(removals, surveys, numbers, total, factor)
     scaled, sd = _scale(surveys.observed, detection, index_cv, rules.proportional)
     track = kalman_filter(dynamics, scaled, sd, rules.proportional)
     return Reconstruction(
@@ -79,7 +79,7 @@ def reconstruct(
 
 @kernel
 def _dynamics(
-    fishery: Fishery, numbers: Array, cv: float, proportional: bool
+    removals: Removals, numbers: Array, cv: float, proportional: bool
 ) -> tuple[Array, Dynamics]:
     """The cohort equation summed over the ages, so that with no index the filter returns it."""
     years, ages = numbers.shape
@@ -89,7 +89,7 @@ def _dynamics(
         fish, survivors = 0.0, 0.0
         for a in range(ages):
             fish += numbers[t, a]
-            survivors += numbers[t, a] * fishery.survival[t, a]
+            survivors += numbers[t, a] * removals.survival[t, a]
         total[t], survival[t] = fish, survivors / fish
         mean += fish / years
     inflow, variance = np.empty(years - 1), np.empty(years - 1)
@@ -101,7 +101,7 @@ def _dynamics(
 
 @kernel
 def _detection(
-    fishery: Fishery, surveys: Surveys, numbers: Array, total: Array, factor: float
+    removals: Removals, surveys: Surveys, numbers: Array, total: Array, factor: float
 ) -> tuple[Array, Array]:
     """The catchabilities, and H.
 
@@ -115,7 +115,7 @@ def _detection(
         for t in range(years):
             seen = 0.0
             for a in range(ages):
-                present = numbers[t, a] - surveys.depleted[i] * fishery.taken[t, a]
+                present = numbers[t, a] - surveys.depleted[i] * removals.taken[t, a]
                 seen += surveys.visible[i, t, a] * present
             detection[i, t] = seen / total[t]
             if not np.isnan(surveys.observed[i, t]):

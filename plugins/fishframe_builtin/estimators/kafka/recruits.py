@@ -3,7 +3,7 @@
 import numpy as np
 
 from fishframe.interfaces import Array, kernel
-from fishframe_builtin.estimators.kafka.cohorts import MOST_TAKEN, Fishery
+from fishframe_builtin.estimators.kafka.cohorts import MOST_TAKEN, Removals
 
 
 @kernel
@@ -25,7 +25,7 @@ def recruit_trend(numbers: Array, known: int, span: int, year: int) -> float:
 
 
 @kernel
-def with_assumed_recruits(fishery: Fishery, numbers: Array, young: int, span: int) -> Array:
+def with_assumed_recruits(removals: Removals, numbers: Array, young: int, span: int) -> Array:
     """The numbers, with the `young` latest cohorts run forward from the trend of those before.
 
     A cohort is raised wherever the trend leaves it too few fish for its catch.
@@ -36,8 +36,8 @@ def with_assumed_recruits(fishery: Fishery, numbers: Array, young: int, span: in
         fish = recruit_trend(numbers, years - young, span, born)
         for a in range(years - born):
             t = born + a
-            corrected[t, a] = max(fish, fishery.taken[t, a] / MOST_TAKEN)
-            fish = fishery.survival[t, a] * (corrected[t, a] - fishery.taken[t, a])
+            corrected[t, a] = max(fish, removals.taken[t, a] / MOST_TAKEN)
+            fish = removals.survival[t, a] * (corrected[t, a] - removals.taken[t, a])
     return corrected
 
 

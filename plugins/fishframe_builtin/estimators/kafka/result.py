@@ -4,13 +4,6 @@ import numpy as np
 import xarray as xr
 
 from fishframe.interfaces import Fit, Series, build_result, interval, variable
-from fishframe_builtin.estimators.kafka.doubts import (
-    data_doubts,
-    fit_doubts,
-    forecast_doubts,
-    notes,
-    scale_doubts,
-)
 from fishframe_builtin.estimators.kafka.estimates import Estimates
 from fishframe_builtin.estimators.kafka.filtering import smooth, source_weights
 from fishframe_builtin.estimators.kafka.forecast import Forecast, forecast
@@ -19,6 +12,13 @@ from fishframe_builtin.estimators.kafka.objective import Objective
 from fishframe_builtin.estimators.kafka.options import Options
 from fishframe_builtin.estimators.kafka.reconstruction import Reconstruction
 from fishframe_builtin.estimators.kafka.uncertainty import Uncertainty
+from fishframe_builtin.estimators.kafka.warnings import (
+    data_doubts,
+    fit_doubts,
+    forecast_doubts,
+    notes,
+    scale_doubts,
+)
 
 
 def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit) -> xr.Dataset:

@@ -107,17 +107,17 @@ def _cohort_sd(objective: Objective, estimates: Estimates) -> Array:
     A terminal rate errs as much as an age's share taken has lately strayed from a fixed pattern.
     The error is one in numbers, so it fades as the catches are added to them, going backward.
     """
-    fishery, numbers, options = estimates.fishery, estimates.found.numbers, objective.options
-    recent = np.log(fishery.telling / estimates.found.analysed)[:-1][-_SELECTIVITY_YEARS:]
+    removals, numbers, options = estimates.removals, estimates.found.numbers, objective.options
+    recent = np.log(removals.telling / estimates.found.analysed)[:-1][-_SELECTIVITY_YEARS:]
     strays = recent - recent.mean(axis=0)
     strays -= np.median(strays, axis=1, keepdims=True)
     sd = np.zeros(numbers.shape)
     # Capped, since a catch of next to nothing strays without limit on the log scale.
     sd[-1] = np.minimum(strays.std(axis=0, ddof=1), 1.0)
     for year in reversed(range(len(numbers) - 1)):
-        escaped = 1 - fishery.taken[year] / numbers[year]
+        escaped = 1 - removals.taken[year] / numbers[year]
         sd[year, :-1] = escaped[:-1] * sd[year + 1, 1:]
-        if fishery.plus_group:
+        if removals.plus_group:
             sd[year, -1] = escaped[-1] * sd[year + 1, -1]
     known = len(numbers) - options.young_cohorts
     years, ages = np.indices(numbers.shape)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishframe.interfaces import Array, Chain, kernel
 from fishframe_builtin.estimators.centring import centre
-from fishframe_builtin.estimators.grid.curves import BEND, LEFT, SLOPE, VALUE
+from fishframe_builtin.estimators.grid.log_densities import BEND, LEFT, SLOPE, VALUE
 from fishframe_builtin.estimators.grid.tabulation import tabulate
 
 

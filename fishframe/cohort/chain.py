@@ -5,10 +5,11 @@ X[k + 1] = X[k] + drift[k] + process noise
 observed[k] = X[k] + catch noise             the log catch, less the log of the share caught
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar, Protocol
 
-from fishframe.interfaces.distribution import Distribution
+from fishframe.kinds.distribution import Distribution
 from fishframe.numerics.arrays import Array
 
 
@@ -47,3 +48,21 @@ class Posterior:
     """More variables for the result, with steps on the first axis: see `CohortEstimator.extras`."""
     warning: str | None = None
     """A doubt about this chain. The result gives each once, with the cohorts that it concerns."""
+
+
+class ChainSolver(Protocol):
+    """What the cohort model asks of a `CohortEstimator`."""
+
+    name: ClassVar[str]
+    extras: ClassVar[Mapping[str, tuple[str, ...]]]
+
+    @property
+    def boundary_age(self) -> int | None: ...
+
+    @property
+    def boundary_sd(self) -> float | None: ...
+
+    @property
+    def horizon(self) -> int: ...
+
+    def posterior(self, chains: Sequence[Chain]) -> Sequence[Posterior]: ...

@@ -15,7 +15,8 @@ from fishframe.cohort.reconstruction import bridge, log_share_caught
 from fishframe.cohort.residuals import Residuals
 from fishframe.cohort.survey import Survey
 from fishframe.errors import IncompatibleError
-from fishframe.interfaces import Model, ParameterSet
+from fishframe.fitting.parameter_set import ParameterSet
+from fishframe.kinds.estimator import Model
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.text import spans
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fishframe.interfaces.parameter import Values
-from fishframe.interfaces.parameter_set import ParameterSet
+from fishframe.fitting.parameter_set import ParameterSet
+from fishframe.kinds.parameter import Values
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.numerics.covariance import bounded_covariance
 from fishframe.numerics.derivatives import differences

@@ -9,6 +9,14 @@ from scipy.special import ndtri
 
 from fishframe.numerics.arrays import Array
 
+TOTALS = {
+    "total_abundance": "total abundance",
+    "recruits": "recruits",
+    "biomass": "biomass",
+    "spawning_biomass": "spawning biomass",
+    "mean_fishing_mortality": "mean fishing mortality",
+}
+"""The yearly quantities of a result, with their long names."""
 PROBABILITIES = (0.025, 0.5, 0.975)
 """The lower bound, the median and the upper bound, in the order that intervals are stacked."""
 NORMAL_SCORES: Array = ndtri(PROBABILITIES)

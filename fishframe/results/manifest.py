@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from fishframe.errors import OutputError
-from fishframe.output.schema import FORMAT_VERSION, check_version
+from fishframe.results.schema import FORMAT_VERSION, check_version
 
 MANIFEST, STOCK, COMPARISON, REPORT = "study.json", "stock.nc", "comparison.csv", "report.html"
 

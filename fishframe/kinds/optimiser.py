@@ -4,8 +4,8 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fishframe.interfaces.component import Component
-from fishframe.interfaces.problem import Problem, Solution
+from fishframe.kinds.component import Component
+from fishframe.kinds.problem import Problem, Solution
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fishframe.errors import FitError, PluginError
-from fishframe.interfaces.fit import Fit, uncertainty
-from fishframe.interfaces.model import Model
-from fishframe.interfaces.parameter_set import ParameterSet
-from fishframe.interfaces.problem import Problem, Solution
+from fishframe.fitting.fit import Fit, uncertainty
+from fishframe.fitting.parameter_set import ParameterSet
+from fishframe.kinds.estimator import Model
+from fishframe.kinds.problem import Problem, Solution
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.derivatives import differences, hessian
 

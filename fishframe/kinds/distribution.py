@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from fishframe.interfaces.noise import Noise
-from fishframe.interfaces.parameter import Values
+from fishframe.kinds.noise import Noise
+from fishframe.kinds.parameter import Values
 from fishframe.numerics.arrays import Array
 
 

@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 import xarray as xr
 
-from fishframe.interfaces.component import Component
+from fishframe.kinds.component import Component
 
 
 class Simulator(Component):

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeAlias, TypeVar
 
 from pydantic import Field
 
-from fishframe.interfaces.component import Component
+from fishframe.kinds.component import Component
 from fishframe.numerics.arrays import Array
 
 Values: TypeAlias = Mapping[str, Any]

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 
-from fishframe.interfaces.component import Component
+from fishframe.kinds.component import Component
 from fishframe.numerics.arrays import Array
 
 

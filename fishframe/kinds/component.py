@@ -2,7 +2,7 @@
 
 from typing import ClassVar, Self
 
-from fishframe.interfaces.settings import Settings
+from fishframe.kinds.settings import Settings
 
 
 class Component(Settings):

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.errors import DataError
-from fishframe.interfaces.component import Component
+from fishframe.kinds.component import Component
 
 LIMITS = {"bytes": 50_000_000, "cells": 1_000_000, "years": 500, "ages": 200, "sources": 200}
 

@@ -1,7 +1,4 @@
-"""Estimators that work along cohorts.
-
-The cohort model is built on these interfaces, so it is imported only when called.
-"""
+"""Estimators that work along cohorts."""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -11,9 +8,10 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from fishframe.interfaces.chain import Chain, Posterior
-from fishframe.interfaces.estimator import Estimator
-from fishframe.interfaces.model import Model
+from fishframe.cohort.assessment import assess_cohorts, check_cohorts
+from fishframe.cohort.chain import Chain, Posterior
+from fishframe.cohort.replicate import replicate
+from fishframe.kinds.estimator import Estimator, Model
 
 
 class CohortEstimator(Estimator):
@@ -36,19 +34,13 @@ class CohortEstimator(Estimator):
         """Filter and smooth each chain. The chains of one call share their two noises."""
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
-        from fishframe.cohort.assessment import check_cohorts
-
         super().check(stock, model)
         check_cohorts(self, stock, model)
 
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
-        from fishframe.cohort.assessment import assess_cohorts
-
         return assess_cohorts(self, stock, model)
 
     def simulate(
         self, stock: xr.Dataset, model: Model, result: xr.Dataset, rng: np.random.Generator
     ) -> tuple[xr.Dataset, xr.Dataset]:
-        from fishframe.cohort.replicate import replicate
-
         return replicate(stock, model, result, rng)

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from numpy.typing import ArrayLike
 from scipy.sparse import sparray
 
-from fishframe.interfaces.cells import Cells
-from fishframe.interfaces.parameter import Parameter, Parametric, Values
+from fishframe.kinds.cells import Cells
+from fishframe.kinds.parameter import Parameter, Parametric, Values
 
 
 class Mortality(Parametric):

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fishframe.errors import ConfigError, PluginError
-from fishframe.interfaces.parameter import Parameter, Parametric, Values
+from fishframe.kinds.parameter import Parameter, Parametric, Values
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.text import suggest
 

@@ -1,0 +1,1 @@
+"""Fitting parameters: their vector, the search for the best, and its uncertainty."""

@@ -1,0 +1,1 @@
+"""The result dataset: building it, checking it, and finding things in it."""

@@ -1,0 +1,42 @@
+"""Results as users hand them over: datasets, nodes of a study's tree, or several of them."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+import xarray as xr
+
+from fishframe.errors import ConfigError
+
+Result: TypeAlias = xr.Dataset | xr.DataTree
+Results: TypeAlias = xr.DataTree | Mapping[str, Result] | Sequence[Result]
+
+
+def as_dataset(
+    given: xr.Dataset | xr.DataTree, holding: str = "abundance_lower", origin: str = "`assess`"
+) -> xr.Dataset:
+    """A dataset, or a node of the tree from `run`, that must hold a variable from `origin`."""
+    dataset = given.to_dataset() if isinstance(given, xr.DataTree) else given
+    if not isinstance(dataset, xr.Dataset) or holding not in dataset:
+        raise ConfigError(
+            f"This needs a dataset with `{holding}`, as from {origin}. In the results of a study, "
+            'those are `results["model"]` and its children.'
+        )
+    return dataset
+
+
+def as_named(results: Results) -> dict[str, xr.DataTree]:
+    """Several results by name. Those in a list are numbered."""
+    if isinstance(results, xr.DataTree) and "abundance" not in results:
+        return dict(results.children)
+    several = [results] if isinstance(results, xr.Dataset | xr.DataTree) else results
+    named = several.items() if isinstance(several, Mapping) else enumerate(several, 1)
+    return {
+        str(name): it if isinstance(it, xr.DataTree) else xr.DataTree(as_dataset(it))
+        for name, it in named
+    }
+
+
+def stock_measure(*results: xr.Dataset) -> str:
+    """The most telling measure of stock size that all the results have."""
+    measures = ("spawning_biomass", "biomass")
+    return next((m for m in measures if all(m in result for result in results)), "total_abundance")
