@@ -19,6 +19,7 @@ LIMITS = {"bytes": 50_000_000, "cells": 1_000_000, "years": 500, "ages": 200, "s
 class Input:
     """One table to read. `key` is its key in `[data]`, and `sheet` is what followed a `#`.
 
+    The table of one source has a key such as `indices.spring`.
     `first_year` and `first_age` label a matrix that has no header.
     """
 
@@ -33,6 +34,11 @@ class Input:
         if not isinstance(self.content, Path):
             return f"the `{self.key}` table"
         return f"{self.content}#{self.sheet}" if self.sheet else str(self.content)
+
+    @property
+    def holds_sources(self) -> bool:
+        """Whether it is a table of all the indices, or of their CVs."""
+        return self.key in ("indices", "index_cv")
 
     def check_size(self, **counts: int) -> None:
         """Refuse too many `bytes`, `cells`, `years`, `ages` or `sources`, before allocating."""

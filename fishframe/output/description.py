@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.results.totals import last_year
+from fishframe.stock.schema import NO_PLUS_AGE, plus_ages
 from fishframe.text import spans
 
 
@@ -22,18 +23,30 @@ def describe_stock(stock: xr.Dataset) -> str:
 
 
 def describe_sources(stock: xr.Dataset) -> pd.DataFrame:
-    def row(source: xr.Dataset) -> dict[str, str]:
+    def row(source: xr.Dataset, plus_age: int) -> dict[str, str]:
         catchability = float(source["catchability"])
+        held = np.isfinite(source["index"].values)
+        ages = f"{source['first_age'].item()}-{source['last_age'].item()}"
+        if by_age := "index_at_age" in source and source["index_at_age"].notnull().any():
+            cells = source["index_at_age"].notnull()
+            held = cells.any("age").values
+            ages = spans(source["age"].values[cells.any("year").values])
+        has_cvs = any(
+            source[key].notnull().any() for key in ("index_cv", "index_at_age_cv") if key in source
+        )
         return {
             "index": str(source["source"].item()),
             "measures": str(source["measures"].item()),
-            "years": spans(source["year"].values[np.isfinite(source["index"].values)], most=6),
-            "ages": f"{source['first_age'].item()}-{source['last_age'].item()}",
+            "years": spans(source["year"].values[held], most=6),
+            "ages": ages + "+" * (plus_age != NO_PLUS_AGE),
+            "values": ("at age" if by_age else "totals") + ", with CVs" * has_cvs,
             "timing": f"{float(source['timing']):g}",
             "catchability": f"{catchability:g}" if np.isfinite(catchability) else "estimated",
         }
 
-    return pd.DataFrame([row(stock.isel(source=i)) for i in range(stock.sizes["source"])])
+    return pd.DataFrame(
+        [row(stock.isel(source=i), int(age)) for i, age in enumerate(plus_ages(stock))]
+    )
 
 
 def describe_model(model: Mapping[str, Any]) -> str:

@@ -1,19 +1,23 @@
 """A stock as the CSV files and `[data]` table that read back to it."""
 
 import json
+import re
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from fishframe.output.tables import to_csv
-from fishframe.stock.schema import TABLES
+from fishframe.stock.schema import NO_PLUS_AGE, TABLES, plus_ages
 
 
 def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
     """The files by name, and the TOML that names them."""
-    tables = {key: stock[key].to_pandas() for key in TABLES if key in stock}
-    if "index" in stock:
-        tables["indices"] = stock["index"].transpose("year", "source").to_pandas()
+    tables = {key: stock[key].to_pandas() for key in (*TABLES, "catch_cv") if key in stock}
+    if "index" in stock and "index_at_age" not in stock:
+        for key, name in (("indices", "index"), ("index_cv", "index_cv")):
+            if name in stock:
+                tables[key] = stock[name].transpose("year", "source").to_pandas()
     lines = [
         "[data]",
         *(f'{key} = "{key}.csv"' for key in tables),
@@ -22,14 +26,50 @@ def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
     ]
     if "abundance" in stock:
         lines.append(f"abundance_timing = {stock.attrs['abundance_timing']}")
-    for name in stock["source"].values if "index" in stock else []:
-        source = stock.sel(source=name)
-        lines += [
-            f"\n[data.sources.{json.dumps(str(name), ensure_ascii=False)}]",
-            f'measures = "{source["measures"].item()}"',
-            f"timing = {source['timing'].item()}",
-            f"ages = [{source['first_age'].item()}, {source['last_age'].item()}]",
-        ]
-        if np.isfinite(source["catchability"]):
-            lines.append(f"catchability = {source['catchability'].item()}")
+    if "index_at_age" in stock:
+        for key, suffix in (("indices", ""), ("index_cv", "_cv")):
+            named = _tables_of_sources(stock, suffix)
+            lines += [f"\n[data.{key}]"] * bool(named)
+            for name, (stem, table) in named.items():
+                tables[stem] = table
+                lines.append(f'{_quoted(name)} = "{stem}.csv"')
+    for position, plus_age in enumerate(plus_ages(stock) if "index" in stock else []):
+        lines += _source_settings(stock.isel(source=position), plus_age)
     return {f"{key}.csv": to_csv(table) for key, table in tables.items()}, "\n".join(lines) + "\n"
+
+
+def _tables_of_sources(stock: xr.Dataset, suffix: str) -> dict[str, tuple[str, pd.DataFrame]]:
+    """The stem of a file and its table, for each source's values or their CVs."""
+    tables = {}
+    for number, name in enumerate(map(str, stock["source"].values), 1):
+        source = stock.isel(source=number - 1)
+        key = f"index_at_age{suffix}" if _has_ages(source) else f"index{suffix}"
+        if key in source and source[key].notnull().any():
+            table = pd.DataFrame(source[key].to_pandas())
+            words = re.findall(r"[a-z0-9]+", name.lower())[:4]
+            stem = "_".join([f"index{suffix}", str(number), *words])
+            tables[name] = stem, table.dropna(how="all").dropna(axis=1, how="all")
+    return tables
+
+
+def _has_ages(source: xr.Dataset) -> bool:
+    return "index_at_age" in source and bool(source["index_at_age"].notnull().any())
+
+
+def _source_settings(source: xr.Dataset, plus_age: int) -> list[str]:
+    lines = [
+        f"\n[data.sources.{_quoted(str(source['source'].item()))}]",
+        f'measures = "{source["measures"].item()}"',
+        f"timing = {source['timing'].item()}",
+    ]
+    if not _has_ages(source):
+        lines.append(f"ages = [{source['first_age'].item()}, {source['last_age'].item()}]")
+    elif plus_age != NO_PLUS_AGE:
+        lines.append("plus_group = true")
+    if np.isfinite(source["catchability"]):
+        lines.append(f"catchability = {source['catchability'].item()}")
+    return lines
+
+
+def _quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False)

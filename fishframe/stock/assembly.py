@@ -14,10 +14,12 @@ from fishframe.kinds.reader import Table
 from fishframe.stock.alignment import align
 from fishframe.stock.extent import Extent, extent_of
 from fishframe.stock.folding import fold
+from fishframe.stock.known_cvs import cvs_at_age
 from fishframe.stock.loading import load_table
-from fishframe.stock.schema import BIOLOGY, TABLES
+from fishframe.stock.schema import AT_AGE, BIOLOGY, TABLES
 from fishframe.stock.settings import DataSettings
 from fishframe.stock.sources import read_sources, source_variables
+from fishframe.stock.surveys import by_source
 from fishframe.stock.validation import check_values, validate
 from fishframe.text import spans
 
@@ -35,14 +37,20 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     tables = _load(settings, folder)
     details = {key: dict(table.details) for key, table in tables.items()}
     warnings = list(dict.fromkeys(w for table in tables.values() for w in table.warnings))
-    extent = extent_of(tables.get("catch") or tables["catch_biomass"], tables, settings)
-    indices = tables.pop("indices", None)
-    sources = read_sources(indices, settings.sources, extent, warnings) if indices else []
-    last = extent.years[0] + max((len(source.index) for source in sources), default=0) - 1
+    indices, index_cvs = by_source("indices", tables), by_source("index_cv", tables)
+    catch_cv = tables.get("catch_cv")
+    tables = {key: table for key, table in tables.items() if key in AT_AGE}
+    catch = tables.get("catch") or tables["catch_biomass"]
+    extent = extent_of(catch, tables, indices.values(), settings)
+    sources = (
+        read_sources(indices, index_cvs, settings.sources, extent, warnings) if indices else []
+    )
+    last = extent.years[0] + max((len(s.values["index"]) for s in sources), default=0) - 1
     if "abundance" in tables:
         last = extent.observed_years(tables["abundance"].values).max(initial=last)
     cells = _complete(align(tables, extent, extent.years_to(last), warnings))
     _warn_of_absent_catch(cells, extent, warnings)
+    unfolded = cells
     if len(cells.ages) > len(extent.ages):
         cells = fold(cells, extent.ages[-1], warnings)
     stock = xr.Dataset(
@@ -60,8 +68,11 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
             "tables": json.dumps(details),
         },
     )
+    if catch_cv:
+        cvs = cvs_at_age(catch_cv, unfolded.tables["catch"], unfolded, cells.ages[-1], "the catch")
+        stock["catch_cv"] = ("year", "age"), cvs, {"long_name": "known CV of the catch"}
     if sources:
-        stock.update(source_variables(sources, cells.years))
+        stock.update(source_variables(sources, cells.years, cells.ages))
     for axis in stock.coords:
         stock[axis].attrs["long_name"] = axis
     validate(stock)
@@ -71,22 +82,27 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
 def _load(settings: DataSettings, folder: Path) -> dict[str, Table]:
     if (settings.catch is None) == (settings.catch_biomass is None):
         raise ConfigError("The data needs exactly one of `catch` and `catch_biomass`.")
-    if settings.sources and settings.indices is None:
-        raise ConfigError("`sources` describes indices, but the data has no `indices`. Add them.")
+    if settings.indices is None and (settings.sources or settings.index_cv is not None):
+        key = "sources" if settings.sources else "index_cv"
+        raise ConfigError(f"`{key}` describes indices, but the data has no `indices`. Add them.")
     tables = {}
-    for key in ("catch_biomass", *TABLES, "indices"):
-        if getattr(settings, key) is not None:
-            table = tables[key] = load_table(key, settings, folder)
-            _check_axes(key, table)
-            check_values(key, table.values, table.details["from"])
+    for key in settings.tables():
+        table = tables[key] = load_table(key, settings, folder)
+        _check_axes(key, table)
+        check_values(key, table.values, table.details["from"])
     return tables
 
 
 def _check_axes(key: str, table: Table) -> None:
     """Observations are never repeated along an axis, as one value of the biology may be."""
     axes = set(table.values.indexes)
-    if key == "indices":
+    labelled = len(axes) == table.values.ndim
+    if key in ("indices", "index_cv"):
         fits, wanted = {"source", "year"} <= axes, "years and sources, or a Lowestoft survey file"
+    elif key.startswith("indices."):
+        fits, wanted = "year" in axes, "years, with or without ages"
+    elif key.startswith("index_cv.") or key == "catch_cv":
+        fits, wanted = labelled and (key != "catch_cv" or "source" not in axes), "years or ages"
     else:
         fits = "source" not in axes if key in BIOLOGY else axes == {"year", "age"}
         wanted = "years and ages"

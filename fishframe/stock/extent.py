@@ -1,6 +1,6 @@
 """Which years and ages a stock has."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,7 +51,9 @@ class Extent:
             )
 
 
-def extent_of(catch: Table, tables: Mapping[str, Table], settings: DataSettings) -> Extent:
+def extent_of(
+    catch: Table, tables: Mapping[str, Table], indices: Iterable[Table], settings: DataSettings
+) -> Extent:
     labels = catch.values["year"].values
     caught = _years_with_values(catch.values)
     if not len(caught):
@@ -60,7 +62,9 @@ def extent_of(catch: Table, tables: Mapping[str, Table], settings: DataSettings)
     years = years[years <= caught[caught <= years[-1]].max(initial=years[0])]
     catch_ages = _trim("ages", catch.values["age"].values, None)
     ages = _trim("ages", catch_ages, settings.ages)
-    plus_group = _plus_group(tables, ages[-1], catch_ages[-1], settings.plus_group)
+    # An index may have a plus group where the stock has none, so it only ever suggests one.
+    labelled = [*tables.values(), *(indices if settings.plus_group is None else ())]
+    plus_group = _plus_group(labelled, ages[-1], catch_ages[-1], settings.plus_group)
     latest_year = settings.years[1] if settings.years else np.inf
     return Extent(years, ages, plus_group, catch_ages, latest_year)
 
@@ -80,16 +84,12 @@ def _trim(key: str, labels: Indices, span: tuple[int, int] | None) -> Indices:
 
 
 def _plus_group(
-    tables: Mapping[str, Table], last_age: int, last_caught: int, chosen: bool | None
+    tables: Iterable[Table], last_age: int, last_caught: int, chosen: bool | None
 ) -> bool:
-    declared = {
-        table.details["from"]: int(table.values["age"].max())
-        for table in tables.values()
-        if table.plus_group
-    }
+    declared = [(t.details["from"], int(t.values["age"].max())) for t in tables if t.plus_group]
     if chosen is None:
-        return last_caught in declared.values()
-    for name, age in declared.items():
+        return any(age == last_caught for _, age in declared)
+    for name, age in declared:
         if not chosen and age <= last_age:
             raise ConfigError(
                 f"{name} labels its last age {age}+, a plus group, but plus_group = false. Set it "

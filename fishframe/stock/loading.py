@@ -17,13 +17,13 @@ from fishframe.text import listing, spans
 
 
 def load_table(key: str, settings: DataSettings, folder: Path) -> Table:
-    """Read the table under `key`. A list by age comes back with no labels on its ages."""
-    given = getattr(settings, key)
+    """Read what is given under `key`. A list by age comes back with no labels on its ages."""
+    given = settings.tables()[key]
     if isinstance(given, xr.DataArray) and not given.indexes:
         given = given.transpose(..., "age", missing_dims="ignore").values
     if isinstance(given, np.ndarray) and given.ndim < 2:
         given = given.tolist()
-    if _is_number(given):
+    if isinstance(given, Real) and _is_number(given):
         table = Table(xr.DataArray(float(given)), details={"from": "one number"})
     elif isinstance(given, list | tuple) and all(map(_is_number, given)):
         table = Table(xr.DataArray(np.array(given, float), dims="age"), details={"from": "a list"})
@@ -45,7 +45,7 @@ def _content(key: str, given: object, folder: Path) -> tuple[Path | pd.DataFrame
             raise DataError(f"`{key}` has labels on only some of {given.dims}. Label them all.")
         given = given.to_pandas() if given.ndim < 3 else given.to_series().dropna()
     if isinstance(given, pd.Series):
-        return given.to_frame(key if given.name is None else given.name), None
+        return given.to_frame(key.rpartition(".")[2] if given.name is None else given.name), None
     if isinstance(given, pd.DataFrame) or (isinstance(given, np.ndarray) and given.ndim == 2):
         return pd.DataFrame(given), None
     raise DataError(

@@ -1,5 +1,10 @@
 """The variables of a stock."""
 
+import numpy as np
+import xarray as xr
+
+from fishframe.numerics.arrays import Indices
+
 OBSERVATIONS = {"catch": "catch in numbers", "abundance": "survey estimate of abundance"}
 BIOLOGY = {
     "catch_weight": "mean weight in the catch",
@@ -13,13 +18,36 @@ BIOLOGY = {
 TABLES = OBSERVATIONS | BIOLOGY
 """The variables on (year, age), with their long names."""
 
+AT_AGE = ("catch_biomass", *TABLES)
+"""The keys of `[data]` that are put on the years and ages of the catch."""
+
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
+
+INDICES = {
+    "index": (("source", "year"), "index of abundance"),
+    "index_at_age": (("source", "year", "age"), "index of abundance at age"),
+    "index_cv": (("source", "year"), "known CV of an index without ages"),
+    "index_at_age_cv": (("source", "year", "age"), "known CV of the index at age"),
+}
+"""The values of the sources, with their axes and long names."""
+
+CVS = ("catch_cv", "index_cv", "index_at_age_cv")
 
 SOURCE_VARIABLES = {
     "measures": "what the index measures",
     "timing": "time of the survey, as a share of the year",
     "first_age": "youngest age in the index",
     "last_age": "oldest age in the index",
+    "plus_age": "age whose value holds all older fish, or -1",
     "catchability": "known catchability",
 }
 """The variables on (source), with their long names."""
+
+NO_PLUS_AGE = -1
+
+
+def plus_ages(stock: xr.Dataset) -> Indices:
+    """Each source's `plus_age`, which stocks of the first release lack."""
+    if "plus_age" in stock:
+        return np.asarray(stock["plus_age"].values)
+    return np.full(stock.sizes["source"], NO_PLUS_AGE)

@@ -1,10 +1,12 @@
 """The keys of a study file's `[data]`, which are also the arguments of `read_stock`."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from fishframe.kinds.settings import Settings
+from fishframe.stock.schema import AT_AGE
 
 
 def _ordered(span: tuple[int, int]) -> tuple[int, int]:
@@ -14,18 +16,21 @@ def _ordered(span: tuple[int, int]) -> tuple[int, int]:
 
 
 Span = Annotated[tuple[int, int], AfterValidator(_ordered)]
+Measures = Literal["numbers", "biomass", "spawning-biomass", "fishable-biomass", "eggs"]
 Timing = Annotated[float, Field(ge=0, le=1)]
 
 
 class SourceSettings(Settings):
     """What one index measures."""
 
-    measures: Literal["numbers", "biomass", "spawning-biomass", "eggs"] = "numbers"
+    measures: Measures = "numbers"
     """What the index is proportional to."""
     timing: Timing = 0.0
     """When it is taken, as a share of the year."""
     ages: Span | None = None
     """The first and last age that it covers. Default: the file's own, or else all."""
+    plus_group: bool | None = None
+    """Whether its last age holds all older fish. Default: only if labelled so, as in `4+`."""
     catchability: float | None = Field(default=None, gt=0)
     """The index for one unit of what it measures; for eggs, the fecundity. Default: estimated."""
     exclude: bool = False
@@ -42,7 +47,11 @@ class DataSettings(Settings):
     abundance: Any = None
     """Survey estimates of numbers at age, in the units of the catch."""
     indices: Any = None
-    """Indices of abundance: a table of year by source, or a Lowestoft survey file."""
+    """Indices of abundance: one table or Lowestoft file of them all, or a table for each name."""
+    index_cv: Any = None
+    """Known CVs of the indices, laid out as `indices` is."""
+    catch_cv: Any = None
+    """Known CVs of the catch, by year and age or by year alone."""
     catch_weight: Any = None
     """Mean weight at age in the catch. Default: `stock_weight`."""
     stock_weight: Any = None
@@ -73,3 +82,14 @@ class DataSettings(Settings):
     """The first age of matrices that have no header."""
     sources: dict[str, SourceSettings] = Field(default_factory=dict)
     """Settings for each index, by name."""
+
+    def tables(self) -> dict[str, Any]:
+        """The tables that are given. That of one source has a key such as `indices.spring`."""
+        tables = {key: getattr(self, key) for key in (*AT_AGE, "catch_cv")}
+        for key in ("indices", "index_cv"):
+            given = getattr(self, key)
+            if isinstance(given, Mapping):
+                tables |= {f"{key}.{name}": table for name, table in given.items()}
+            else:
+                tables[key] = given
+        return {key: table for key, table in tables.items() if table is not None}

@@ -1,20 +1,22 @@
 """Indices of abundance, and what each of them measures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
 from fishframe.errors import ConfigError, DataError
+from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Indices
 from fishframe.stock.alignment import on_labels
 from fishframe.stock.extent import Extent
 from fishframe.stock.folding import sum_ages
-from fishframe.stock.schema import SOURCE_VARIABLES
+from fishframe.stock.known_cvs import cvs_at_age, cvs_by_year
+from fishframe.stock.schema import INDICES, NO_PLUS_AGE, SOURCE_VARIABLES
 from fishframe.stock.settings import SourceSettings
-from fishframe.text import spans, suggest
+from fishframe.text import listing, spans, suggest
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,122 +24,189 @@ class Source:
     """One index on the stock's ages, from the stock's first year to its own last."""
 
     name: str
-    index: Array
-    at_age: Array
+    values: Mapping[str, Array]
+    """Those of `INDICES` that it has."""
     facts: Mapping[str, object]
     """A value for each of `SOURCE_VARIABLES`."""
 
 
 def read_sources(
-    table: Table, chosen: Mapping[str, SourceSettings], extent: Extent, warnings: list[str]
+    tables: Mapping[str, Table],
+    cvs: Mapping[str, Table],
+    chosen: Mapping[str, SourceSettings],
+    extent: Extent,
+    warnings: list[str],
 ) -> list[Source]:
     """The indices that the stock can use. Settings in the study win over those in the file."""
-    names = [str(name) for name in table.values["source"].values]
-    if len(set(names)) < len(names):
-        raise DataError(f"{table.details['from']} has two sources of one name. Rename one.")
-    for name in chosen:
-        if name not in names:
-            raise ConfigError(
-                f"sources: the indices have no source '{name}'. {suggest(name, names)}"
-            )
+    _check_names("sources", chosen, tables)
+    _check_names("index_cv", cvs, tables)
     sources = []
-    for position, name in enumerate(names):
+    for name, table in tables.items():
         overrides = chosen[name].model_dump(exclude_unset=True) if name in chosen else {}
         settings = SourceSettings(**{**table.sources.get(name, {}), **overrides})
         if settings.exclude:
             continue
-        values = table.values.isel(source=position, drop=True)
-        if source := _source(name, values, settings, extent, warnings):
+        cv = cvs[name] if name in cvs and cvs[name].values.notnull().any() else None
+        if source := _source(name, table, cv, settings, extent, warnings):
             sources.append(source)
-            guessed = (key for key in table.guesses if key[0] == name and key[1] not in overrides)
-            warnings.extend(table.guesses[key] for key in guessed)
+            warnings.extend(
+                text for (_, key), text in table.guesses.items() if key not in overrides
+            )
         else:
             warnings.append(f"The index '{name}' is left out: it misses the stock's years or ages.")
     if not sources:
+        files = listing(dict.fromkeys(table.details["from"] for table in tables.values()))
         raise DataError(
-            f"No index in {table.details['from']} overlaps the catch's years, "
-            f"{spans(extent.years)}, and ages, {spans(extent.ages)}. Check its years and ages, "
-            "and `exclude`."
+            f"No index in {files} overlaps the catch's years, {spans(extent.years)}, and ages, "
+            f"{spans(extent.ages)}. Check its years and ages, and `exclude`."
         )
-    extent.check_plus_group(table)
     return sources
 
 
-def source_variables(sources: Sequence[Source], years: Indices) -> xr.Dataset:
+def source_variables(sources: Sequence[Source], years: Indices, ages: Indices) -> xr.Dataset:
     """The stock's variables on `source`."""
-    index = np.full((len(sources), len(years)), np.nan)
-    at_age = np.full((*index.shape, sources[0].at_age.shape[1]), np.nan)
-    for row, source in enumerate(sources):
-        index[row, : len(source.index)] = source.index
-        at_age[row, : len(source.index)] = source.at_age
-    variables = xr.Dataset(
-        {"index": (("source", "year"), index, {"long_name": "index of abundance"})},
-        {"source": np.array([source.name for source in sources], object)},
-    )
-    if not np.isnan(at_age).all():
-        long_name = "index of abundance at age"
-        variables["index_at_age"] = ("source", "year", "age"), at_age, {"long_name": long_name}
+    variables = xr.Dataset(coords={"source": np.array([s.name for s in sources], object)})
+    sizes = {"source": len(sources), "year": len(years), "age": len(ages)}
+    for key, (dims, long_name) in INDICES.items():
+        if any(key in source.values for source in sources):
+            stack = np.full([sizes[dim] for dim in dims], np.nan)
+            for layer, source in zip(stack, sources, strict=True):
+                if key in source.values:
+                    layer[: len(source.values[key])] = source.values[key]
+            variables[key] = dims, stack, {"long_name": long_name}
     for key, long_name in SOURCE_VARIABLES.items():
         facts = [source.facts[key] for source in sources]
         variables[key] = "source", facts, {"long_name": long_name}
     return variables
 
 
+def _check_names(key: str, names: Iterable[str], known: Mapping[str, Table]) -> None:
+    for name in names:
+        if name not in known:
+            raise ConfigError(f"{key}: the indices have no source '{name}'. {suggest(name, known)}")
+
+
 def _source(
-    name: str, values: xr.DataArray, settings: SourceSettings, extent: Extent, warnings: list[str]
+    name: str,
+    table: Table,
+    cv: Table | None,
+    settings: SourceSettings,
+    extent: Extent,
+    warnings: list[str],
 ) -> Source | None:
-    observed = extent.observed_years(values)
+    observed = extent.observed_years(table.values)
     if not len(observed) or observed.min() > extent.years[-1] + 1:
         return None
-    years, label = extent.years_to(observed.max()), f"The index '{name}'"
-    held = values["age"].values[values.notnull().any("year")] if "age" in values.dims else None
-    if held is not None and held.max() < 0:
-        values, held = values.sel(age=-1, drop=True), None
-    first, last = _covered_ages(name, held, settings, extent)
-    inside = (extent.ages >= first) & (extent.ages <= last)
-    if not inside.any():
+    by_age = "age" in table.values.dims
+    first, last, is_plus = _covered_ages(name, table, settings, extent)
+    ages = extent.ages[(extent.ages >= first) & (extent.ages <= last)]
+    if not len(ages):
         return None
-    ages = extent.ages[inside]
     if first < ages[0] or (last > ages[-1] and not extent.plus_group):
-        effect = "It is compared with those alone" if held is None else "The others are left out"
+        effect = "The others are left out" if by_age else "It is compared with those alone"
         warnings.append(
-            f"{label} covers ages {first}-{last}, of which the stock has {spans(ages)}. {effect}."
+            f"The index '{name}' covers ages {first}-{last}, of which the stock has "
+            f"{spans(ages)}. {effect}."
         )
-    at_age = np.full((len(years), len(extent.ages)), np.nan)
-    if held is None:
-        index = on_labels(values, years, ages[:1])[:, 0]
+        is_plus = is_plus and (extent.plus_group or last == ages[-1])
+    cells = Cells(extent.years_to(observed.max()), ages, {})
+    plus_age = NO_PLUS_AGE
+    if by_age:
+        values = _at_age(name, table, cv, cells, is_plus, extent, warnings)
+        held = extent.ages[~np.isnan(values["index_at_age"]).all(axis=0)]
+        if not len(held):
+            return None
+        if is_plus and held[-1] == ages[-1]:
+            plus_age = held[-1]
+        ages = held if plus_age == NO_PLUS_AGE else extent.ages[extent.ages >= held[0]]
     else:
-        at_age[:, inside] = on_labels(values, years, ages)
-        if extent.plus_group and last > ages[-1]:
-            older = on_labels(values, years, np.arange(ages[-1], last + 1))
-            at_age[:, -1] = sum_ages(older, years, label, warnings)
-        index = at_age[:, inside].sum(axis=1)
-        if (partial := np.isnan(index) & ~np.isnan(at_age).all(axis=1)).any():
-            warnings.append(
-                f"{label} lacks some of its ages in {spans(years[partial])}, so its total is "
-                "missing there. To use those years, narrow its `ages`."
-            )
+        values = {"index": on_labels(table.values, cells.years, ages[:1])[:, 0]}
+        if cv:
+            values["index_cv"] = cvs_by_year(cv, values["index"], cells, f"the index '{name}'")
+    if plus_age != NO_PLUS_AGE and not extent.plus_group:
+        warnings.append(
+            f"The index '{name}' ends in the plus group {plus_age}+, but the stock has none. It "
+            f"is compared with fish up to age {ages[-1]} only."
+        )
     facts = {
         "measures": settings.measures,
         "timing": settings.timing,
         "first_age": ages[0],
         "last_age": ages[-1],
+        "plus_age": plus_age,
         "catchability": settings.catchability or np.nan,
     }
-    return None if np.isnan(index).all() else Source(name, index, at_age, facts)
+    return Source(name, values, facts)
 
 
 def _covered_ages(
-    name: str, held: Indices | None, settings: SourceSettings, extent: Extent
-) -> tuple[int, int]:
-    """The first and last age of an index, given the ages at which the file has values."""
-    if held is None:
-        return settings.ages or (extent.ages[0], extent.ages[-1])
-    first, last = settings.ages or (held.min(), held.max())
-    if first < held.min() or last > held.max():
+    name: str, table: Table, settings: SourceSettings, extent: Extent
+) -> tuple[int, int, bool]:
+    """The first and last age of an index, and whether the last holds all older fish."""
+    if "age" not in table.values.dims:
+        if settings.plus_group:
+            raise ConfigError(
+                f"sources.{name}: this index has no ages, so it can have no plus group. Say "
+                "which ages it covers with `ages`."
+            )
+        first, last = settings.ages or (extent.ages[0], extent.ages[-1])
+        return first, last, False
+    held = table.values["age"].values
+    first, last = settings.ages or (held[0], held[-1])
+    if first < held[0] or last > held[-1]:
         raise ConfigError(
             f"sources.{name}: ages = [{first}, {last}], but the file has values only at ages "
             f"{spans(held)}. Narrow `ages`, or leave it out."
         )
-    # The plus group holds all older fish, in the index as in the stock.
-    return first, held.max() if extent.plus_group and last >= extent.ages[-1] else last
+    labelled = table.plus_group and last == held[-1]
+    if labelled and settings.plus_group is False:
+        raise ConfigError(
+            f"sources.{name}: {table.details['from']} labels its last age {last}+, but "
+            "plus_group = false. Set it to true, or leave that age out with `ages`."
+        )
+    # The stock's plus group holds all older fish, in the index as in the stock.
+    shared = extent.plus_group and last >= extent.ages[-1]
+    return first, last, bool(settings.plus_group or labelled or shared)
+
+
+def _at_age(
+    name: str,
+    table: Table,
+    cv: Table | None,
+    cells: Cells,
+    is_plus: bool,
+    extent: Extent,
+    warnings: list[str],
+) -> dict[str, Array]:
+    """The values of an index at the ages of `cells`, and their total."""
+    years, first, last = cells.years, cells.ages[0], cells.ages[-1]
+    oldest = max(last, int(table.values["age"].max())) if is_plus else last
+    unfolded = Cells(years, np.arange(first, oldest + 1), {})
+    numbers = on_labels(table.values, years, unfolded.ages)
+    kept = numbers[:, : len(cells.ages)].copy()
+    if oldest > last:
+        kept[:, -1] = sum_ages(numbers[:, last - first :], years, f"The index '{name}'", warnings)
+    values = {"index_at_age": kept}
+    if cv:
+        values["index_at_age_cv"] = cvs_at_age(cv, numbers, unfolded, last, f"the index '{name}'")
+    margins = (0, 0), (first - extent.ages[0], extent.ages[-1] - last)
+    padded = {key: np.pad(array, margins, constant_values=np.nan) for key, array in values.items()}
+    return {"index": _total(name, kept, cells, warnings), **padded}
+
+
+def _total(name: str, at_age: Array, cells: Cells, warnings: list[str]) -> Array:
+    """The sum over the ages that the index ever has, in the years that have them all."""
+    held = ~np.isnan(at_age).all(axis=0)
+    ages = cells.ages[held]
+    if len(ages) and (lacking := set(range(ages[0], ages[-1])) - set(ages)):
+        warnings.append(
+            f"The index '{name}' has no values at age {spans(lacking)}. Its total is "
+            f"the sum of ages {spans(ages)} only."
+        )
+    total: Array = at_age[:, held].sum(axis=1)
+    if (partial := np.isnan(total) & ~np.isnan(at_age).all(axis=1)).any():
+        warnings.append(
+            f"The index '{name}' lacks some of its ages in {spans(cells.years[partial])}. An "
+            "estimator that fits each age uses those years, and one that fits the total does not."
+        )
+    return total

@@ -4,7 +4,13 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import DataError
-from fishframe.stock.schema import SHARES, TABLES
+from fishframe.stock.schema import CVS, INDICES, NO_PLUS_AGE, SHARES, TABLES, plus_ages
+from fishframe.text import spans
+
+_AXES: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys((*TABLES, "catch_cv"), ("year", "age")),
+    **{name: dims for name, (dims, _) in INDICES.items()},
+}
 
 
 def validate(stock: xr.Dataset) -> None:
@@ -22,13 +28,37 @@ def validate(stock: xr.Dataset) -> None:
             raise DataError(f"The stock's {axis}s must be whole numbers that rise by one.")
         if len(labels) < 2:
             raise DataError(f"A stock needs two or more {axis}s. Check the catch and `{axis}s`.")
-    for name in (*TABLES, "index"):
+    for name, dims in _AXES.items():
         if name in stock:
-            if name in TABLES and stock[name].dims != ("year", "age"):
-                raise DataError(f"`{name}` must lie on (year, age), not {stock[name].dims}.")
+            # Estimators have always had to transpose `index` for themselves.
+            if stock[name].dims not in (dims, dims[::-1] if name == "index" else dims):
+                raise DataError(
+                    f"`{name}` must lie on ({', '.join(dims)}), not {stock[name].dims}."
+                )
             check_values(name, stock[name], f"`{name}`")
+            if name in CVS and (stock[name].values == 0).any():
+                raise DataError(f"`{name}` has a CV of 0. Write NaN where there is no CV.")
+    if "index_at_age" in stock:
+        _check_ages_of_sources(stock)
     if not (stock["catch"].values > 0).any():
         raise DataError("The catch has no value above zero. Check the table, `years` and `ages`.")
+
+
+def _check_ages_of_sources(stock: xr.Dataset) -> None:
+    """The values at age must lie within the ages that each source is said to cover."""
+    if absent := [name for name in ("index", "first_age", "last_age") if name not in stock]:
+        raise DataError(f"The stock has `index_at_age`, but no `{absent[0]}`. Use `read_stock`.")
+    ages, plus = stock["age"].values, plus_ages(stock)
+    first = stock["first_age"].values
+    last = np.where(plus == NO_PLUS_AGE, stock["last_age"].values, plus)
+    held = ~np.isnan(stock["index_at_age"].values).all(axis=1)
+    outside = held & ((ages < first[:, None]) | (ages > last[:, None]))
+    for row in np.flatnonzero(outside.any(axis=1)):
+        raise DataError(
+            f"`index_at_age` has values of '{stock['source'].values[row]}' at age "
+            f"{spans(ages[outside[row]])}, outside its ages {first[row]}-{last[row]}. Correct its "
+            "`first_age`, `last_age` or `plus_age`."
+        )
 
 
 def check_values(key: str, table: xr.DataArray, label: str) -> None:

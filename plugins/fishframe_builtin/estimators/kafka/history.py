@@ -102,11 +102,16 @@ def _refuse_gaps(cells: Cells) -> None:
 
 def _counted(stock: xr.Dataset) -> Array:
     cells = Cells.of(stock)
-    facts = (stock[key].values for key in ("source", "measures", "first_age", "last_age"))
+    facts = (stock[key].values for key in ("source", "measures"))
     observed = stock["index"].transpose("source", "year").values > 0
     counted = np.ones((len(observed), *cells.shape))
-    for row, seen, name, measures, first, last in zip(counted, observed, *facts, strict=True):
-        row *= (cells.ages >= first) & (cells.ages <= last)
+    counted *= _ages_in_totals(stock)[:, None]
+    for row, seen, name, measures in zip(counted, observed, *facts, strict=True):
+        if measures not in _MEASURES:
+            raise IncompatibleError(
+                f"'kafka' cannot use the index '{name}', which measures {measures}. Choose the "
+                "estimator 'state-space', or `exclude` the index."
+            )
         for table in _MEASURES[measures]:
             if table not in cells.tables:
                 raise IncompatibleError(
@@ -119,3 +124,15 @@ def _counted(stock: xr.Dataset) -> Array:
                 f"{spans(cells.years[blind])}. Check its `ages`, the weights and the maturity."
             )
     return counted
+
+
+def _ages_in_totals(stock: xr.Dataset) -> Array:
+    """(source, age): 1 at the ages that each index sums. An age that it always lacks is not one."""
+    ages = stock["age"].values
+    first, last = (stock[key].values[:, None] for key in ("first_age", "last_age"))
+    summed = (ages >= first) & (ages <= last)
+    if "index_at_age" in stock:
+        held = ~np.isnan(stock["index_at_age"].values).all(axis=1)
+        older_held = np.maximum.accumulate(held[:, ::-1], axis=1)[:, ::-1]
+        summed &= held | ~older_held
+    return np.asarray(summed, float)

@@ -25,10 +25,12 @@ def replicate(
         variance *= (total / track.predicted) ** 2
     drawn = found.detection * _draw(rng, total, variance)
     index = history.stock["index"].transpose("source", "year")
-    stock = history.stock.drop_vars("index_at_age", errors="ignore")
+    stock = history.stock.assign(index=index.where(np.isnan(history.fitted_index), drawn))
+    if "index_at_age" in stock:  # it tells which ages each total sums
+        stock["index_at_age"] = stock["index_at_age"] * (stock["index"] / index).fillna(1)
     truth = Estimates(objective, vector, total).totals
     return (
-        stock.assign(index=index.where(np.isnan(history.fitted_index), drawn)),
+        stock,
         xr.Dataset({name: ("year", row) for name, row in truth.items()}, {"year": index["year"]}),
     )
 

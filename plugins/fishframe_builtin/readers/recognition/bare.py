@@ -23,7 +23,7 @@ def read_bare(rows: Sequence[Row], reading: Reading) -> Table:
     columns = sorted({cell.column for row in rows for cell in filled(row)})
     top = [cell_at(rows[0], column) for column in columns]
     given = reading.given
-    if given.key == "indices":
+    if given.holds_sources:
         raise reading.error(top[0].place, "indices need a header, such as year,acoustic,trawl.")
     check_lengths(rows, columns, reading)
     margin = [cell_at(row, columns[0]) for row in rows]

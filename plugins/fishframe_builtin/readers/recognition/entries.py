@@ -1,6 +1,7 @@
 """From labelled cells to a table: the step that all layouts end in."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 import xarray as xr
@@ -8,7 +9,7 @@ import xarray as xr
 from fishframe.interfaces import Array, Table, spans
 from fishframe_builtin.readers.numerals import read_numbers
 from fishframe_builtin.readers.reading import Cell, Reading
-from fishframe_builtin.readers.recognition.labels import declares_plus_group, label_of
+from fishframe_builtin.readers.recognition.labels import label_of, marks_plus_groups, plus_age
 
 MISSING_CODES = (-1, -9, -99, -999)
 _EXAMPLES = {"year": "a year, such as 1995", "age": "an age, such as 3 or 10+", "source": "a name"}
@@ -30,11 +31,31 @@ def tabulate(
     _refuse_repeats(slots.tolist(), margins, reading)
     values = np.full(shape, np.nan)
     values.flat[slots] = _values(cells, margins, reading)
-    plus_group = "age" in margins and declares_plus_group(
-        list(dict.fromkeys(margins["age"])), reading
-    )
     table = xr.DataArray(values, coords, list(coords))
-    return Table(table, plus_group, details=reading.details, warnings=reading.warnings)
+    plus_group, sources = False, {}
+    if "age" in margins and marks_plus_groups(margins["age"], reading):
+        if "source" in margins:
+            sources = _plus_groups_of_sources(table, margins, reading)
+            oldest = table.isel(age=-1).notnull().any("year").values
+            plus_group = any(s["plus_group"] for s in compress(sources.values(), oldest))
+        else:
+            plus_group = plus_age(margins["age"], reading) is not None
+    return Table(table, plus_group, sources, reading.details, reading.warnings)
+
+
+def _plus_groups_of_sources(
+    table: xr.DataArray, margins: Mapping[str, Sequence[Cell]], reading: Reading
+) -> dict[str, dict[str, bool]]:
+    """Whether each source's oldest age with a value is labelled as a plus group."""
+    labels: dict[str, list[Cell]] = {}
+    for source, age in zip(margins["source"], margins["age"], strict=True):
+        labels.setdefault(str(label_of("source", source)), []).append(age)
+    sources = {}
+    for name, ages in labels.items():
+        oldest = plus_age(ages, reading)
+        held = oldest is not None and table.sel(source=name, age=oldest).notnull().any()
+        sources[name] = {"plus_group": bool(held)}
+    return sources
 
 
 def _axis(axis: str, margin: Sequence[Cell], reading: Reading) -> tuple[np.ndarray, list[int]]:

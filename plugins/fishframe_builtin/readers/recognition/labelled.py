@@ -38,7 +38,7 @@ def read_wide(
         reading.warn(
             headings[0].place,
             "each column is taken as an index of its own. If they are the ages of one survey, "
-            "give it in long form (source, year, age, value), or as `abundance`.",
+            "give it a name, as in indices = { spring = 'spring.csv' }.",
         )
     margins = {}
     if down:
@@ -71,7 +71,7 @@ def read_long(
     rows = _data_rows(header, dict(axes.items()), body, reading)
     columns = _value_columns(header, list(axes.values()), rows, None, reading)
     margins = {axis: [cell_at(row, cell.column) for row in rows] for axis, cell in axes.items()}
-    if reading.given.key == "indices" and "source" not in axes:
+    if reading.given.holds_sources and "source" not in axes:
         margins = {axis: margin * len(columns) for axis, margin in margins.items()}
         margins["source"] = [heading for heading in columns for _ in rows]
     else:
@@ -136,8 +136,8 @@ def _value_columns(
 
 def _value_column(headings: list[Cell], corner: Cell, reading: Reading) -> list[Cell]:
     """The only column of values, or of several the one named after the key."""
-    key = reading.given.key
-    named = [cell for cell in headings if cell.text.lower() == key]
+    key = reading.given.key.split(".", 1)[-1]
+    named = [cell for cell in headings if cell.text.lower() == key.lower()]
     if len(named or headings) > 1:
         raise reading.error(
             f"row {corner.row}",

@@ -104,12 +104,16 @@ def label_of(axis: str, cell: Cell) -> int | str | None:
     return year_of(cell) if axis == "year" else age_of(cell)
 
 
-def declares_plus_group(cells: Sequence[Cell], reading: Reading) -> bool:
-    """Whether the oldest of these ages is labelled as in `10+`."""
-    matches = {cell: match for cell in cells if (match := _AGE.fullmatch(_spelling(cell)))}
-    ages = {int(match["age"]) for match in matches.values()}
-    marked = [cell for cell, match in matches.items() if match["plus"]]
-    if len(marked) == len(matches) and len(ages) > 1:
+def _has_plus(cell: Cell) -> bool:
+    match = _AGE.fullmatch(_spelling(cell))
+    return bool(match and match["plus"])
+
+
+def marks_plus_groups(ages: Sequence[Cell], reading: Reading) -> bool:
+    """Whether a `+` among these labels marks a plus group."""
+    labels = list(dict.fromkeys(ages))
+    marked = list(filter(_has_plus, labels))
+    if len(marked) == len(labels) and len(set(map(age_of, labels))) > 1:
         # In Russian usage `3+` is a fish in its fourth year.
         reading.warn(
             marked[0].place,
@@ -117,11 +121,19 @@ def declares_plus_group(cells: Sequence[Cell], reading: Reading) -> bool:
             "is one.",
         )
         return False
+    return bool(marked)
+
+
+def plus_age(ages: Sequence[Cell], reading: Reading) -> int | None:
+    """The oldest of these ages, if it is labelled as in `10+`."""
+    labels = list(dict.fromkeys(ages))
+    oldest = max(age_of(cell) or 0 for cell in labels)
+    marked = list(filter(_has_plus, labels))
     for cell in marked:
-        if age_of(cell) != max(ages):
+        if age_of(cell) != oldest:
             raise reading.error(
                 cell.place,
-                f"{cell} is a plus group, but the table goes on to age {max(ages)}. Only the "
+                f"{cell} is a plus group, but the table goes on to age {oldest}. Only the "
                 "oldest age can be one.",
             )
-    return bool(marked)
+    return oldest if marked else None

@@ -89,7 +89,8 @@ def _refuse_unused_header(titles: Sequence[Row], values: Row, reading: Reading) 
 
 def _read_under(row: Row, body: Sequence[Row], data: list[Row], reading: Reading) -> Table | None:
     """The table that has this row as its header, if it is one."""
-    if len(data) == 1 and reading.given.key not in _OBSERVATIONS and _heads_one_row(row, data[0]):
+    observed = reading.given.key.partition(".")[0] in _OBSERVATIONS or reading.given.holds_sources
+    if len(data) == 1 and not observed and _heads_one_row(row, data[0]):
         return read_row(row, data[0], reading)
     header = _with_corner(row, data, reading)
     named = _named_columns(header, data)
@@ -100,7 +101,7 @@ def _read_under(row: Row, body: Sequence[Row], data: list[Row], reading: Reading
         return None
     if "year" in named and len(named) > 1:
         return read_long(header, named, body, reading)
-    axes = _axes(corner, labels, data, "source" if reading.given.key == "indices" else "age")
+    axes = _axes(corner, labels, data, "source" if reading.given.holds_sources else "age")
     if axes and names_cohorts(corner):
         raise reading.error(corner.place, f"the table is by {corner}. Give it by calendar year.")
     return read_wide(header, corner, body, axes, reading) if axes else None
