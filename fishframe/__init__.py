@@ -14,15 +14,16 @@ from fishframe.errors import (
 )
 
 if TYPE_CHECKING:
+    from fishframe import plot
     from fishframe.advice.catch_options import forecast
     from fishframe.advice.per_recruit import reference_points
-    from fishframe.output import plot
-    from fishframe.output.comparison import compare
     from fishframe.output.tree import load
     from fishframe.registry import register
+    from fishframe.review.comparison import compare
     from fishframe.stock import read_stock
     from fishframe.study.assessment import assess
-    from fishframe.study.diagnostics import (
+    from fishframe.study.diagnosing import (
+        diagnose,
         hindcast,
         jitter,
         leave_one_out,
@@ -37,20 +38,21 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command line starts without the numerical libraries.
 _HOMES = {
     "assess": "study.assessment",
-    "compare": "output.comparison",
+    "compare": "review.comparison",
+    "diagnose": "study.diagnosing",
     "forecast": "advice.catch_options",
-    "hindcast": "study.diagnostics",
-    "jitter": "study.diagnostics",
-    "leave_one_out": "study.diagnostics",
+    "hindcast": "study.diagnosing",
+    "jitter": "study.diagnosing",
+    "leave_one_out": "study.diagnosing",
     "load": "output.tree",
-    "profile": "study.diagnostics",
+    "profile": "study.diagnosing",
     "read_stock": "stock",
     "reference_points": "advice.per_recruit",
     "register": "registry",
-    "retrospective": "study.diagnostics",
+    "retrospective": "study.diagnosing",
     "run": "study.runner",
-    "runs_test": "study.diagnostics",
-    "self_test": "study.diagnostics",
+    "runs_test": "study.diagnosing",
+    "self_test": "study.diagnosing",
     "simulate": "study.simulation",
 }
 
@@ -64,6 +66,7 @@ __all__ = [
     "PluginError",
     "assess",
     "compare",
+    "diagnose",
     "forecast",
     "hindcast",
     "jitter",
@@ -86,7 +89,7 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
     if name == "plot":
-        return import_module(f"{__name__}.output.plot")
+        return import_module(f"{__name__}.plot")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

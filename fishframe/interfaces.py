@@ -2,21 +2,26 @@
 
 from fishframe.cohort.chain import Chain, Posterior
 from fishframe.cohort.estimator import CohortEstimator
+from fishframe.drawing import Axes, Figures, axes, legend, styles
 from fishframe.fitting.fit import Fit
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.fitting.search import fit_parameters
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.component import Component
+from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.kinds.distribution import Distribution
 from fishframe.kinds.estimator import Estimator, Model
 from fishframe.kinds.harvest_rule import HarvestRule
+from fishframe.kinds.label import Label
 from fishframe.kinds.mortality import FishingMortality, Mortality, NaturalMortality
 from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
-from fishframe.kinds.parameter import Parameter, Values
+from fishframe.kinds.parameter import Parameter, Parametric, Values
 from fishframe.kinds.problem import LocalModel, Problem, Solution
 from fishframe.kinds.reader import Input, Reader, Table
+from fishframe.kinds.settings import Settings
 from fishframe.kinds.simulator import Simulator
+from fishframe.kinds.slot import Slot
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.dynamics import grow_older, share_caught
 from fishframe.numerics.kernel import kernel
@@ -24,24 +29,34 @@ from fishframe.numerics.seeds import derive_seed
 from fishframe.parallel.processes import ProcessPool
 from fishframe.parallel.threads import available_cores, thread_map
 from fishframe.registry.hook import API_VERSION, hookimpl
+from fishframe.results.access import fitted_values, stock_measure
 from fishframe.results.building import Series, build_result, interval, variable
-from fishframe.results.totals import PROBABILITIES, last_year, mean_f_weights, total_weights
-from fishframe.text import spans
+from fishframe.results.identity import series_labels
+from fishframe.results.totals import PROBABILITIES, TOTALS, last_year, mean_f_weights, total_weights
+from fishframe.stock.peeling import drop_sources, peel
+from fishframe.text import listing, spans, suggest
 
 __all__ = [
     "API_VERSION",
     "PROBABILITIES",
+    "TOTALS",
     "Array",
+    "Axes",
     "Cells",
     "Chain",
     "CohortEstimator",
     "Component",
+    "Diagnostic",
     "Distribution",
     "Estimator",
+    "Figures",
     "FishingMortality",
     "Fit",
+    "Fitted",
     "HarvestRule",
     "Input",
+    "Job",
+    "Label",
     "LocalModel",
     "Model",
     "Mortality",
@@ -50,27 +65,41 @@ __all__ = [
     "Optimiser",
     "Parameter",
     "ParameterSet",
+    "Parametric",
     "Posterior",
     "Problem",
     "ProcessPool",
     "Reader",
+    "ResultDiagnostic",
     "Series",
+    "Settings",
     "Simulator",
+    "Slot",
     "Solution",
     "Table",
     "Values",
     "available_cores",
+    "axes",
     "build_result",
     "derive_seed",
+    "drop_sources",
     "fit_parameters",
+    "fitted_values",
     "grow_older",
     "hookimpl",
     "interval",
     "kernel",
     "last_year",
+    "legend",
+    "listing",
     "mean_f_weights",
+    "peel",
+    "series_labels",
     "share_caught",
     "spans",
+    "stock_measure",
+    "styles",
+    "suggest",
     "thread_map",
     "total_weights",
     "variable",

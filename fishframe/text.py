@@ -1,8 +1,11 @@
 """Phrases that messages share."""
 
+import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import groupby
+
+ABSENT = "–"
 
 
 def listing(items: Iterable[object], most: int | None = 8, separator: str = ", ") -> str:
@@ -27,3 +30,15 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     near = get_close_matches(word, known, n=1)
     guess = f"Did you mean '{near[0]}'? " if near else ""
     return f"{guess}The choices are: {listing(known, most=30)}."
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, with thousands separated: 1,230,000 or 0.0123."""
+    if not math.isfinite(value):
+        return ABSENT
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits - 1}e}"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"

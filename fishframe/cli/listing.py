@@ -10,7 +10,7 @@ from fishframe.text import suggest
 def show_components() -> None:
     rows = [
         (kind, entry.component.name, f"{entry.package} {entry.version}", summary(entry.component))
-        for kind in registry.KINDS
+        for kind in registry.kinds()
         for entry in registry.entries(kind)
     ]
     show_table(["kind", "name", "from", "summary"], rows)

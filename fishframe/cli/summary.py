@@ -5,11 +5,10 @@ from pathlib import Path
 import xarray as xr
 
 from fishframe.cli.terminal import say, show_table
-from fishframe.output.comparison import compare
-from fishframe.output.doubts import doubts
 from fishframe.output.numbers import comparison_text
-from fishframe.output.tree import manifest_of
-from fishframe.results.manifest import REPORT
+from fishframe.results.manifest import REPORT, manifest_of
+from fishframe.review.comparison import compare
+from fishframe.review.model_warnings import model_warnings
 from fishframe.study.runner import default_folder, run
 from fishframe.text import listing
 
@@ -37,7 +36,7 @@ def _summarise(tree: xr.DataTree) -> None:
     show_table(["model", *text.columns], text.itertuples(name=None), numeric=True)
     remarks: dict[str, list[str]] = {}
     for name, note in table["note"].items():
-        found = doubts(tree.children[name]) if name in tree.children else []
+        found = model_warnings(tree.children[name]) if name in tree.children else []
         missing = [
             f"No {k.replace('_', ' ')}. {why}" for k, why in manifest.gaps.get(name, {}).items()
         ]

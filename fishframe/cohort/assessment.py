@@ -7,7 +7,7 @@ import xarray as xr
 
 from fishframe.cohort.chain import ChainSolver
 from fishframe.cohort.chains import Cohorts, Stretch
-from fishframe.cohort.identification import Identification, cohort_parameters, identify
+from fishframe.cohort.identification import Identification, cohort_parameters
 from fishframe.cohort.posteriors import Posteriors, widen, yearly_intervals
 from fishframe.cohort.prediction import observation_series, predict
 from fishframe.cohort.rates import Rates
@@ -28,8 +28,7 @@ _NOTES = (
 )
 
 
-def check_cohorts(estimator: ChainSolver, stock: xr.Dataset, model: Model) -> None:
-    survey = Survey.of(stock)
+def check_cohorts(estimator: ChainSolver, survey: Survey, model: Model) -> None:
     check_linked(survey, Rates(model, survey.cells, cohort_parameters(survey, model)))
     if (estimator.boundary_age or 0) > survey.cells.ages[-1]:
         raise IncompatibleError(
@@ -39,23 +38,19 @@ def check_cohorts(estimator: ChainSolver, stock: xr.Dataset, model: Model) -> No
 
 
 def assess_cohorts(
-    estimator: ChainSolver,
-    stock: xr.Dataset,
-    model: Model,
-    identified: Identification | None = None,
+    estimator: ChainSolver, survey: Survey, identified: Identification, seed: int
 ) -> xr.Dataset:
-    """Identify the rates, unless that is done already, and infer every cohort."""
-    survey = Survey.of(stock)
-    identified = identified or identify(survey, model)
+    """Infer every cohort at the identified rates."""
     cohorts = Cohorts(survey, identified, estimator)
-    posteriors = Posteriors(cohorts.infer(model.seed), survey.cells.shape)
+    posteriors = Posteriors(cohorts.infer(seed), survey.cells.shape)
     mean, sd = posteriors.moments("filtered")
     predicted = predict(mean[-1], sd[-1], identified, survey.plus_group, estimator.horizon)
     forward = posteriors.forward().moments("filtered")
     abundance = posteriors.abundance()
     abundance[:, _never_seen(survey, cohorts)] = 0.0
     residuals = identified.process_residual, identified.catch_residual
-    result = build_result(
+    own = dict(_variables(identified, cohorts, posteriors, predicted))
+    return build_result(
         survey.stock,
         abundance=widen(abundance, identified.level_sd[:, None]),
         natural_mortality=identified.natural_mortality,
@@ -71,9 +66,8 @@ def assess_cohorts(
             *_chain_warnings(survey, cohorts, posteriors.stretches, abundance[1]),
         ],
         notes=_NOTES,
+        variables=own | dict(posteriors.extras(estimator)),
     )
-    own = dict(_variables(identified, cohorts, posteriors, predicted))
-    return result.assign(own | dict(posteriors.extras(estimator)))
 
 
 def _variables(

@@ -10,7 +10,11 @@ from pydantic import Field
 
 from fishframe.cohort.assessment import assess_cohorts, check_cohorts
 from fishframe.cohort.chain import Chain, Posterior
+from fishframe.cohort.figures import cohort
+from fishframe.cohort.identification import Identification, identify
 from fishframe.cohort.replicate import replicate
+from fishframe.cohort.survey import Survey
+from fishframe.drawing import Figures
 from fishframe.kinds.estimator import Estimator, Model
 
 
@@ -35,12 +39,31 @@ class CohortEstimator(Estimator):
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
         super().check(stock, model)
-        check_cohorts(self, stock, model)
+        check_cohorts(self, model.view(stock, _survey, keep=True), model)
 
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
-        return assess_cohorts(self, stock, model)
+        survey = model.view(stock, _survey)
+        return assess_cohorts(self, survey, model.shared or identify(survey, model), model.seed)
+
+    def sharing_key(self, model: Model) -> str | None:
+        """The rates do not depend on which cohort estimator follows."""
+        if type(self).estimate is not CohortEstimator.estimate:  # it may change stock or model
+            return None
+        return repr(model.describe() | {"estimator": "any cohort estimator"})
+
+    def fit_shared(self, stock: xr.Dataset, model: Model) -> Identification:
+        return identify(Survey.of(stock), model)
 
     def simulate(
         self, stock: xr.Dataset, model: Model, result: xr.Dataset, rng: np.random.Generator
     ) -> tuple[xr.Dataset, xr.Dataset]:
         return replicate(stock, model, result, rng)
+
+    def figures(self, result: xr.Dataset) -> Figures:
+        return {
+            "One cohort through its life, with 95% intervals.": lambda ax: cohort(result, ax=ax)
+        }
+
+
+def _survey(stock: xr.Dataset, model: Model) -> Survey:
+    return Survey.of(stock)

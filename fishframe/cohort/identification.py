@@ -11,12 +11,13 @@ from fishframe.cohort.residuals import Residuals
 from fishframe.cohort.survey import Survey
 from fishframe.cohort.survey_gaps import fit_unsurveyed, uninformed_elements, unsurveyed_sd
 from fishframe.errors import FitError, IncompatibleError
-from fishframe.fitting.fit import CONVERGENCE_TOLERANCE, Fit, on_bound, uncertainty
+from fishframe.fitting.convergence import CONVERGENCE_TOLERANCE, shortfall
+from fishframe.fitting.fit import Fit, on_bound, uncertainty
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.fitting.search import search
 from fishframe.kinds.distribution import Distribution
 from fishframe.kinds.estimator import Model
-from fishframe.kinds.problem import Problem, Solution
+from fishframe.kinds.problem import Solution
 from fishframe.numerics.arrays import Array
 from fishframe.results.totals import mean_f_weights
 from fishframe.text import spans
@@ -75,7 +76,7 @@ def identify(survey: Survey, model: Model) -> Identification:
     uninformed = uninformed_elements(survey, Rates(model, survey.cells, declared))
     parameters = declared.holding(uninformed)
     likelihood = Likelihood(survey, model, parameters)
-    best, shortfall = _optimise(likelihood, model)
+    best, gap = _optimise(likelihood, model)
     vector, residuals = likelihood.evaluate(best.point)
     vector, unsurveyed = fit_unsurveyed(survey, model, declared, uninformed, vector)
     warnings = []
@@ -95,7 +96,7 @@ def identify(survey: Survey, model: Model) -> Identification:
         )
     information = likelihood.information(vector, rates) * max(spare, 1) / len(residuals)
     covariance, unidentified = uncertainty(parameters, vector, information)
-    fit = Fit(parameters, vector, best.value, covariance, unidentified, shortfall, best.details)
+    fit = Fit(parameters, vector, best.value, covariance, unidentified, gap, best.details)
     process, catch = (Distribution(getattr(model, slot), fit.values(slot)) for slot in NOISES)
     level_sd = unsurveyed_sd(survey, unsurveyed, fishing, process.sd, catch.sd)
     if unsurveyed.any():
@@ -126,33 +127,14 @@ def _optimise(likelihood: Likelihood, model: Model) -> tuple[Solution, float]:
         found = searched.vector(best.point)
         canonical = likelihood.rates.canonical(found)
         best = replace(best, point=np.clip(searched.point(canonical), problem.lower, problem.upper))
-        shortfall = best.value - _probe(problem, best.point)
-        if (
-            shortfall < CONVERGENCE_TOLERANCE
-            or np.array_equal(found, canonical)
-            or not retries_left
-        ):
+        gap = shortfall(problem, best.point)
+        if gap < CONVERGENCE_TOLERANCE or np.array_equal(found, canonical) or not retries_left:
             break
         # A parameter that had no effect where the search ended may have one in this form.
         again = model.optimiser.minimise(replace(problem, start=best.point), model.seed)
         if (value := problem.objective(again.point)) < best.value:
             best = replace(best, point=again.point, value=value)
-    return best, shortfall
-
-
-def _probe(problem: Problem, point: Array) -> float:
-    """The least objective that Gauss-Newton steps of many sizes reach from the point.
-
-    It is a difference of log likelihoods, so the verdict drawn from it has no units, and it is
-    the same test whichever optimiser found the point.
-    """
-    assert problem.linearise
-    least = problem.objective(point)
-    for smoothing in (0.0,) if problem.smooth else (1e-1, 1e-2, 1e-3):
-        local = problem.linearise(point, smoothing)
-        for damping in np.logspace(-4, 4, 5):
-            least = min(least, problem.objective(local.step(damping, problem.lower, problem.upper)))
-    return least
+    return best, gap
 
 
 def _log_mean_f_sd(survey: Survey, rates: Rates, fit: Fit) -> Array:

@@ -6,6 +6,7 @@ from fishframe.cohort.chains import Cohorts
 from fishframe.cohort.identification import Identification
 from fishframe.cohort.reconstruction import log_step
 from fishframe.cohort.survey import Survey
+from fishframe.kinds.label import Label
 from fishframe.numerics.arrays import Array
 from fishframe.results.building import Series
 
@@ -55,7 +56,11 @@ def observation_series(
         return np.concatenate([abundance.T, caught.T])
 
     return Series(
-        [f"{table} age {age}" for table in ("abundance", "catch") for age in survey.cells.ages],
+        [
+            Label.of_series(table, age=age)
+            for table in ("abundance", "catch")
+            for age in survey.cells.ages
+        ],
         by_series(survey.cells.tables["abundance"], survey.cells.tables["catch"]),
         np.exp(by_series(survey_step, catch_step)),
         by_series(
@@ -66,6 +71,12 @@ def observation_series(
             by_series(
                 future_survey - survey.timing * mortality[-1],
                 predicted_mean + cohorts.log_share[-1] + catch.mean,
+            )
+        ),
+        np.exp(
+            by_series(
+                cohorts.reconstructed - survey.timing * mortality,
+                cohorts.reconstructed + cohorts.log_share,
             )
         ),
     )

@@ -8,8 +8,8 @@ from fishframe.cohort.reconstruction import log_share_caught, log_step
 from fishframe.cohort.survey import Survey
 from fishframe.kinds.distribution import Distribution
 from fishframe.kinds.estimator import Model
-from fishframe.kinds.noise import Noise
 from fishframe.numerics.arrays import log_positive
+from fishframe.results.access import fitted_values
 from fishframe.results.totals import mean_f_weights, total_weights
 
 
@@ -18,7 +18,9 @@ def replicate(
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """Run the model from the estimated first year and recruits, with the same cells missing."""
     survey = Survey.of(stock)
-    process, catch = (fitted_noise(getattr(model, slot), result, slot) for slot in NOISES)
+    process, catch = (
+        Distribution(getattr(model, slot), fitted_values(result, slot)) for slot in NOISES
+    )
     natural, fishing = result["natural_mortality"].values, result["fishing_mortality"].values
     mortality, shape = natural + fishing, survey.cells.shape
     log_abundance = log_positive(result["abundance"].values)
@@ -41,9 +43,3 @@ def replicate(
     truth["mean_fishing_mortality"] = fishing @ mean_f_weights(survey.stock)
     yearly = {name: ("year", values) for name, values in truth.items()}
     return survey.stock.assign(tables), xr.Dataset(yearly, {"year": survey.cells.years})
-
-
-def fitted_noise(noise: Noise, result: xr.Dataset, slot: str) -> Distribution:
-    estimates = result["parameter_value"]
-    names = (parameter.name for parameter in noise.parameters())
-    return Distribution(noise, {n: float(estimates.sel(parameter=f"{slot}.{n}")) for n in names})

@@ -28,23 +28,26 @@ class Survey:
     @classmethod
     def of(cls, whole: xr.Dataset) -> Self:
         """From the first surveyed year to the last with a catch, over the ages surveyed."""
-        stock = whole.sel(year=slice(None, last_year(whole)))
-        years, ages = np.nonzero(stock["abundance"].values > 0)
+        all_cells, last = Cells.of(whole), last_year(whole)
+        years, ages = np.nonzero(all_cells.tables["abundance"][all_cells.years <= last] > 0)
         if len(set(years)) < 2 or len(set(ages)) < 2:
             raise IncompatibleError(
                 "The cohort model needs `abundance` above zero in two or more years and ages, "
-                f"up to the last year of the catch, {last_year(whole)}. Check its years and ages."
+                f"up to the last year of the catch, {last}. Check its years and ages."
             )
-        stock = stock.isel(year=slice(years.min(), None), age=slice(ages.min(), ages.max() + 1))
-        plus_group = bool(whole.attrs["plus_group"] and stock["age"][-1] == whole["age"][-1])
+        stock = whole.isel(
+            year=slice(years.min(), last - all_cells.years[0] + 1),
+            age=slice(ages.min(), ages.max() + 1),
+        )
+        cells = Cells.of(stock)
+        plus_group = bool(whole.attrs["plus_group"] and cells.ages[-1] == all_cells.ages[-1])
         left_out = [
-            f"The {axis}s {spans(lost)} are left out: they lack {lacking}."
-            for axis, lacking in (("year", "a survey or a catch"), ("age", "a survey"))
-            if len(lost := np.setdiff1d(whole[axis], stock[axis]))
+            f"The {axis} {spans(lost)} are left out: they lack {lacking}."
+            for axis, lacking in (("years", "a survey or a catch"), ("ages", "a survey"))
+            if len(lost := np.setdiff1d(getattr(all_cells, axis), getattr(cells, axis)))
         ]
         if "index" in whole:
             left_out.append("The indices are left out: the cohort model uses only `abundance`.")
-        cells = Cells.of(stock)
         return cls(
             stock.assign_attrs(plus_group=int(plus_group)),
             cells,

@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from fishframe.fitting.convergence import CONVERGENCE_TOLERANCE
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.kinds.parameter import Values
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.numerics.covariance import bounded_covariance
 from fishframe.numerics.derivatives import differences
 from fishframe.text import listing
-
-CONVERGENCE_TOLERANCE = 0.05
-"""A fit has converged when probing lowers its negative log likelihood by less than this."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,11 +31,14 @@ class ParameterSet:
     spread: Array
     places: Mapping[str, Mapping[str, int | slice]]
     """For each slot, where each of its parameters lies in a vector."""
+    labels: tuple[object, ...] = ()
+    """What each element was declared with, or None for a single number."""
 
     @classmethod
     def of(cls, **slots: tuple[Parametric, Sequence[Parameter]]) -> Self:
         """Collect the parameters that components declare, by the slot that each fills."""
         elements: list[_Element] = []
+        labels: list[object] = []
         places: dict[str, dict[str, int | slice]] = {}
         for slot, (component, parameters) in slots.items():
             _check_names(slot, component, parameters)
@@ -47,6 +50,7 @@ class ParameterSet:
                     _resolve(slot, component, parameter, name, float(start))
                     for name, start in zip(names, starts, strict=True)
                 ]
+                labels += [None] if parameter.labels is None else list(parameter.labels)
                 single = parameter.labels is None
                 places[slot][parameter.name] = first if single else slice(first, len(elements))
         return cls(
@@ -58,6 +62,7 @@ class ParameterSet:
             log=np.array([element.log for element in elements], bool),
             spread=np.array([element.spread for element in elements], float).reshape(-1, 2),
             places=places,
+            labels=tuple(labels),
         )
 
     def values(self, vector: Array, slot: str) -> Values:

@@ -2,46 +2,92 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fishframe.errors import FitError, PluginError
+from fishframe.fitting.convergence import shortfall
 from fishframe.fitting.fit import Fit, uncertainty
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.kinds.estimator import Model
 from fishframe.kinds.problem import Problem, Solution
 from fishframe.numerics.arrays import Array
-from fishframe.numerics.derivatives import differences, hessian
+from fishframe.numerics.derivatives import hessian, hessian_from_gradient
 
 DEFAULT_STARTS = 12
 
 
 def fit_parameters(
-    objective: Callable[[Array], float], parameters: ParameterSet, model: Model, smooth: bool = True
+    objective: Callable[[Array], float],
+    parameters: ParameterSet,
+    model: Model,
+    smooth: bool = True,
+    *,
+    gradient: Callable[[Array], Array] | None = None,
+    curvature: Callable[[Array], Array] | None = None,
 ) -> Fit:
     """Minimise a negative log likelihood, a function of the parameters' vector.
 
-    The covariance comes from finite differences, so this suits tens of parameters, not hundreds.
+    `gradient` and `curvature` are functions of the same vector, and are by all its elements, in
+    natural units. The curvature may be any positive semi-definite approximation of the Hessian,
+    such as Fisher's information: it only guides the search. The covariance comes from finite
+    differences, so without a gradient this suits tens of parameters, not hundreds.
     """
+    problem = _problem(objective, gradient, curvature, parameters, smooth)
+    best = search(problem, parameters, model)
+    vector = parameters.vector(best.point)
+    covariance, unidentified = uncertainty(parameters, vector, _information(problem, best.point))
+    gap = shortfall(problem, best.point, covariance)
+    return Fit(parameters, vector, best.value, covariance, unidentified, gap, best.details)
 
-    def at_point(point: Array) -> float:
+
+def _problem(
+    objective: Callable[[Array], float],
+    gradient: Callable[[Array], Array] | None,
+    curvature: Callable[[Array], Array] | None,
+    parameters: ParameterSet,
+    smooth: bool,
+) -> Problem:
+    """The same functions, of a point."""
+    free = parameters.free
+
+    def value_at(point: Array) -> float:
         value = float(objective(parameters.vector(point)))
         return value if np.isfinite(value) else np.inf
+
+    def gradient_at(function: Callable[[Array], Array], point: Array) -> Array:
+        vector = parameters.vector(point)
+        return np.asarray(function(vector))[free] * parameters.slopes(vector)
+
+    def curvature_at(function: Callable[[Array], Array], point: Array) -> Array:
+        vector = parameters.vector(point)
+        slopes = parameters.slopes(vector)
+        return np.asarray(function(vector))[free][:, free] * slopes * slopes[:, None]
 
     start, lower, upper = map(
         parameters.point, (parameters.start, parameters.lower, parameters.upper)
     )
-    problem = Problem(at_point, start, lower, upper, smooth=smooth)
-    best = search(problem, parameters, model)
-    vector = parameters.vector(best.point)
-    # An optimum with corners lies on one, whose curvature over a short step has no limit.
-    step = 1e-3 if smooth else 0.2
-    with np.errstate(invalid="ignore"):
-        curvature = hessian(at_point, best.point, lower, upper, step)
-    information = np.nan_to_num(curvature, posinf=0, neginf=0)
-    covariance, unidentified = uncertainty(parameters, vector, information)
-    shortfall = best.value - _probe(problem, best.point, covariance)
-    return Fit(parameters, vector, best.value, covariance, unidentified, shortfall, best.details)
+    return Problem(
+        value_at,
+        start,
+        lower,
+        upper,
+        gradient=partial(gradient_at, gradient) if gradient else None,
+        curvature=partial(curvature_at, curvature) if curvature else None,
+        smooth=smooth,
+    )
+
+
+@np.errstate(invalid="ignore")
+def _information(problem: Problem, point: Array) -> Array:
+    lower, upper = problem.lower, problem.upper
+    if problem.gradient and problem.smooth:
+        matrix = hessian_from_gradient(problem.gradient, point, upper)
+    else:
+        # An optimum with corners lies on one, whose curvature over a short step has no limit.
+        matrix = hessian(problem.objective, point, lower, upper, 1e-3 if problem.smooth else 0.2)
+    return np.nan_to_num(matrix, posinf=0, neginf=0)
 
 
 def search(problem: Problem, parameters: ParameterSet, model: Model) -> Solution:
@@ -96,18 +142,3 @@ def _even_shares(count: int, dimensions: int) -> Array:
         ratio = (1 + ratio) ** (1 / (dimensions + 1))
     steps = ratio ** -np.arange(1.0, dimensions + 1)
     return np.asarray((0.5 + np.outer(np.arange(1, count + 1), steps)) % 1)
-
-
-def _probe(problem: Problem, point: Array, covariance: Array) -> float:
-    """The least objective along Newton's step and along each axis."""
-    lower, upper = problem.lower, problem.upper
-    with np.errstate(invalid="ignore"):
-        gradient = differences(problem.objective, point, lower, upper)
-    newton = -covariance @ np.nan_to_num(gradient, posinf=0, neginf=0)
-    axes = np.diag(upper - lower) / 30
-    moves = [newton, *axes, *-axes]
-    return min(
-        problem.objective(np.clip(point + share * move, lower, upper))
-        for move in moves
-        for share in (1, 0.3, 0.03, 0)
-    )

@@ -24,10 +24,10 @@ class Cells:
     def of(cls, stock: xr.Dataset) -> Self:
         tables = {
             str(name): table.values
-            for name, table in stock.data_vars.items()
+            for name, table in stock.variables.items()
             if table.dims == ("year", "age")
         }
-        return cls(stock["year"].values, stock["age"].values, tables)
+        return cls(stock.variables["year"].values, stock.variables["age"].values, tables)
 
     @property
     def shape(self) -> tuple[int, int]:

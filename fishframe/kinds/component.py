@@ -1,6 +1,7 @@
 """What all components share."""
 
-from typing import ClassVar, Self
+from collections.abc import Collection
+from typing import Any, ClassVar, Self
 
 from fishframe.kinds.settings import Settings
 
@@ -21,3 +22,15 @@ class Component(Settings):
         Override this where an option is a calendar year, or tells of the years that were cut.
         """
         return self
+
+    def without_sources(self, sources: Collection[str]) -> Self:
+        """The component for a stock that has lost these indices.
+
+        Override this where an option names a source.
+        """
+        return self
+
+
+def as_table(component: Component) -> dict[str, Any]:
+    """The component as a study file gives it, and as a result stores it."""
+    return {"use": component.name, **component.model_dump(mode="json", exclude_none=True)}

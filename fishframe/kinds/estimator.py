@@ -1,28 +1,29 @@
-"""Estimators: from a stock to a result."""
+"""Estimators, and the models that they are given. Each names the other, so they share a file."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 import xarray as xr
 
-from fishframe.errors import ConfigError, IncompatibleError
-from fishframe.kinds.component import Component
+from fishframe.drawing import Figures
+from fishframe.errors import ConfigError, IncompatibleError, PluginError
+from fishframe.kinds.component import Component, as_table
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
-from fishframe.kinds.parameter import Parametric
+from fishframe.kinds.parameter import Parametric, without_settings
+from fishframe.kinds.slot import BASIC_SLOTS, NAMED_SLOTS, Slot
 from fishframe.text import suggest
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+View = TypeVar("View")
 
 
 @dataclass(frozen=True)
 class Model:
-    """Everything but the data that decides a result."""
+    """Everything but the data that decides a result. Each slot is an attribute."""
 
     estimator: "Estimator"
     natural_mortality: NaturalMortality
@@ -32,62 +33,120 @@ class Model:
     optimiser: Optimiser
     starts: int | None = None
     seed: int = 0
+    _: KW_ONLY
+    other_slots: Mapping[str, Component] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    """About its settings. They pass into the result."""
+    earlier: xr.Dataset | None = field(default=None, compare=False, repr=False)
+    """In a refit, the result of the full fit. An estimator may start its search from it."""
+    shared: Any = field(default=None, compare=False, repr=False)
+    """What `Estimator.fit_shared` gave, if a study has run it for this model."""
+    _kept: dict[object, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def __getattr__(self, slot: str) -> Any:
+        try:
+            return vars(self)["other_slots"][slot]
+        except KeyError:
+            raise AttributeError(f"The model has no slot '{slot}'. Declare it in `uses`.") from None
 
     @property
     def components(self) -> dict[str, Component]:
         """The estimator and the components that it uses, by slot."""
-        return {slot: getattr(self, slot) for slot in ("estimator", *self.estimator.uses)}
+        return {slot: getattr(self, slot) for slot in ("estimator", *slots_of(self.estimator))}
 
     def describe(self) -> dict[str, Any]:
         """The model as the keys of a study file's `[model]`."""
-        described: dict[str, Any] = {
-            slot: {"use": component.name, **component.model_dump(mode="json", exclude_none=True)}
-            for slot, component in self.components.items()
-        }
+        described: dict[str, Any] = {slot: as_table(it) for slot, it in self.components.items()}
         return described if self.starts is None else {**described, "starts": self.starts}
+
+    def replacing(self, **components: Component) -> Self:
+        """The model with other components in these slots."""
+        basic: dict[str, Any] = {s: c for s, c in components.items() if s not in self.other_slots}
+        others = {slot: components.get(slot, it) for slot, it in self.other_slots.items()}
+        return replace(self, **basic, other_slots=others)
 
     def with_parameters(
         self, setting: Literal["fix", "start"], values: Mapping[str, float]
     ) -> Self:
         """The model with parameters, given by their full names, fixed or started at `values`."""
-        slots = {slot: c for slot, c in self.components.items() if isinstance(c, Parametric)}
+        slots = self._parametric
         added: dict[str, dict[str, float]] = {}
         for full_name, value in values.items():
             slot, _, name = full_name.partition(".")
             if slot not in slots:
                 raise ConfigError(f"'{full_name}' must begin with a slot. {suggest(slot, slots)}")
             added.setdefault(slot, {})[name] = float(value)
-        changed: dict[str, Any] = {
+        changed = {
             slot: slots[slot].model_copy(update={setting: getattr(slots[slot], setting) | new})
             for slot, new in added.items()
         }
-        return replace(self, **changed)
+        return self.replacing(**changed)
+
+    def without_settings(self, names: Collection[str]) -> Self:
+        """The model with no `fix`, `start` or `bounds` for the elements with these full names."""
+        changed = {
+            slot: without_settings(component, {name.removeprefix(f"{slot}.") for name in names})
+            for slot, component in self._parametric.items()
+        }
+        return self.replacing(**changed)
+
+    def view(
+        self, stock: xr.Dataset, build: Callable[[xr.Dataset, Self], View], keep: bool = False
+    ) -> View:
+        """`build(stock, model)`. If `check` asks to `keep` it, `estimate` need not build it too."""
+        seen, built = self._kept.pop(build, (None, None))
+        view: View = built if seen is stock else build(stock, self)
+        if keep:
+            self._kept[build] = stock, view
+        return view
+
+    @property
+    def _parametric(self) -> dict[str, Parametric]:
+        return {slot: it for slot, it in self.components.items() if isinstance(it, Parametric)}
 
 
 class Estimator(Parametric):
-    """Estimates abundance and mortality. Its own parameters are named `estimator.<name>`."""
+    """Estimates abundance and mortality. Its own parameters are named `estimator.<name>`.
+
+    A subclass gives `estimate`, and may set:
+
+    - `needs`: the variables that the stock must have.
+    - `uses`: the slots of the model that affect the result. Each is a `Slot`, or the name of one
+      of fishframe's: `natural_mortality`, `fishing_mortality`, `process_noise`, `catch_noise`,
+      `survey_noise` or `optimiser`.
+    - `defaults`: components, by slot, that suit it better than the usual defaults.
+    """
 
     kind = "estimator"
     needs: ClassVar[tuple[str, ...]] = ("catch",)
-    """The variables that the stock must have."""
-    uses: ClassVar[tuple[str, ...]] = ("natural_mortality", "optimiser")
-    """The slots of the model that affect the result."""
+    uses: ClassVar[tuple[str | Slot, ...]] = ("natural_mortality", "optimiser")
     defaults: ClassVar[Mapping[str, str]] = {}
-    """Components, by slot, that suit it better than the usual defaults."""
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
         """Raise `IncompatibleError`, with the remedy, if the model cannot work on this stock."""
         for variable in self.needs:
-            if variable not in stock or stock[variable].isnull().all():
-                key = "indices" if variable.startswith("index") else variable
+            values = stock.variables[variable].values if variable in stock.variables else np.nan
+            if np.all(values != values):
+                key = {"index": "`indices`", "index_at_age": "`indices` by age"}.get(variable)
                 raise IncompatibleError(
-                    f"The estimator '{self.name}' needs `{key}`, which the data lacks. "
-                    "Add it, or choose another estimator."
+                    f"The estimator '{self.name}' needs {key or f'`{variable}`'}, which the data "
+                    "lacks. Add it, or choose another estimator."
                 )
 
     @abstractmethod
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
         """Fit the model, and leave the stock unchanged. `build_result` makes the dataset."""
+
+    def sharing_key(self, model: Model) -> str | None:
+        """The models of a study that give the same key share one call of `fit_shared`."""
+        return None
+
+    def fit_shared(self, stock: xr.Dataset, model: Model) -> Any:
+        """The work that those models have in common. `estimate` finds it in `model.shared`.
+
+        Where nothing was shared, that is None, and `estimate` must do the work itself.
+        """
+        return None
 
     def simulate(
         self, stock: xr.Dataset, model: Model, result: xr.Dataset, rng: np.random.Generator
@@ -98,6 +157,28 @@ class Estimator(Parametric):
         """
         return None
 
-    def figures(self, result: xr.Dataset) -> "Mapping[str, Callable[[Axes], object]]":
+    def figures(self, result: xr.Dataset) -> Figures:
         """More figures for the report: for each caption, a function that draws on given axes."""
         return {}
+
+
+_RESERVED = {"jobs", *(it.name for it in fields(Model)), *vars(Model)} - set(BASIC_SLOTS)
+
+
+def slots_of(estimator: Estimator | type[Estimator]) -> dict[str, Slot]:
+    """The slots that an estimator declares, by name."""
+    slots = {}
+    for entry in estimator.uses:
+        slot = entry if isinstance(entry, Slot) else NAMED_SLOTS.get(entry)
+        if slot is None:
+            raise PluginError(
+                f"The estimator '{estimator.name}' uses the unknown slot '{entry}'. Declare it as "
+                f"a `Slot`, with its kind and default. {suggest(str(entry), NAMED_SLOTS)}"
+            )
+        if slot.name in _RESERVED or slot.kind is not NAMED_SLOTS.get(slot.name, slot).kind:
+            raise PluginError(
+                f"The estimator '{estimator.name}' cannot name a slot '{slot.name}': that name "
+                "has another meaning in a model. Choose another."
+            )
+        slots[slot.name] = slot
+    return slots

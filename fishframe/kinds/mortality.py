@@ -1,13 +1,15 @@
 """Mortality forms: a yearly rate for each year and age, from a few parameters."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from typing import Self
 
 from numpy.typing import ArrayLike
 from scipy.sparse import sparray
 
 from fishframe.kinds.cells import Cells
-from fishframe.kinds.parameter import Parameter, Parametric, Values
+from fishframe.kinds.parameter import Parameter, Parametric, Values, without_settings
 
 
 class Mortality(Parametric):
@@ -33,6 +35,12 @@ class Mortality(Parametric):
     def canonical(self, values: Values) -> Values:
         """Where several sets of values give the same rate, the one to report."""
         return values
+
+    def peeled(self, years: int, last_year: int) -> Self:
+        """The form without its settings for elements such as `f[2020]` past `last_year`."""
+        names = {*self.fix, *self.start, *self.bounds}
+        dated = {name: re.search(r"\[(\d{4})[,\]]", name) for name in names}
+        return without_settings(self, [n for n, y in dated.items() if y and int(y[1]) > last_year])
 
 
 class NaturalMortality(Mortality):

@@ -1,9 +1,8 @@
 """Parameters, and the components that have them."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from pydantic import Field
 
@@ -13,16 +12,15 @@ from fishframe.numerics.arrays import Array
 Values: TypeAlias = Mapping[str, Any]
 """Parameter values by name: a float, or an array for a parameter with labels."""
 
-_YEAR_LABEL = re.compile(r"\[(\d{4})[,\]]")
-
 
 @dataclass(frozen=True)
 class Parameter:
     """A quantity to estimate, with its default start and its finite bounds.
 
-    With `labels` it is a vector, whose elements are named `name[label]`. `log` searches it on
-    the log scale. A `fixed` one stays at its start unless the user gives it a start or bounds.
-    Where it causes local optima, `spread` is the range that the fit's several starts cover.
+    With `labels` it is a vector, whose elements are named `name[label]`. A label is a year, an
+    age, or a `Label`. `log` searches it on the log scale. A `fixed` one stays at its start unless
+    the user gives it a start or bounds. Where it causes local optima, `spread` is the range that
+    the fit's several starts cover.
     """
 
     name: str
@@ -51,21 +49,16 @@ class Parametric(Component):
     bounds: dict[str, tuple[float, float]] = Field(default_factory=dict)
     """The lowest and highest value of a parameter."""
 
-    def peeled(self, years: int, last_year: int) -> Self:
-        def is_later(name: str) -> bool:
-            year = _YEAR_LABEL.search(name)
-            return year is not None and int(year[1]) > last_year
-
-        return without_settings(self, is_later)
-
 
 Configured = TypeVar("Configured", bound=Parametric)
 
 
-def without_settings(component: Configured, unwanted: Callable[[str], bool]) -> Configured:
+def without_settings(component: Configured, unwanted: Collection[str]) -> Configured:
     """The component with no `fix`, `start` or `bounds` for the parameters named as unwanted."""
     kept = {
-        key: {name: value for name, value in getattr(component, key).items() if not unwanted(name)}
+        key: {
+            name: value for name, value in getattr(component, key).items() if name not in unwanted
+        }
         for key in ("fix", "start", "bounds")
     }
     return component.model_copy(update=kept)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from scipy.sparse import csr_array
 
 from fishframe.numerics.arrays import Array
@@ -29,22 +28,7 @@ class LocalModel:
 
     def step(self, damping: float, lower: Array, upper: Array) -> Array:
         """Where a Levenberg-Marquardt step leads, inside the bounds."""
-        point, equations = self.point, self._equations
-        # The second term restrains a parameter whose effect has all but vanished.
-        ridge = damping * (equations.diagonal * 1e-3 + 1e2 / (upper - lower) ** 2)
-        free = np.where(self.gradient > 0, point > lower, point < upper)
-        move = equations.solve(-self.gradient, ridge, free)
-        for _ in range(4):
-            reached = np.clip(point + move, lower, upper)
-            stopped = free & (reached != point + move)
-            if not stopped.any():
-                break
-            # The other parameters counted on moves that a bound cut short: solve for them again.
-            free &= ~stopped
-            forced = np.where(free, 0.0, reached - point)
-            pull = (self.weights * (self.jacobian @ forced)) @ self.jacobian
-            move = forced + equations.solve(-self.gradient - pull, ridge, free)
-        return np.clip(point + move, lower, upper)
+        return self._equations.bounded_step(self.point, self.gradient, damping, lower, upper)
 
     @cached_property
     def _equations(self) -> NormalEquations:
@@ -55,9 +39,10 @@ class LocalModel:
 class Problem:
     """Minimise `objective` between finite bounds. It is inf where the model makes no sense.
 
-    An optimiser may use `gradient` and `linearise` where a problem has them. `linearise` takes a
-    point and a smoothing: the share of a typical residual over which corners are rounded, which
-    matters only when the objective is not `smooth`.
+    An optimiser may use `gradient`, `curvature` and `linearise` where a problem has them.
+    `curvature` approximates the Hessian at a point by a positive semi-definite matrix.
+    `linearise` takes a point and a smoothing: the share of a typical residual over which corners
+    are rounded, which matters only when the objective is not `smooth`.
     """
 
     objective: Callable[[Array], float]
@@ -67,6 +52,7 @@ class Problem:
     gradient: Callable[[Array], Array] | None = None
     linearise: Callable[[Array, float], LocalModel] | None = None
     smooth: bool = True
+    curvature: Callable[[Array], Array] | None = None
 
 
 @dataclass(frozen=True, eq=False)

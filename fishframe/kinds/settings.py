@@ -1,7 +1,7 @@
 """Validated, frozen settings whose mistakes are explained in the user's terms."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -33,9 +33,14 @@ class Settings(BaseModel):
     def _refuse_unknown_keys(cls, options: Any) -> Any:
         if isinstance(options, Mapping):
             for key in options:
-                if key not in cls.model_fields:
-                    raise SettingError([], f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
+                if key not in cls.model_fields and key not in (known := cls._keys(options)):
+                    raise SettingError([], f"unknown key '{key}'. {suggest(key, known)}")
         return options
+
+    @classmethod
+    def _keys(cls, options: Mapping[str, Any]) -> Collection[str]:
+        """The keys that may be given. Where plugins add some, a subclass allows extra fields."""
+        return cls.model_fields
 
 
 class SettingError(ConfigError, ValueError):

@@ -41,3 +41,14 @@ def hessian(
         matrix[i, j] = matrix[j, i] = (bend(moves[i] + moves[j]) - matrix[i, i] - matrix[j, j]) / 2
     matrix /= np.outer(reach, reach)
     return matrix
+
+
+def hessian_from_gradient(
+    gradient: Callable[[Array], Array], point: Array, upper: Array, step: float = 1e-4
+) -> Array:
+    """Second derivatives by one-sided differences of an exact gradient."""
+    steps = np.where(point + step > upper, -step, step)
+    slope = gradient(point)
+    rows = np.array([gradient(point + move) - slope for move in np.diag(steps)])
+    matrix = rows.reshape(len(point), len(point)) / steps[:, None]
+    return np.asarray((matrix + matrix.T) / 2)

@@ -16,6 +16,7 @@ class NormalEquations:
     """J' W J, formed once and solved at any damping."""
 
     def __init__(self, jacobian: csr_array, weights: Array) -> None:
+        self._jacobian, self._weights = jacobian, weights
         starts, columns = jacobian.indptr.astype(np.intp), jacobian.indices.astype(np.intp)
         self._order = np.argsort(_last_rows(starts, columns, jacobian.shape[1]), kind="stable")
         self._place = np.argsort(self._order)
@@ -33,6 +34,26 @@ class NormalEquations:
         return _solve(
             self._first, self._origin, self._envelope, right[order], damping[order], free[order]
         )[self._place]
+
+    def bounded_step(
+        self, point: Array, gradient: Array, damping: float, lower: Array, upper: Array
+    ) -> Array:
+        """Where a Levenberg-Marquardt step leads, inside the bounds."""
+        # The second term restrains a parameter whose effect has all but vanished.
+        ridge = damping * (self.diagonal * 1e-3 + 1e2 / (upper - lower) ** 2)
+        free = np.where(gradient > 0, point > lower, point < upper)
+        move = self.solve(-gradient, ridge, free)
+        for _ in range(4):
+            reached = np.clip(point + move, lower, upper)
+            stopped = free & (reached != point + move)
+            if not stopped.any():
+                break
+            # The other parameters counted on moves that a bound cut short: solve for them again.
+            free &= ~stopped
+            forced = np.where(free, 0.0, reached - point)
+            pull = (self._weights * (self._jacobian @ forced)) @ self._jacobian
+            move = forced + self.solve(-gradient - pull, ridge, free)
+        return np.clip(point + move, lower, upper)
 
 
 @kernel

@@ -6,19 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-ABSENT = "–"
-
-
-def significant(value: float, digits: int = 3) -> str:
-    """Rounded to significant digits, with thousands separated: 1,230,000 or 0.0123."""
-    if not math.isfinite(value):
-        return ABSENT
-    if value == 0:
-        return "0"
-    if not 1e-4 <= abs(value) < 1e12:
-        return f"{value:.{digits - 1}e}"
-    rounded = float(f"{value:.{digits}g}")
-    return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
+from fishframe.review.comparison import COLUMNS
+from fishframe.text import ABSENT, significant
 
 
 def between(lower: float, upper: float) -> str:
@@ -51,6 +40,7 @@ def comparison_text(table: pd.DataFrame) -> pd.DataFrame:
         "mean_fishing_mortality": ("mean F", significant),
         "mohns_rho": ("Mohn's rho", "+z.2f"),
         "mase": ("MASE", ".2f"),
+        **{name: (name.replace("_", " "), significant) for name in table if name not in COLUMNS},
     }
     if table["group"].nunique() < 2:
         del columns["group"]

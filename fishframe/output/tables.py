@@ -1,9 +1,12 @@
 """The CSV tables that lie beside each dataset."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import pandas as pd
 import xarray as xr
+
+from fishframe.results.identity import IDENTITY
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MATRICES = (
@@ -13,37 +16,29 @@ _MATRICES = (
     "natural_mortality",
     "fishing_mortality",
 )
-# For each kind of dataset: its tables, and the dimensions of the variables that each one lists.
-_LISTS: dict[str, dict[str, tuple[str, ...]]] = {
-    "result": {"totals": ("year",), "parameters": ("parameter",), "residuals": ("series", "year")},
-    "retrospective": {"mohns_rho": ("quantity",), "mase": ("series",)},
-    "leave_one_out": {"leave_one_out": ("left_out", "year")},
-    "jitter": {"jitter": ("jitter_start",)},
-    "profiles": {"profiles": ("profiled", "profile_point")},
-    "runs_test": {"runs_test": ("series",)},
-    "self_test": {"self_test": ("quantity", "year"), "self_test_parameters": ("parameter",)},
-    "forecast": {"catch_options": ("option", "projection_year")},
-    "reference_points": {"reference_points": ("reference_point",)},
-}
+RESULT_TABLES = {"totals": ("year",), "parameters": ("parameter",), "residuals": ("series", "year")}
+
+Layout: TypeAlias = Mapping[str, tuple[str, ...]]
+"""A dataset's tables, each with the dimensions of the variables that it lists."""
 
 
-def table_names(kind: str) -> list[str]:
+def table_names(kind: str, layout: Layout) -> list[str]:
     matrices = _MATRICES if kind == "result" else ()
-    return [f"{name}.csv" for name in (*_LISTS[kind], *matrices)]
+    return [f"{name}.csv" for name in (*layout, *matrices)]
 
 
-def tables(kind: str, dataset: xr.Dataset) -> dict[str, bytes]:
+def tables(kind: str, layout: Layout, dataset: xr.Dataset) -> dict[str, bytes]:
     """The files for one of a model's datasets, by name."""
-    frames = [listed(dataset, dims) for dims in _LISTS[kind].values()]
+    frames = [listed(dataset, dims) for dims in layout.values()]
     if kind == "result":
         frames += [dataset[name].to_pandas() for name in _MATRICES]
-    return dict(zip(table_names(kind), map(to_csv, frames), strict=True))
+    return dict(zip(table_names(kind, layout), map(to_csv, frames), strict=True))
 
 
 def listed(dataset: xr.Dataset, dims: Sequence[str]) -> pd.DataFrame:
     """A column for each variable that lies on exactly these dimensions."""
     names = [name for name, values in dataset.data_vars.items() if values.dims == tuple(dims)]
-    return dataset[names].to_dataframe(dim_order=dims)
+    return dataset[[name for name in names if name not in IDENTITY]].to_dataframe(dim_order=dims)
 
 
 def to_csv(frame: pd.DataFrame) -> bytes:

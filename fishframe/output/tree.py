@@ -49,7 +49,3 @@ def build_tree(manifest: Manifest, datasets: Mapping[str, Mapping[str, xr.Datase
     }
     root = xr.Dataset(attrs={"title": manifest.title, "study": manifest.dumps()})
     return xr.DataTree(root, children)
-
-
-def manifest_of(tree: xr.DataTree) -> Manifest:
-    return Manifest.loads(tree.attrs["study"])

@@ -1,6 +1,17 @@
 """From a name to a component, wherever it was installed from."""
 
 from fishframe.registry.catalogue import KINDS, Entry, catalogue, register
-from fishframe.registry.lookup import Choice, create, entries, origin
+from fishframe.registry.lookup import Choice, create, entries, find, kinds, origin
 
-__all__ = ["KINDS", "Choice", "Entry", "catalogue", "create", "entries", "origin", "register"]
+__all__ = [
+    "KINDS",
+    "Choice",
+    "Entry",
+    "catalogue",
+    "create",
+    "entries",
+    "find",
+    "kinds",
+    "origin",
+    "register",
+]

@@ -12,7 +12,8 @@ import pluggy
 
 from fishframe.errors import PluginError
 from fishframe.kinds.component import Component
-from fishframe.kinds.estimator import Estimator
+from fishframe.kinds.diagnostic import Diagnostic
+from fishframe.kinds.estimator import Estimator, slots_of
 from fishframe.kinds.harvest_rule import HarvestRule
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
@@ -38,6 +39,7 @@ KINDS: dict[str, type[Component]] = {
         Reader,
         Simulator,
         HarvestRule,
+        Diagnostic,
     )
 }
 
@@ -120,13 +122,22 @@ def _load(point: EntryPoint) -> list[type[Component]]:
 
 
 def validate(component: object) -> None:
-    if not (isinstance(component, type) and issubclass(component, tuple(KINDS.values()))):
-        bases = listing(base.__name__ for base in KINDS.values())
-        raise PluginError(f"{component!r} is not a subclass of one of: {bases}.")
+    if not (
+        isinstance(component, type)
+        and issubclass(component, KINDS.get(getattr(component, "kind", ""), Component))
+        and hasattr(component, "kind")
+    ):
+        bases = listing((base.__name__ for base in KINDS.values()), most=None)
+        raise PluginError(
+            f"{component!r} is not a subclass of one of: {bases}; or of a `Component` that sets a "
+            "`kind` of its own."
+        )
     if not re.fullmatch(r"\w[\w.-]*", str(getattr(component, "name", ""))):
         raise PluginError(f"{component.__name__} needs a `name` of letters, digits and hyphens.")
     if abstract := getattr(component, "__abstractmethods__", None):
         raise PluginError(f"{component.__name__} must define {listing(sorted(abstract))}.")
+    if issubclass(component, Estimator):
+        slots_of(component)
 
 
 def _normalise(name: str) -> str:

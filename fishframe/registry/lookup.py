@@ -24,11 +24,18 @@ def origin(component: Component) -> Entry:
     return next(known, Entry(type(component), REGISTERED))
 
 
-def create(kind: str, choice: Choice) -> Any:
-    """The component of this kind that `choice` stands for."""
-    if isinstance(choice, type) and issubclass(choice, KINDS[kind]):
+def kinds() -> list[str]:
+    """fishframe's kinds, and then those that plugins brought."""
+    return list(dict.fromkeys([*KINDS, *(entry.component.kind for entry in catalogue().entries)]))
+
+
+def create(kind: str | type[Component], choice: Choice) -> Any:
+    """The component that `choice` stands for. The kind is given by its name or its base class."""
+    base = KINDS.get(kind, Component) if isinstance(kind, str) else kind
+    kind = kind if isinstance(kind, str) else kind.kind
+    if isinstance(choice, type) and issubclass(choice, base):
         return choice()
-    if isinstance(choice, KINDS[kind]):
+    if isinstance(choice, base):
         return choice
     options = dict(choice) if isinstance(choice, Mapping) else {"use": choice}
     name = options.pop("use", None)
@@ -37,7 +44,9 @@ def create(kind: str, choice: Choice) -> Any:
             f"{choice!r} names no {kind} component. Give a name, or a table with the name under "
             f"`use`. {suggest('', _names(kind))}"
         )
-    component = _find(kind, name)
+    component = find(kind, name)
+    if not issubclass(component, base):
+        raise ConfigError(f"The {kind} '{name}' is no {base.__name__}, as this slot needs.")
     try:
         return component(**options)
     except ConfigError as error:
@@ -48,7 +57,8 @@ def _names(kind: str) -> list[str]:
     return list(dict.fromkeys(entry.component.name for entry in entries(kind)))
 
 
-def _find(kind: str, name: str) -> type[Component]:
+def find(kind: str, name: str) -> type[Any]:
+    """The class that has this name."""
     matches = {e.component: e.package for e in entries(kind) if e.component.name == name}
     if len(matches) > 1:
         raise PluginError(

@@ -40,3 +40,9 @@ def stock_measure(*results: xr.Dataset) -> str:
     """The most telling measure of stock size that all the results have."""
     measures = ("spawning_biomass", "biomass")
     return next((m for m in measures if all(m in result for result in results)), "total_abundance")
+
+
+def fitted_values(result: xr.Dataset, slot: str) -> dict[str, float]:
+    """The estimates of the parameters in one slot, by their names there."""
+    pairs = zip(result["parameter"].values.tolist(), result["parameter_value"].values, strict=True)
+    return {n.removeprefix(f"{slot}."): float(x) for n, x in pairs if n.startswith(f"{slot}.")}

@@ -11,6 +11,8 @@ import xarray as xr
 from fishframe.fitting.fit import Fit
 from fishframe.kinds.cells import Cells
 from fishframe.numerics.arrays import Array
+from fishframe.results.identity import identity_variables
+from fishframe.results.schema import CARRIED
 from fishframe.results.totals import TOTALS, mean_f_weights, total_intervals, total_weights
 
 _TABLE = ("year", "age")
@@ -20,9 +22,9 @@ _TABLE = ("year", "age")
 class Series:
     """The observations, and how well each was foreseen. A series is an index or one age of a table.
 
-    `observed`, its prediction from the year before (`one_step`) and `standardised_residual` lie
-    on (series, year). `predicted` lies on (series, the years after the last). A series from a
-    table is named `<table> age <age>`, and an index after its source.
+    `observed`, its prediction from the year before (`one_step`), `standardised_residual` and the
+    estimate from all the data (`fitted`) lie on (series, year). `predicted` lies on (series, the
+    years after the last). `Label.of_series` makes the names.
     """
 
     names: Sequence[str]
@@ -30,12 +32,7 @@ class Series:
     one_step: Array
     standardised_residual: Array
     predicted: Array
-
-
-def split_series(name: str) -> tuple[str, int | None]:
-    """The table and the age of a series; for an index, its name and None."""
-    table, _, age = name.rpartition(" age ")
-    return (table, int(age)) if table and age.isdecimal() else (name, None)
+    fitted: Array | None = None
 
 
 def variable(dims: str | Sequence[str], values: Any, long_name: str) -> xr.Variable:
@@ -68,6 +65,7 @@ def build_result(
     totals: Mapping[str, Array] | None = None,
     warnings: Sequence[str] = (),
     notes: Sequence[str] = (),
+    variables: Mapping[str, xr.Variable] | None = None,
 ) -> xr.Dataset:
     """The variables and attributes that all results share.
 
@@ -78,25 +76,30 @@ def build_result(
     `likelihood_of` says what the fit's objective is the negative log likelihood of, such as
     "log indices", or is None for any other loss. AIC compares only results that agree on it and
     on their observations. `warnings` are reasons to doubt this result, and `notes` are what a
-    reader must know of any result by this method.
+    reader must know of any result by this method. `variables` are the estimator's own.
     """
     cells = Cells.of(stock)
     quantiles = {"recruits": abundance[:, :, 0], **(totals or {})}
     weights = total_weights(cells.tables, natural_mortality, fishing_mortality)
     if wanting := {name: weight for name, weight in weights.items() if name not in quantiles}:
         quantiles |= total_intervals(abundance, wanting)
-    mean_f = fishing_mortality @ mean_f_weights(stock)
-    variables = {
+    in_mean_f = mean_f_weights(stock)
+    mean_f = fishing_mortality @ in_mean_f
+    shared = {
         **interval("abundance", _TABLE, abundance, "abundance"),
         "natural_mortality": variable(_TABLE, np.array(natural_mortality), "natural mortality"),
         "fishing_mortality": variable(_TABLE, np.array(fishing_mortality), "fishing mortality"),
         "mean_fishing_mortality": variable("year", mean_f, TOTALS["mean_fishing_mortality"]),
         **_parameter_variables(fit),
         **_series_variables(series),
+        **identity_variables(stock, series.names, fit.parameters.names, fit.parameters.labels),
     }
     for name, long_name in TOTALS.items():
         if name in quantiles:
-            variables |= interval(name, "year", quantiles[name], long_name)
+            shared |= interval(name, "year", quantiles[name], long_name)
+    for name, long_name in CARRIED.items():
+        if name in cells.tables:
+            shared[name] = variable(_TABLE, cells.tables[name].copy(), long_name)
     forecast_years = cells.years[-1] + 1 + np.arange(series.predicted.shape[1])
     coords = {
         "year": variable("year", cells.years, "year"),
@@ -121,9 +124,9 @@ def build_result(
         "notes": json.dumps(list(notes), ensure_ascii=False),
         "optimisation": json.dumps(dict(fit.details)),
         "plus_group": stock.attrs["plus_group"],
-        "mean_f_ages": cells.ages[mean_f_weights(stock) > 0][[0, -1]],
+        "mean_f_ages": cells.ages[in_mean_f > 0][[0, -1]],
     }
-    return xr.Dataset(variables, coords, attrs)
+    return xr.Dataset(shared | dict(variables or {}), coords, attrs)
 
 
 def _parameter_variables(fit: Fit) -> dict[str, xr.Variable]:
@@ -139,7 +142,7 @@ def _parameter_variables(fit: Fit) -> dict[str, xr.Variable]:
 
 def _series_variables(series: Series) -> dict[str, xr.Variable]:
     past, future = ("series", "year"), ("series", "forecast_year")
-    return {
+    variables = {
         "observed": variable(past, series.observed, "observation"),
         "one_step": variable(past, series.one_step, "prediction from the year before"),
         "standardised_residual": variable(
@@ -147,3 +150,6 @@ def _series_variables(series: Series) -> dict[str, xr.Variable]:
         ),
         "predicted_observation": variable(future, series.predicted, "predicted observation"),
     }
+    if series.fitted is not None:
+        variables["fitted"] = variable(past, series.fitted, "fitted value")
+    return variables

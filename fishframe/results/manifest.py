@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
+import xarray as xr
+
 from fishframe.errors import OutputError
 from fishframe.results.schema import FORMAT_VERSION, check_version
 
@@ -53,3 +55,7 @@ class Manifest:
             return cls(**fields)
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise OutputError(f"Cannot read {path}: {error}. Run the study again.") from None
+
+
+def manifest_of(tree: xr.DataTree) -> Manifest:
+    return Manifest.loads(tree.attrs["study"])

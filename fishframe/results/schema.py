@@ -8,6 +8,16 @@ from fishframe.errors import OutputError
 
 FORMAT_VERSION = 1
 
+CARRIED = {
+    "catch": "catch in numbers",
+    "catch_weight": "mean weight in the catch",
+    "stock_weight": "mean weight in the stock",
+    "maturity": "share mature",
+    "f_before_spawning": "share of fishing mortality before spawning",
+    "m_before_spawning": "share of natural mortality before spawning",
+}
+"""The stock's tables that a result has copies of, so that advice and figures need nothing else."""
+
 _TABLE, _SERIES = ("year", "age"), ("series", "year")
 _VARIABLES = {
     **{f"abundance{bound}": _TABLE for bound in ("", "_lower", "_upper")},
@@ -47,7 +57,7 @@ def missing_from(result: object) -> list[str]:
     return [
         f"`{name}` on ({', '.join(dims)})"
         for name, dims in _VARIABLES.items()
-        if name not in result or result[name].dims != dims
+        if name not in result.variables or result.variables[name].dims != dims
     ] + [f"the attribute `{name}`" for name in _ATTRIBUTES if name not in result.attrs]
 
 

@@ -5,30 +5,17 @@ from typing import Any
 
 import xarray as xr
 
-from fishframe.cohort.assessment import assess_cohorts
-from fishframe.cohort.estimator import CohortEstimator
-from fishframe.cohort.identification import Identification
 from fishframe.errors import PluginError
 from fishframe.kinds.estimator import Model
 from fishframe.kinds.noise import Noise
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.building import variable
-from fishframe.results.schema import FORMAT_VERSION, missing_from
+from fishframe.results.identity import IDENTITY, identity_variables
+from fishframe.results.schema import CARRIED, FORMAT_VERSION, missing_from
 from fishframe.stock import validate
-from fishframe.stock.schema import TABLES
 from fishframe.study.models import ModelSettings
 from fishframe.study.provenance import stock_digest, versions
 from fishframe.text import listing
-
-# A result carries these, so that forecasts and figures need nothing else.
-_CARRIED = (
-    "catch",
-    "catch_weight",
-    "stock_weight",
-    "maturity",
-    "f_before_spawning",
-    "m_before_spawning",
-)
 
 
 def assess(stock: xr.Dataset, *, seed: int = 0, **model: Any) -> xr.Dataset:
@@ -36,7 +23,9 @@ def assess(stock: xr.Dataset, *, seed: int = 0, **model: Any) -> xr.Dataset:
 
     A component is a name, a dict of options with the name under "use", or a component object.
     """
-    return fit(stock, model_for(stock, seed, model))
+    validate(stock)
+    copy = stock.copy(deep=True)
+    return _estimate(stock, copy, ModelSettings(**model).resolve(copy, seed))
 
 
 def model_for(stock: xr.Dataset, seed: int, settings: dict[str, Any]) -> Model:
@@ -44,33 +33,51 @@ def model_for(stock: xr.Dataset, seed: int, settings: dict[str, Any]) -> Model:
     return ModelSettings(**settings).resolve(stock, seed)
 
 
-def fit(stock: xr.Dataset, model: Model, identified: Identification | None = None) -> xr.Dataset:
-    """Run the model's estimator, and record where its result came from."""
-    estimator = model.estimator
+def fit(stock: xr.Dataset, model: Model) -> xr.Dataset:
+    """Check the model against a stock, which a diagnostic may have changed, and fit it."""
+    copy = stock.copy(deep=True)
+    model.estimator.check(copy, model)
+    return _estimate(stock, copy, model)
+
+
+def _estimate(stock: xr.Dataset, copy: xr.Dataset, model: Model) -> xr.Dataset:
+    """Run the estimator on the copy that it checked, and record where its result came from."""
     with serial_blas():
-        if identified is not None and isinstance(estimator, CohortEstimator):
-            result = assess_cohorts(estimator, stock, model, identified)
-        else:
-            result = estimator.estimate(stock.copy(deep=True), model)
+        result = model.estimator.estimate(copy, model)
     if missing := missing_from(result):
         raise PluginError(
-            f"The result of the estimator '{estimator.name}' lacks {listing(missing)}. "
+            f"The result of the estimator '{model.estimator.name}' lacks {listing(missing)}. "
             "`fishframe.interfaces.build_result` makes all that a result needs."
         )
-    cells = stock.reindex(year=result["year"].values, age=result["age"].values)
-    carried = {
-        name: variable(("year", "age"), cells[name].values.copy(), TABLES[name])
-        for name in _CARRIED
-        if name in stock and name not in result
-    }
-    warnings = json.loads(stock.attrs.get("warnings", "[]")) + json.loads(result.attrs["warnings"])
+    added = _carried(stock, result)
+    if not all(name in result.variables for name in IDENTITY):
+        series, parameters = (result[dim].values.tolist() for dim in ("series", "parameter"))
+        added |= identity_variables(stock, series, parameters, labels=())
+    warnings = [
+        *model.warnings,
+        *json.loads(stock.attrs.get("warnings", "[]")),
+        *json.loads(result.attrs["warnings"]),
+    ]
     components = model.components.values()
-    return result.assign(carried).assign_attrs(
+    noises = [component for component in components if isinstance(component, Noise)]
+    result = result.assign(added) if added else result.copy()
+    result.attrs.update(
         warnings=json.dumps(warnings, ensure_ascii=False),
         model=json.dumps(model.describe(), ensure_ascii=False),
-        sharp_noise=int(any(isinstance(c, Noise) and not c.is_smooth for c in components)),
+        sharp_noise=int(not all(noise.is_smooth for noise in noises)),
+        noise_families=json.dumps([noise.name for noise in noises]),
         seed=model.seed,
         format_version=FORMAT_VERSION,
         versions=json.dumps(versions(components)),
         input_digest=stock_digest(stock),
     )
+    return result
+
+
+def _carried(stock: xr.Dataset, result: xr.Dataset) -> dict[str, xr.Variable]:
+    """The stock's tables on the result's years and ages, with NaN at any that the stock lacks."""
+    absent = [name for name in CARRIED if name in stock.variables and name not in result.variables]
+    if not absent:  # as in any result from `build_result`
+        return {}
+    cells = stock[absent].reindex(year=result["year"].values, age=result["age"].values)
+    return {name: variable(("year", "age"), cells[name].values, CARRIED[name]) for name in absent}

@@ -12,8 +12,8 @@ from fishframe.advice.settings import ForecastSettings
 from fishframe.errors import ConfigError, explained_by
 from fishframe.kinds.settings import Settings
 from fishframe.stock import DataSettings
-from fishframe.study.diagnostics import DiagnosticSettings
-from fishframe.study.models import ModelSettings
+from fishframe.study.diagnostic_settings import DiagnosticSettings
+from fishframe.study.models import ModelSettings, model_keys
 from fishframe.study.naming import check_names
 from fishframe.text import suggest
 
@@ -52,8 +52,8 @@ class StudySettings(Settings):
     @classmethod
     def _lists_model_keys(cls, compare: dict[str, Any]) -> dict[str, Any]:
         for key, choices in compare.items():
-            if key not in ModelSettings.model_fields:
-                raise ValueError(f"unknown key '{key}'. {suggest(key, ModelSettings.model_fields)}")
+            if key not in (known := model_keys()):
+                raise ValueError(f"unknown key '{key}'. {suggest(key, known)}")
             if not isinstance(choices, list) or not choices:
                 raise ValueError(f"`{key}` must list one or more choices, in square brackets.")
         return compare

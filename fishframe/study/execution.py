@@ -1,22 +1,20 @@
 """Doing the work that a study still lacks, and saving each piece as it finishes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import xarray as xr
 
-from fishframe.cohort.estimator import CohortEstimator
-from fishframe.cohort.identification import Identification, identify
-from fishframe.cohort.survey import Survey
-from fishframe.errors import FitError
+from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job
 from fishframe.kinds.estimator import Model
+from fishframe.output.tables import RESULT_TABLES
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.manifest import Manifest
 from fishframe.study.assessment import fit
-from fishframe.study.followups import Fitted, FollowUp
-from fishframe.study.jobs import Failure, Job, Workers
+from fishframe.study.collecting import collect
+from fishframe.study.jobs import Failure, Workers
 from fishframe.study.plan import Study
 from fishframe.study.progress import Meter
 from fishframe.study.store import Packed, Store
@@ -27,10 +25,11 @@ class _Task:
     """One follow-up of one model, while its jobs run. `expected` is set once all are handed out."""
 
     model: str
-    followup: FollowUp
+    followup: Diagnostic
     fitted: Fitted
     outcomes: dict[Any, Any] = field(default_factory=dict)
     expected: int | None = None
+    failure: Failure | None = None
 
 
 @dataclass
@@ -38,14 +37,14 @@ class Execution:
     """`failed` gives the reason for each model without a result, and `gaps` for its follow-ups."""
 
     study: Study
-    followups: Sequence[FollowUp]
+    followups: Sequence[Diagnostic]
     store: Store
     failed: dict[str, str] = field(default_factory=dict)
     gaps: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def count(self) -> int:
         """About how many jobs are left."""
-        sizes = {"result": 1} | {it.kind: it.count(self.study.stock) for it in self.followups}
+        sizes = {"result": 1} | {it.name: it.count(self.study.stock) for it in self.followups}
         stored = self.store.datasets.values()
         return sum(size for own in stored for kind, size in sizes.items() if kind not in own)
 
@@ -55,14 +54,14 @@ class Execution:
         for name in self.study.models:
             if name not in missing:
                 meter.say(f"{name}: reused")
-        shared = [
-            (names, partial(_identify, stock, missing[names[0]])) for names in _sharing(missing)
-        ]
-        identified = {name: outcome for names, outcome in workers.run(shared) for name in names}
+        common = (
+            (names, partial(_fit_shared, stock, missing[names[0]])) for names in _sharing(missing)
+        )
+        shared = {name: outcome for names, outcome in workers.run(common) for name in names}
 
         def job(name: str) -> Job:
-            key = self.store.keys[name]["result"]
-            return partial(_fit, stock, missing[name], identified.get(name), key)
+            model = replace(missing[name], shared=shared.get(name))
+            return partial(_fit, stock, model, self.store.keys[name]["result"])
 
         for name, outcome in workers.run((name, job(name)) for name in missing):
             meter.advance()
@@ -80,9 +79,12 @@ class Execution:
             for task in self._tasks(meter):
                 open_tasks.append(task)
                 handed = 0
-                for label, job in task.followup.jobs(task.fitted):
-                    handed += 1
-                    yield (task, label), job
+                try:
+                    for label, job in task.followup.jobs(task.fitted):
+                        handed += 1
+                        yield (task, label), job
+                except Exception as error:  # a plugin's mistake costs only its own dataset
+                    task.failure = Failure.of(error)
                 task.expected = handed
                 meter.advance(task.followup.count(self.study.stock) - handed)
                 finish_ready()
@@ -109,44 +111,58 @@ class Execution:
 
     def _tasks(self, meter: Meter) -> Iterator[_Task]:
         for name, stored in self.store.datasets.items():
-            for followup in (it for it in self.followups if it.kind not in stored):
+            for followup in (it for it in self.followups if it.name not in stored):
                 if "result" in stored:
-                    fitted = Fitted(self.study.stock, self.study.models[name], stored["result"])
-                    if (obstacle := followup.obstacle(fitted)) is None:
+                    model = self.study.models[name]
+                    fitted = Fitted(self.study.stock, model, stored["result"], fit)
+                    if (obstacle := _obstacle(followup, fitted)) is None:
                         yield _Task(name, followup, fitted)
                         continue
-                    self.gaps.setdefault(name, {})[followup.kind] = obstacle
+                    self.gaps.setdefault(name, {})[followup.name] = obstacle
                 meter.advance(followup.count(self.study.stock))
 
     def _finish(self, task: _Task, meter: Meter) -> None:
-        kind = task.followup.kind
-        try:
-            dataset = task.followup.finish(task.fitted, task.outcomes)
-        except FitError as error:
-            self.gaps.setdefault(task.model, {})[kind] = str(error)
-            meter.say(f"{task.model}: {error}")
+        kind = task.followup.name
+        outcome = task.failure or _pack(task, self.store.keys[task.model][kind])
+        if isinstance(outcome, Failure):
+            self.gaps.setdefault(task.model, {})[kind] = outcome.reason
+            meter.say(f"{task.model}: {outcome.reason}")
         else:
-            self.store.save(task.model, Packed.of(kind, dataset, self.store.keys[task.model][kind]))
+            self.store.save(task.model, outcome)
             meter.say(f"{task.model}: {kind.replace('_', ' ')} done")
 
 
+def _obstacle(followup: Diagnostic, fitted: Fitted) -> str | None:
+    try:
+        return followup.obstacle(fitted)
+    except Exception as error:
+        return Failure.of(error).reason
+
+
+def _pack(task: _Task, key: str) -> Packed | Failure:
+    followup = task.followup
+    try:
+        dataset = collect(followup, task.fitted, task.outcomes)
+        return Packed.of(followup.name, followup.tables, dataset, key)
+    except Exception as error:
+        return Failure.of(error)
+
+
 def _sharing(models: dict[str, Model]) -> list[tuple[str, ...]]:
-    """The groups of two or more models that differ only in their cohort estimator."""
+    """The groups of two or more models whose estimators offer to share a fit."""
     groups: dict[str, list[str]] = {}
     for name, model in models.items():
-        if type(model.estimator).estimate is CohortEstimator.estimate:
-            groups.setdefault(repr(model.describe() | {"estimator": None}), []).append(name)
+        if (key := model.estimator.sharing_key(model)) is not None:
+            groups.setdefault(key, []).append(name)
     return [tuple(names) for names in groups.values() if len(names) > 1]
 
 
-def _identify(stock: xr.Dataset, model: Model) -> Identification:
+def _fit_shared(stock: xr.Dataset, model: Model) -> Any:
     with serial_blas():
-        return identify(Survey.of(stock), model)
+        return model.estimator.fit_shared(stock.copy(deep=True), model)
 
 
-def _fit(
-    stock: xr.Dataset, model: Model, identified: Identification | Failure | None, key: str
-) -> Packed | Failure:
-    if isinstance(identified, Failure):
-        return identified
-    return Packed.of("result", fit(stock, model, identified), key)
+def _fit(stock: xr.Dataset, model: Model, key: str) -> Packed | Failure:
+    if isinstance(model.shared, Failure):
+        return model.shared
+    return Packed.of("result", RESULT_TABLES, fit(stock, model), key)

@@ -5,15 +5,14 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Self, TypeVar
 
 from fishframe.errors import ConfigError, FishframeError
+from fishframe.kinds.diagnostic import Job
 from fishframe.parallel.processes import ProcessPool
 from fishframe.parallel.threads import available_cores
 
 Tag = TypeVar("Tag")
-Job: TypeAlias = Callable[[], Any]
-"""A picklable function of no arguments, which holds its own seed."""
 
 _WORTH_PROCESSES = 16  # jobs; fewer take less time than starting the processes does
 
@@ -23,6 +22,11 @@ class Failure:
     """What a job gives in place of its outcome when it raises, dies or runs too long."""
 
     reason: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> Self:
+        known = isinstance(error, FishframeError)
+        return cls(str(error) if known else f"{type(error).__name__}: {error}")
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,4 @@ class _Inline(Executor):
 def _outcome(future: Future[Any]) -> Any:
     if future.cancelled():
         return Failure("The job was cancelled.")
-    if (error := future.exception()) is None:
-        return future.result()
-    known = isinstance(error, FishframeError)
-    return Failure(str(error) if known else f"{type(error).__name__}: {error}")
+    return future.result() if (error := future.exception()) is None else Failure.of(error)

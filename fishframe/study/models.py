@@ -1,35 +1,30 @@
 """The keys of a study file's `[model]`, and the model that they stand for on a given stock."""
 
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import Any, Self
+from typing import Any
 
 import xarray as xr
-from pydantic import Field, field_validator
+from pydantic import ConfigDict, Field, field_validator
 
 from fishframe import registry
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
-from fishframe.kinds.estimator import Estimator, Model
+from fishframe.kinds.estimator import Estimator, Model, slots_of
+from fishframe.kinds.mortality import Mortality
 from fishframe.kinds.settings import Settings
+from fishframe.kinds.slot import BASIC_SLOTS, NAMED_SLOTS, Slot
+from fishframe.text import listing
 
-_KINDS = {
-    "natural_mortality": "natural-mortality",
-    "fishing_mortality": "fishing-mortality",
-    "process_noise": "noise",
-    "catch_noise": "noise",
-    "optimiser": "optimiser",
-}
-_DEFAULTS = {
-    "natural_mortality": "u-shaped",
-    "fishing_mortality": "logistic",
-    "process_noise": "gaussian",
-    "catch_noise": "gaussian",
-    "optimiser": "least-squares",
-}
 _DEFAULT_ESTIMATORS = {"abundance": ("kalman", "grid"), "index": ("kafka",)}
 
 
 class ModelSettings(Settings):
-    """A component is a name, or a table of options with the name under `use`."""
+    """A component is a name, or a table of options with the name under `use`.
+
+    Any other slot that an estimator declares is a key too.
+    """
+
+    model_config = ConfigDict(extra="allow")
 
     estimator: Any = None
     """Default: `kalman` for Gaussian noise, `grid` for any other, `kafka` without `abundance`."""
@@ -48,6 +43,10 @@ class ModelSettings(Settings):
     starts: int | None = Field(default=None, ge=1, le=1000)
     """How many starts to fit from. Default: 12 where a form has local optima, else 1."""
 
+    @classmethod
+    def _keys(cls, options: Mapping[str, Any]) -> Collection[str]:
+        return model_keys([options.get("estimator")])
+
     @field_validator("natural_mortality", "fishing_mortality")
     @classmethod
     def _is_no_rate(cls, choice: Any) -> Any:
@@ -55,39 +54,74 @@ class ModelSettings(Settings):
             raise ValueError("a known rate belongs in the data. Here, name a form of mortality.")
         return choice
 
-    def under(self, own: "ModelSettings") -> Self:
-        """These settings as the shared base of a model that has its `own`."""
-        replaced = {} if own.noise is None else {"process_noise": None, "catch_noise": None}
-        return self.model_copy(update=replaced | {k: v for k, v in own if v is not None})
-
-    def resolve(self, stock: xr.Dataset, seed: int) -> Model:
-        """The model, with its defaults filled in and checked against the stock."""
+    def resolve(self, stock: xr.Dataset, seed: int, shared: "ModelSettings | None" = None) -> Model:
+        """The model, checked against the stock. Its own keys win over those that are `shared`."""
         if isinstance(seed, bool) or not hasattr(seed, "__index__") or not 0 <= seed < 2**63:
             raise ConfigError(f"seed must be a whole number from 0 up, not {seed!r}.")
-        if self.estimator is not None:
-            with explained_by("estimator"):
-                estimator = registry.create("estimator", self.estimator)
-            return self._around(estimator, stock, seed)
-        if "abundance" not in stock and "index" not in stock:
-            raise IncompatibleError("The data has only a catch. Add `abundance` or `indices`.")
-        *preferred, last_resort = _DEFAULT_ESTIMATORS[
-            "abundance" if "abundance" in stock else "index"
-        ]
-        for name in preferred:
+        own, base = ({k: v for k, v in it if v is not None} for it in (self, shared or ()))
+        *preferred, last_resort = _estimators(stock, (base | own).get("estimator"))
+        for choice in preferred:
             with suppress(IncompatibleError):
-                return self._around(registry.create("estimator", name), stock, seed)
-        return self._around(registry.create("estimator", last_resort), stock, seed)
+                return _model(choice, own, base, stock, int(seed))
+        return _model(last_resort, own, base, stock, int(seed))
 
-    def _around(self, estimator: Estimator, stock: xr.Dataset, seed: int) -> Model:
-        from_data = {slot: "given" for slot in _KINDS if slot in stock}
-        defaults, components = {**_DEFAULTS, **estimator.defaults, **from_data}, {}
-        for slot, kind in _KINDS.items():
-            key = "noise" if kind == "noise" and getattr(self, slot) is None else slot
-            with explained_by(key):
-                choice = getattr(self, key)
-                components[slot] = registry.create(
-                    kind, defaults[slot] if choice is None else choice
-                )
-        model = Model(estimator, **components, starts=self.starts, seed=int(seed))
-        estimator.check(stock, model)
-        return model
+
+def model_keys(chosen: Iterable[Any] = ()) -> list[str]:
+    """Those of any estimator that is installed, or that is among `chosen` as an object."""
+    classes = [entry.component for entry in registry.entries(Estimator.kind)]
+    classes += [it if isinstance(it, type) else type(it) for it in chosen]
+    slots = [*NAMED_SLOTS.values()]
+    slots += [s for it in classes if issubclass(it, Estimator) for s in slots_of(it).values()]
+    return list(dict.fromkeys([*ModelSettings.model_fields, *_keys_of(slots)]))
+
+
+def _keys_of(slots: Iterable[Slot]) -> list[str]:
+    return [key for slot in slots for key in (slot.name, slot.shorthand) if key]
+
+
+def _estimators(stock: xr.Dataset, choice: Any) -> tuple[Any, ...]:
+    """Those to try, in turn."""
+    if choice is not None:
+        return (choice,)
+    if "abundance" not in stock and "index" not in stock:
+        raise IncompatibleError("The data has only a catch. Add `abundance` or `indices`.")
+    return _DEFAULT_ESTIMATORS["abundance" if "abundance" in stock else "index"]
+
+
+def _model(
+    choice: Any, own: Mapping[str, Any], base: Mapping[str, Any], stock: xr.Dataset, seed: int
+) -> Model:
+    with explained_by("estimator"):
+        estimator: Estimator = registry.create(Estimator, choice)
+    used, components = slots_of(estimator), {}
+    for slot in (BASIC_SLOTS | used).values():
+        given = ((key, it[key]) for it in (own, base) for key in _keys_of([slot]) if key in it)
+        key, chosen = next(given, (slot.name, _default(slot, estimator, stock)))
+        with explained_by(key):
+            components[slot.name] = registry.create(slot.kind, chosen)
+    model = Model(
+        estimator,
+        **{slot: components.pop(slot) for slot in BASIC_SLOTS},
+        starts=own.get("starts", base.get("starts")),
+        seed=seed,
+        other_slots=components,
+        warnings=tuple(_unused(own, estimator, used)),
+    )
+    estimator.check(stock, model)
+    return model
+
+
+def _default(slot: Slot, estimator: Estimator, stock: xr.Dataset) -> Any:
+    if issubclass(slot.kind, Mortality) and slot.name in BASIC_SLOTS and slot.name in stock:
+        return "given"
+    return estimator.defaults.get(slot.name, slot.default)
+
+
+def _unused(own: Iterable[str], estimator: Estimator, used: Mapping[str, Slot]) -> Iterator[str]:
+    heeded = {"estimator", "starts", *_keys_of(used.values())}
+    for key in own:
+        if key not in heeded:
+            yield (
+                f"The setting `{key}` has no effect: the estimator '{estimator.name}' does not "
+                f"use it. It uses {listing(f'`{slot}`' for slot in used) or 'no other component'}."
+            )

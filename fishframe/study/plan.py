@@ -1,7 +1,7 @@
 """A study, read and checked: its stock, and each of its models."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import xarray as xr
 
 from fishframe.advice.catch_options import check_forecast
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
+from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.kinds.estimator import Model
 from fishframe.stock import assemble
 from fishframe.study.config import StudySettings, read_settings
@@ -28,6 +29,7 @@ class Study:
     stock: xr.Dataset
     models: dict[str, Model]
     skipped: dict[str, str]
+    diagnostics: list[Diagnostic]
 
 
 def read_data(path: Path) -> tuple[StudySettings, str, xr.Dataset]:
@@ -38,12 +40,12 @@ def read_data(path: Path) -> tuple[StudySettings, str, xr.Dataset]:
 
 def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> Study:
     """Every mistake that can be found without fitting is found here."""
-    own = settings.models or ({} if settings.compare else {"model": ModelSettings()})
+    own = settings.models or ({} if settings.compare else {"model": settings.model})
     models: dict[str, Model] = {}
     skipped: dict[str, str] = {}
     for name, keys in own.items():
         with explained_by(f"{path}, model '{name}'"):
-            models[name] = settings.model.under(keys).resolve(stock, settings.seed)
+            models[name] = _resolve(keys, settings, stock)
     if math.prod(map(len, settings.compare.values())) > _MOST_COMBINATIONS:
         raise ConfigError(
             f"{path}: [compare] has over {_MOST_COMBINATIONS} combinations. List fewer."
@@ -54,7 +56,7 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
         name = combination_name(choices, [*models, *skipped])
         with explained_by(f"{path}, [compare]"):
             try:
-                model = settings.model.under(ModelSettings(**choices)).resolve(stock, settings.seed)
+                model = _resolve(ModelSettings(**choices), settings, stock)
             except IncompatibleError as error:
                 skipped[name] = str(error)
                 continue
@@ -63,13 +65,22 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
         if twin == name:
             models[name] = model
         else:
-            skipped[name] = f"It is the same model as '{twin}'."
+            skipped[name] = f"It is the same model as '{twin}'." + "".join(
+                f" {it}" for it in model.warnings
+            )
     if not models:
         reason = next(iter(skipped.values()))
         raise IncompatibleError(f"{path}: no combination in [compare] can work. {reason}")
     with explained_by(f"{path}, [diagnostics]"):
-        settings.diagnostics.check(stock)
+        diagnostics = settings.diagnostics.chosen()
+        for diagnostic in diagnostics:
+            diagnostic.check(stock, models.values())
     if settings.forecast:
         with explained_by(f"{path}, [forecast]"):
             check_forecast(stock, settings.forecast)
-    return Study(settings.title or path.stem, text, settings, stock, models, skipped)
+    return Study(settings.title or path.stem, text, settings, stock, models, skipped, diagnostics)
+
+
+def _resolve(own: ModelSettings, settings: StudySettings, stock: xr.Dataset) -> Model:
+    # A copy, which does not keep the estimator's view of the stock: there may be thousands.
+    return replace(own.resolve(stock, settings.seed, shared=settings.model))

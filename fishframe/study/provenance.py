@@ -31,9 +31,17 @@ def digest(*parts: object) -> str:
 
 def stock_digest(stock: xr.Dataset) -> str:
     """Of all in a stock that can affect a result, but not of where it was read from."""
-    variables = {str(name): (array.dims, array.values) for name, array in stock.variables.items()}
+    variables = {str(name): (it.dims, _content(it.values)) for name, it in stock.variables.items()}
     settings = {key: stock.attrs[key] for key in ("plus_group", "abundance_timing", "mean_f_ages")}
     return digest(variables, settings)
+
+
+def _content(values: np.ndarray) -> object:
+    """Hashing the bytes is far quicker than writing the numbers out. All NaNs count as one."""
+    if values.dtype.kind != "f":
+        return values
+    plain = np.where(np.isnan(values), np.nan, values).astype("<f8")
+    return hashlib.sha256(plain.tobytes()).hexdigest()
 
 
 def packages(components: Iterable[Component]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Running a study file, from its data to its report."""
 
 import os
+import re
 import warnings
 from collections.abc import Sequence
 from functools import partial
@@ -8,17 +9,18 @@ from pathlib import Path
 
 import xarray as xr
 
-from fishframe.kinds.component import Component
-from fishframe.output.comparison import compare
+from fishframe.errors import PluginError
+from fishframe.kinds.component import Component, as_table
+from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.output.folder import locked_folder
 from fishframe.output.report import render_report
 from fishframe.output.report.figures import Drawing, Image, draw
-from fishframe.output.tables import to_csv
+from fishframe.output.tables import RESULT_TABLES, Layout, table_names, to_csv
 from fishframe.output.tree import build_tree
 from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, Manifest
+from fishframe.review.comparison import compare
 from fishframe.study.advising import Forecast, ReferencePoints
 from fishframe.study.execution import Execution
-from fishframe.study.followups import FollowUp
 from fishframe.study.jobs import Failure, Workers, open_workers
 from fishframe.study.plan import Study, plan, read_data
 from fishframe.study.progress import open_meter
@@ -43,7 +45,7 @@ def run(
     path = Path(study)
     planned = plan(path, *read_data(path))
     followups = _followups(planned)
-    keys = _reuse_keys(planned, followups)
+    keys, layouts = _reuse_keys(planned, followups), _layouts(followups)
     settings = planned.settings
     contents = {name: list(kinds) for name, kinds in keys.items()}
     manifest = Manifest(
@@ -51,9 +53,9 @@ def run(
     )
     used = [part for model in planned.models.values() for part in model.components.values()]
     with locked_folder(default_folder(path) if out is None else Path(out)) as folder:
-        store = Store(folder, keys)
+        store = Store(folder, keys, layouts)
         execution = Execution(planned, followups, store)
-        count, needed = execution.count(), packages([*used, *_rules(planned)])
+        count, needed = execution.count(), packages([*used, *planned.diagnostics, *_rules(planned)])
         with open_workers(count, jobs, scheduler, settings.time_limit, needed) as workers:
             store.begin(planned.stock, manifest)
             with open_meter(count, progress) as meter:
@@ -82,12 +84,28 @@ def _draw_all(workers: Workers, drawings: Sequence[Drawing]) -> list[Image]:
     ]
 
 
-def _followups(study: Study) -> list[FollowUp]:
-    followups = study.settings.diagnostics.followups()
+def _followups(study: Study) -> list[Diagnostic]:
     if advice := study.settings.forecast:
-        points = ReferencePoints(advice.spawning_share, advice.recent_years)
-        return [Forecast(advice), points, *followups]
-    return followups
+        points = ReferencePoints(
+            spawning_share=advice.spawning_share, recent_years=advice.recent_years
+        )
+        return [Forecast(settings=advice), points, *study.diagnostics]
+    return study.diagnostics
+
+
+def _layouts(followups: list[Diagnostic]) -> dict[str, Layout]:
+    """The tables of each dataset. All of a model's files lie in one folder."""
+    datasets = [("result", RESULT_TABLES), *((it.name, it.tables) for it in followups)]
+    taken = set()
+    for kind, layout in datasets:
+        for file in (*table_names(kind, layout), f"{kind}.nc"):
+            if file.casefold() in taken or not re.fullmatch(r"\w[\w.-]*", file):
+                raise PluginError(
+                    f"The diagnostic '{kind}' cannot write {file!r}: the name is taken, or is "
+                    "not a plain file name. Its author must rename it."
+                )
+            taken.add(file.casefold())
+    return dict(datasets)
 
 
 def _rules(study: Study) -> list[Component]:
@@ -95,17 +113,18 @@ def _rules(study: Study) -> list[Component]:
     return [option.rule for option in options if option.rule]
 
 
-def _reuse_keys(study: Study, followups: list[FollowUp]) -> dict[str, dict[str, str]]:
+def _reuse_keys(study: Study, followups: list[Diagnostic]) -> dict[str, dict[str, str]]:
     """For each dataset of each model, a digest of all that it depends on."""
     data = stock_digest(study.stock), study.stock.attrs["warnings"]
-    rules = code_digest(_rules(study))
+    own_code = {it.name: code_digest([it]) for it in study.diagnostics}
+    own_code[Forecast.name] = code_digest(_rules(study))
     keys, code = {}, {}
     for name, model in study.models.items():
         classes = frozenset(map(type, model.components.values()))
         if classes not in code:
             code[classes] = code_digest(model.components.values())
-        key = digest(data, model.describe(), model.seed, code[classes])
+        key = digest(data, model.describe(), model.warnings, model.seed, code[classes])
         keys[name] = {"result": key} | {
-            it.kind: digest(key, repr(it), isinstance(it, Forecast) and rules) for it in followups
+            it.name: digest(key, as_table(it), own_code.get(it.name)) for it in followups
         }
     return keys

@@ -11,7 +11,7 @@ import xarray as xr
 from fishframe.errors import OutputError
 from fishframe.output import netcdf
 from fishframe.output.folder import Folder
-from fishframe.output.tables import table_names, tables
+from fishframe.output.tables import Layout, table_names, tables
 from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest, model_file
 from fishframe.results.schema import FORMAT_VERSION, check_version
 
@@ -25,21 +25,25 @@ class Packed:
     files: dict[str, bytes]
 
     @classmethod
-    def of(cls, kind: str, dataset: xr.Dataset, key: str) -> Self:
+    def of(cls, kind: str, layout: Layout, dataset: xr.Dataset, key: str) -> Self:
         stamped = dataset.assign_attrs(reuse_key=key, format_version=FORMAT_VERSION)
         # The netCDF file goes last: once it is there, so is the rest.
-        return cls(kind, stamped, tables(kind, stamped) | {f"{kind}.nc": netcdf.encode(stamped)})
+        files = tables(kind, layout, stamped) | {f"{kind}.nc": netcdf.encode(stamped)}
+        return cls(kind, stamped, files)
 
 
 class Store:
     """`keys` holds a digest of the inputs of each dataset that the study wants, by model and kind.
 
-    Opening the store finds the datasets that are still good, and changes nothing.
+    `layouts` gives the tables of each kind. Opening the store finds the datasets that are still
+    good, and changes nothing.
     """
 
-    def __init__(self, folder: Folder, keys: Mapping[str, Mapping[str, str]]) -> None:
-        self.folder, self.keys = folder, keys
-        wanted = [name for model in keys for name in _file_names(model, keys[model])]
+    def __init__(
+        self, folder: Folder, keys: Mapping[str, Mapping[str, str]], layouts: Mapping[str, Layout]
+    ) -> None:
+        self.folder, self.keys, self._layouts = folder, keys, layouts
+        wanted = [name for model in keys for name in self._file_names(model, keys[model])]
         folder.check_free([MANIFEST, STOCK, COMPARISON, REPORT, *wanted])
         if MANIFEST in folder.files:
             _refuse_newer_format(folder)
@@ -47,7 +51,9 @@ class Store:
 
     def begin(self, stock: xr.Dataset, manifest: Manifest) -> None:
         """Set aside all that is outdated, and record what the run is to make."""
-        good = {name for model, own in self.datasets.items() for name in _file_names(model, own)}
+        good = {
+            name for model, own in self.datasets.items() for name in self._file_names(model, own)
+        }
         folder = self.folder
         # The summaries go first, so that a crash cannot leave them describing what is gone.
         folder.remove([MANIFEST, COMPARISON, REPORT])
@@ -63,7 +69,7 @@ class Store:
     def _reusable(self, model: str) -> dict[str, xr.Dataset]:
         found = {}
         for kind, key in self.keys[model].items():
-            if all((self.folder.root / name).is_file() for name in _file_names(model, [kind])):
+            if all((self.folder.root / name).is_file() for name in self._file_names(model, [kind])):
                 with suppress(OutputError):
                     dataset = netcdf.read(self.folder.root / model_file(model, f"{kind}.nc"))
                     complete = not json.loads(dataset.attrs.get("failures", "[]"))
@@ -71,9 +77,12 @@ class Store:
                         found[kind] = dataset
         return found
 
-
-def _file_names(model: str, kinds: Iterable[str]) -> list[str]:
-    return [model_file(model, name) for k in kinds for name in (*table_names(k), f"{k}.nc")]
+    def _file_names(self, model: str, kinds: Iterable[str]) -> list[str]:
+        return [
+            model_file(model, name)
+            for kind in kinds
+            for name in (*table_names(kind, self._layouts[kind]), f"{kind}.nc")
+        ]
 
 
 def _refuse_newer_format(folder: Folder) -> None:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from fishframe import registry
 from fishframe.interfaces import Chain, CohortEstimator, Distribution, Estimator, Model
 from fishframe.output import netcdf
+from fishframe.results.identity import series_labels
 from fishframe.results.schema import missing_from
 from fishframe.results.totals import TOTALS
 from fishframe.stock import validate
@@ -34,10 +35,27 @@ def intervals_hold_their_estimates(estimator: Estimator) -> None:
             expect(not wrong.any(), f"`{name}` breaks 0 <= lower <= estimate <= upper.")
 
 
+def series_are_those_of_the_stock(estimator: Estimator) -> None:
+    """A diagnostic finds a series in the stock by its label, so the label must be true."""
+    stock = sample_stock()
+    result = _estimate(estimator, stock)
+    for label, observed in zip(series_labels(result), result["observed"], strict=True):
+        if label.type:
+            place = {"source": label.source, "age": label.age, "year": result["year"]}
+            with attempting(f"to find the series '{label}' in `{label.type}`"):
+                table = stock[label.type]
+                given = table.sel({dim: place[str(dim)] for dim in table.dims})
+            expect(
+                (given.notnull() | observed.isnull()).all(),
+                f"The series '{label}' has values in years where `{label.type}` has none.",
+            )
+
+
 def copes_with_gaps(estimator: Estimator) -> None:
     stock = sample_stock()
     stock["abundance"][5] = stock["abundance"][9, 3] = np.nan
     stock["index"][0, :6] = stock["index"][:, 10] = stock["index"][1, -1] = np.nan
+    stock["index_at_age"][0, :6] = stock["index_at_age"][0, 10] = np.nan
     stock["catch"][7, 2] = stock["abundance"][12, 4] = 0.0
     with attempting("on a stock with missing surveys and a zero catch"):
         result = estimator.estimate(stock, _model(estimator, stock))
@@ -120,6 +138,7 @@ CHECKS = (
     returns_the_common_variables,
     every_variable_has_a_long_name,
     intervals_hold_their_estimates,
+    series_are_those_of_the_stock,
     copes_with_gaps,
     leaves_its_input_unchanged,
     repeats_with_a_seed,

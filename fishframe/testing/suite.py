@@ -10,6 +10,7 @@ from fishframe.errors import PluginError
 from fishframe.interfaces import CohortEstimator, Component, Reader
 from fishframe.testing import (
     components,
+    diagnostics,
     estimators,
     harvest_rules,
     mortality,
@@ -28,6 +29,7 @@ _BY_KIND: dict[str, tuple[Callable[[Any], None], ...]] = {
     "reader": (),
     "simulator": simulators.CHECKS,
     "harvest-rule": harvest_rules.CHECKS,
+    "diagnostic": diagnostics.CHECKS,
 }
 
 
@@ -43,7 +45,7 @@ def checks(
     own = estimators.COHORT_CHECKS if isinstance(component, CohortEstimator) else ()
     found: dict[str, Callable[[], None]] = {
         check.__name__: partial(check, component)
-        for check in (*components.CHECKS, *_BY_KIND[component.kind], *own)
+        for check in (*components.CHECKS, *_BY_KIND.get(component.kind, ()), *own)
     }
     if isinstance(component, Reader):
         if sample is None:

@@ -43,7 +43,7 @@ def attempting(task: str) -> Iterator[None]:
 
 
 def sample_stock() -> xr.Dataset:
-    """A small stock with every table, and two indices."""
+    """A small stock with every table, a survey at age and an index without ages."""
     return _sample_stock().copy(deep=True)
 
 
@@ -76,11 +76,13 @@ def near_the_start(parameters: ParameterSet, count: int, share: float = 0.15) ->
 @cache
 def _sample_stock() -> xr.Dataset:
     stock, truth = simulate("steady-cohorts", years=16, ages=8, recruits=1000.0, recruit_scale=0.4)
-    errors = np.random.default_rng(0).lognormal(0, 0.1, (16, 2))
-    indices = xr.DataArray(
-        truth["total_abundance"].values[:, None] * errors * [0.5, 0.01],
-        {"year": stock["year"].values, "source": ["trawl", "acoustic"]},
-    )
+    rng = np.random.default_rng(0)
+    errors = xr.DataArray(rng.lognormal(0, 0.1, (16, 2)), dims=("year", "source"))
+    at_age = truth["abundance"] * rng.lognormal(0, 0.1, (16, 8))
+    indices = {
+        "trawl": 0.5 * at_age * errors[:, 0],
+        "acoustic": 0.01 * truth["total_abundance"] * errors[:, 1],
+    }
     rates = {name: truth[name] for name in ("natural_mortality", "fishing_mortality")}
     return read_stock(
         **{str(name): table for name, table in stock.items()}, **rates, indices=indices

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import json
 from importlib import import_module
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from fishframe.interfaces import Cells
 from fishframe.kinds.settings import describe_options, summary
 from fishframe.stock.settings import DataSettings, SourceSettings
 from fishframe.study.config import StudySettings
-from fishframe.study.diagnostics import DiagnosticSettings
+from fishframe.study.diagnostic_settings import DiagnosticSettings
 from fishframe.study.models import ModelSettings
 from tests.support import ROOT
 
@@ -29,6 +30,9 @@ TABLES = {
     "`[forecast]`": ForecastSettings,
     "Each of the forecast's `options`": Option,
 }
+
+
+ADDED = "# Added since the release. The lines above never change.\n"
 
 
 def built_in():
@@ -74,17 +78,42 @@ def public_api():
         lines += [f"{label}: option {n} {default}" for n, default, _ in describe_options(component)]
         lines += [f"{label}: parameter {name}" for name in _parameters(component)]
     for heading, settings in TABLES.items():
-        lines += [f"{heading}: {name} {default}" for name, default, _ in describe_options(settings)]
+        lines += [f"{heading}: {name} {default}" for name, default, _ in _keys(settings)]
     program = typer.main.get_command(app)
     for name, command in {"": program, **program.commands}.items():
         lines.append(" ".join(["fishframe", name, *(it.opts[0] for it in command.params)]))
-    return "".join(f"{line.strip()}\n" for line in lines)
+    return [line.strip() for line in lines]
+
+
+def released():
+    return PUBLIC_API.read_text(encoding="utf-8").partition(ADDED)[0].splitlines()
+
+
+def pinned():
+    """The released lines, and then those of today that are not among them."""
+    old = released()
+    lines = [*old, ADDED.strip(), *(line for line in public_api() if line not in old)]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _keys(settings):
+    """A table's keys. Those of `[diagnostics]` are the built-in diagnostics."""
+    if settings is not DiagnosticSettings:
+        return describe_options(settings)
+    return [_diagnostic_key(it) for it in built_in() if it.kind == "diagnostic"]
+
+
+def _diagnostic_key(diagnostic):
+    if not diagnostic.main_option:
+        return diagnostic.name, json.dumps(diagnostic.by_default), summary(diagnostic)
+    option = diagnostic.model_fields[diagnostic.main_option]
+    return diagnostic.name, json.dumps(type(option.default)()), option.description
 
 
 def _option_table(settings):
     rows = [
         f"| `{name}` | {default if default in ('', 'required') else f'`{default}`'} | {meaning} |"
-        for name, default, meaning in describe_options(settings)
+        for name, default, meaning in _keys(settings)
         if name not in ("fix", "start", "bounds")
     ]
     return ["| key | default | meaning |", "|---|---|---|", *rows, ""] if rows else []

@@ -20,7 +20,22 @@ STORED = Path(__file__).with_name("format-1")
 def test_the_public_api_is_as_pinned():
     """Add to it with `python -m tests.contract`. A line that changes or goes is a break."""
     pinned = listings.PUBLIC_API.read_text(encoding="utf-8")
-    assert listings.public_api().splitlines() == pinned.splitlines()
+    assert listings.pinned().splitlines() == pinned.splitlines()
+
+
+def extends(new, old):
+    """Whether a signature only adds optional arguments at the end, or a command only flags."""
+    if old.startswith("fishframe "):
+        return new.startswith(f"{old} --")
+    added = new.removeprefix(old[:-1] + ", ")[:-1].split(", ")
+    return new.startswith(old[:-1] + ", ") and all("=" in it or it == "*" for it in added)
+
+
+def test_all_that_was_released_is_still_there():
+    today = listings.public_api()
+    for old in set(listings.released()) - set(today):
+        assert any(extends(new, old) for new in today), old
+    assert not extends("f(a, b)", "f(a)") and not extends("f(b, a=1)", "f(a=1)")
 
 
 def test_the_reference_page_is_up_to_date():
@@ -47,7 +62,8 @@ def test_format_1_opens_whole():
 def test_the_report_is_built_from_format_1(tmp_path):
     page = rebuild_report(shutil.copytree(STORED, tmp_path / "out")).read_text(encoding="utf-8")
     assert all(words in page for words in ("Model: cohort", "Model: kafka", "Catch options"))
-    assert "could not be drawn" not in page
+    assert "could not be" not in page
+    assert "One cohort through its life" in page and "said in earlier years" in page
 
 
 def test_a_newer_format_is_refused_and_left_alone(tmp_path, small_stock):

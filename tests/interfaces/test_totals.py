@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from fishframe.interfaces import PROBABILITIES
 from fishframe.results.totals import NORMAL_SCORES, total_intervals, total_weights
@@ -24,3 +25,12 @@ def test_spawning_biomass_counts_the_deaths_before_spawning():
     }
     weights = total_weights(tables, np.array([0.2]), np.array([0.4]))
     np.testing.assert_allclose(weights["spawning_biomass"], np.exp(-0.2))
+
+
+@pytest.mark.parametrize("sd", [0.3, 1.99, 2.01, 30])
+def test_the_sum_of_one_age_has_that_ages_interval(sd):
+    quantiles = np.exp(NORMAL_SCORES * [sd / 2, 0, sd]).reshape(3, 1, 1)
+    unknown = np.concatenate([quantiles, np.full_like(quantiles, np.nan)], axis=2)
+    sums = total_intervals(unknown, {"first": np.array([[1, 0]]), "both": np.array([[1, 1]])})
+    np.testing.assert_allclose(np.log(sums["first"]), np.log(quantiles[:, 0]), atol=sd * 0.005)
+    assert np.isnan(sums["both"]).all()

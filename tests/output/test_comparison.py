@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import fishframe as ff
-from fishframe.output.numbers import significant
 from fishframe.output.tables import to_csv
+from fishframe.text import significant
 
 
 def test_aic_ranks_only_likelihoods_of_the_same_observations(small_result):
@@ -37,14 +37,15 @@ def test_the_caution_about_laplace_noise_appears_where_it_applies(
     small_result, n_parameters, rival, cautioned
 ):
     def variant(noise):
-        model = json.dumps({"process_noise": {"use": noise}})
         return small_result.assign_attrs(
-            model=model, n_parameters=n_parameters, sharp_noise=int(noise == "laplace")
+            noise_families=json.dumps([noise]),
+            n_parameters=n_parameters,
+            sharp_noise=int(noise == "laplace"),
         )
 
     notes = ff.compare({"robust": variant("laplace"), "rival": variant(rival)})["note"]
     assert small_result.attrs["n_observations"] == 173
-    assert ("flatter Laplace" in notes["robust"], notes["rival"]) == (cautioned, "")
+    assert ("favours Laplace" in notes["robust"], notes["rival"]) == (cautioned, "")
 
 
 def test_text_that_looks_like_a_formula_stays_text():

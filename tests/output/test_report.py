@@ -8,9 +8,12 @@ import pytest
 import xarray as xr
 
 import fishframe as ff
-from fishframe.output.doubts import doubts
+from fishframe import registry
 from fishframe.output.report import findings, rebuild_report
 from fishframe.output.report.figures import draw, model_drawings
+from fishframe.review import ranking
+from fishframe.review.diagnoses import judged
+from fishframe.review.model_warnings import model_warnings
 from fishframe_builtin.estimators import Kalman
 from tests.support import write_study
 
@@ -110,9 +113,9 @@ def test_a_model_that_did_not_converge_never_leads(small_result):
     table = ff.compare(
         {n: small_result.assign_attrs(aic=a, converged=c) for n, (a, c) in aics.items()}
     )
-    assert findings.ranking(table) == ["good", "poor", "stalled"]
-    assert "did not converge" in findings.best_model(table, "good")
-    assert "25.0 below that of 'poor', which is a decisive" in findings.best_model(
+    assert ranking.ranking(table) == ["good", "poor", "stalled"]
+    assert "did not converge" in ranking.best_model(table, "good")
+    assert "25.0 below that of 'poor', which is a decisive" in ranking.best_model(
         table.drop("stalled"), "good"
     )
 
@@ -129,9 +132,11 @@ def test_a_model_that_did_not_converge_never_leads(small_result):
 )
 def test_a_bad_diagnostic_is_a_reason_for_doubt(out, kind, name, value, words):
     model = ff.load(out)["likelihood"].copy(deep=True)
-    assert words not in " ".join(doubts(model))
+    assert words not in " ".join(model_warnings(model))
     model[kind][name].values[...] = value
-    assert words in " ".join(doubts(model))
+    datasets = model.to_dataset(), model[kind].to_dataset()
+    model[kind] = judged(registry.create("diagnostic", kind), *datasets)
+    assert words in " ".join(model_warnings(model))
 
 
 def test_a_plugin_adds_figures_and_a_broken_one_costs_only_itself(small_stock, site):

@@ -6,7 +6,13 @@ import pytest
 from fishframe import registry
 from fishframe.testing import checks, conformance_tests
 
-OPTIONS = {"hockey-stick": {"limit": 1, "trigger": 2, "f_target": 0.2}}
+OPTIONS = {
+    "hockey-stick": {"limit": 1, "trigger": 2, "f_target": 0.2},
+    "retrospective": {"peels": 2},
+    "jitter": {"starts": 2},
+    "self_test": {"replicates": 3},
+    "profiles": {"parameters": ["natural_mortality.m"], "values": [0.3, 0.4]},
+}
 
 test_conformance = conformance_tests(
     *(

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import fishframe as ff
+from fishframe.stock.peeling import peel
 from fishframe.study.assessment import model_for
-from fishframe.study.diagnostics.cutting import peel
 from fishframe.study.plan import read_data
 from tests.real_data import DATA, needs_data
 
@@ -66,7 +66,7 @@ def test_a_peel_cannot_see_later_data(indexed):
 @pytest.mark.parametrize("years", [1, 5])
 def test_each_peel_of_cod_keeps_the_first_quarter_survey_a_year_ahead(years):
     stock = read_data(DATA / "north-sea-cod" / "study.toml")[2]
-    cut, _ = peel(stock, model_for(stock, 0, {}), years)
+    cut, _ = peel(stock, model_for(stock, 0, {}), ff.assess(stock), years)
     ends = [int(it.dropna("year")["year"][-1]) for it in (cut["catch"], *cut["index"])]
     assert ends == [2014 - years, 2015 - years, 2014 - years]
 

@@ -31,9 +31,10 @@ def fits(monkeypatch):
     """The fishing form of each model that the study fits."""
     names, fit = [], execution.fit
 
-    def noted(stock, model, identified):
-        names.append(model.fishing_mortality.name)
-        return fit(stock, model, identified)
+    def noted(stock, model):
+        if model.earlier is None:
+            names.append(model.fishing_mortality.name)
+        return fit(stock, model)
 
     monkeypatch.setattr(execution, "fit", noted)
     return names

@@ -12,6 +12,7 @@ import xarray as xr
 import fishframe as ff
 from fishframe.interfaces import Parameter, Solution, Table
 from fishframe.testing import checks
+from fishframe_builtin.diagnostics import RunsTest
 from fishframe_builtin.estimators import Kalman
 from fishframe_builtin.harvest import HockeyStick
 from fishframe_builtin.mortality import Constant
@@ -256,6 +257,28 @@ CASES = [
         broken(HockeyStick, fishing_mortality=lambda it, size: scribble(size, it)),
         "changed",
     ),
+    (
+        "series_are_those_of_the_stock",
+        broken(Kalman, estimate=lambda it, *_: it.assign(series_age=it["series_age"] + 1)),
+        "to find the series",
+    ),
+    (
+        "jobs_survive_another_process",
+        broken(RunsTest, collect=lambda it, *_: it.assign(extra=next(calls))),
+        "Two runs differ",
+    ),
+    ("labels_are_distinct", broken(RunsTest, jobs=lambda it, _: list(it) * 2), "one label"),
+    (
+        "leaves_its_input_unchanged",
+        broken(RunsTest, derive=lambda it, result: scribble(result["abundance"], it)),
+        "changed the stock or the result",
+    ),
+    (
+        "dataset_and_tables_can_be_stored",
+        broken(RunsTest, tables={"runs": ("year",)}),
+        "to list the table 'runs'",
+    ),
+    ("can_be_shown_in_the_report", broken(RunsTest, warnings=lambda *_: "Bad."), "list of"),
 ]
 
 

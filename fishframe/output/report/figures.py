@@ -5,6 +5,7 @@ import io
 import json
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,16 +15,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishframe import registry
+from fishframe.drawing import Figures
 from fishframe.errors import FishframeError
-from fishframe.output import plot
-from fishframe.output.plot.fit import series_groups
+from fishframe.output.figures import advice, fit, rates, totals
 from fishframe.results.access import stock_measure
+from fishframe.results.identity import series_tables
 from fishframe.results.totals import TOTALS
+from fishframe.review.diagnoses import diagnoses, maker_of
 
 Drawing: TypeAlias = tuple[str, Callable[..., object]]
 """A caption, and a function that takes `ax`."""
 
-_MOST_SERIES = 4
+_MOST_SERIES = 10
 # Text stays text, which keeps the file small and lets the browser find any script's letters.
 _STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "fishframe", "font.size": 10.5}
 
@@ -59,42 +62,35 @@ def advice_drawings(model: xr.DataTree) -> Iterator[Drawing]:
     result, own = model.to_dataset(), _children(model)
     if "forecast" in own:
         caption = "The stock under each catch option, with 95% intervals."
-        yield caption, partial(plot.forecast, result, own["forecast"])
+        yield caption, partial(advice.forecast, result, own["forecast"])
         if "rule_f" in own["forecast"]:
             yield (
                 "The harvest rule, and where the stock has been.",
-                partial(plot.harvest_rule, result, own["forecast"]),
+                partial(advice.harvest_rule, result, own["forecast"]),
             )
     if "reference_points" in own:
         yield (
             "The long-run yield of one recruit.",
-            partial(plot.per_recruit, own["reference_points"]),
+            partial(advice.per_recruit, own["reference_points"]),
         )
 
 
 def model_drawings(model: xr.DataTree) -> Iterator[Drawing]:
     result = model.to_dataset()
     for quantity in (stock_measure(result), "recruits", "mean_fishing_mortality"):
-        yield f"{TOTALS[quantity].capitalize()}.", partial(plot.stock, result, quantity)
+        yield f"{TOTALS[quantity].capitalize()}.", partial(totals.stock, result, quantity)
     yield (
         "Mortality at age: the mean over the years, and the range.",
-        partial(plot.mortality, result),
+        partial(rates.mortality, result),
     )
-    yield "Selectivity: the mean over the years, and the range.", partial(plot.selectivity, result)
-    if "scaled_index" in result:
-        yield (
-            "The indices in units of the stock, and the stock before and after filtering.",
-            partial(plot.scaled_indices, result),
-        )
-        yield (
-            "The share of each index in each year's correction.",
-            partial(plot.source_weights, result),
-        )
-    if "smoothed_mean" in result:
-        yield "One cohort through its life, with 95% intervals.", partial(plot.cohort, result)
+    yield "Selectivity: the mean over the years, and the range.", partial(rates.selectivity, result)
     yield from _fit_drawings(result)
-    yield from _diagnostic_drawings(result, _children(model))
-    yield from _plugin_drawings(result)
+    with suppress(FishframeError):  # it is not installed here, and the common figures must do
+        estimator = registry.create("estimator", json.loads(result.attrs["model"])["estimator"])
+        yield from _offered(estimator.name, partial(estimator.figures, result))
+    for name, dataset in diagnoses(model):
+        if diagnostic := maker_of(name, dataset):
+            yield from _offered(name, partial(diagnostic.figures, result, dataset))
 
 
 def _children(model: xr.DataTree) -> dict[str, xr.Dataset]:
@@ -102,52 +98,35 @@ def _children(model: xr.DataTree) -> dict[str, xr.Dataset]:
 
 
 def _fit_drawings(result: xr.Dataset) -> Iterator[Drawing]:
-    groups = series_groups(result)
+    groups = series_tables(result)
     for name in list(groups)[:_MOST_SERIES]:
-        yield f"The fit to {name}.", partial(plot.fit, result, name)
-    tables = [name for name, members in groups.items() if members != [name]][:_MOST_SERIES]
-    for name in tables:
+        yield f"The fit to {name}.", partial(fit.fit, result, name)
+    by_age = [name for name, members in groups.items() if members[0].age is not None]
+    for name in by_age[:_MOST_SERIES]:
         yield (
             f"Residuals of {name}. A row or patch of one sign is a pattern.",
-            partial(plot.residual_bubbles, result, name),
+            partial(fit.residual_bubbles, result, name),
         )
-    if indices := [name for name, members in groups.items() if members == [name]]:
+    if indices := [name for name in groups if name not in by_age]:
         yield (
             "Residuals of the indices. A run of one sign is a pattern.",
-            partial(plot.residual_bubbles, result, indices[0]),
+            partial(fit.residual_bubbles, result, indices[0]),
         )
-    noises = [noise for noise in ("process", "catch") if f"{noise}_residual" in result]
-    for noise in noises or [None]:  # type: ignore[list-item]
+    slots = (slot.removesuffix("_noise") for slot in json.loads(result.attrs["model"]))
+    noises: list[str | None] = [noise for noise in slots if f"{noise}_residual" in result]
+    for noise in noises or [None]:
         yield (
             f"The spread of the {noise or 'one-step-ahead'} residuals.",
-            partial(plot.residual_histogram, result, noise),
+            partial(fit.residual_histogram, result, noise),
         )
 
 
-def _diagnostic_drawings(result: xr.Dataset, own: dict[str, xr.Dataset]) -> Iterator[Drawing]:
-    if "retrospective" in own:
-        yield (
-            "What the model would have said in earlier years.",
-            partial(plot.retrospective, result, own["retrospective"]),
-        )
-    if "leave_one_out" in own:
-        yield (
-            "The stock without each index in turn.",
-            partial(plot.leave_one_out, result, own["leave_one_out"]),
-        )
-    for name in own["profiles"]["profiled"].values.tolist() if "profiles" in own else ():
-        yield f"How firmly the data sets {name}.", partial(plot.profile, own["profiles"], name)
-
-
-def _plugin_drawings(result: xr.Dataset) -> Iterator[Drawing]:
+def _offered(component: str, offer: Callable[[], Figures]) -> Iterator[Drawing]:
+    """A component's own figures."""
     try:
-        estimator = registry.create("estimator", json.loads(result.attrs["model"])["estimator"])
-    except FishframeError:  # it is not installed here, and the common figures must do
-        return
-    try:
-        figures = dict(estimator.figures(result))
+        figures = dict(offer())
     except Exception as error:
-        figures = {"The estimator's own figures.": partial(_fail, error)}
+        figures = {f"The figures of '{component}'.": partial(_fail, error)}
     for caption, function in figures.items():
         yield caption, partial(_positional, function)
 

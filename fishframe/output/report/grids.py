@@ -1,13 +1,20 @@
 """The report's tables, as frames of text whose first column heads the rows."""
 
 import json
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import pandas as pd
 import xarray as xr
 
-from fishframe.output.numbers import between, formatted, significant
+from fishframe.kinds.diagnostic import Diagnostic
+from fishframe.output.numbers import between, formatted
 from fishframe.output.tables import listed
 from fishframe.results.totals import TOTALS
+from fishframe.review.diagnoses import diagnoses, maker_of
+from fishframe.text import significant
+
+_MOST_ROWS = 40
 
 
 def catch_options(forecast: xr.Dataset, year: int) -> pd.DataFrame:
@@ -57,15 +64,41 @@ def parameters(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns, rows.index).reset_index()
 
 
-def self_test(test: xr.Dataset) -> pd.DataFrame:
-    means = test[["bias", "coverage"]].mean("year")
-    return pd.DataFrame(
-        {
-            "total": [TOTALS[name] for name in means["quantity"].values],
-            "bias": [formatted(bias, "+.1%") for bias in means["bias"].values],
-            "coverage of the 95% interval": [formatted(x, ".0%") for x in means["coverage"].values],
-        }
-    )
+def diagnostic_tables(model: xr.DataTree) -> dict[str, pd.DataFrame]:
+    """By caption: each diagnostic's summaries, or else those of its tables that are short."""
+    frames: dict[str, pd.DataFrame] = {}
+    for name, dataset in diagnoses(model):
+        if diagnostic := maker_of(name, dataset):
+            frames |= _offered(name, partial(_summaries, diagnostic, model.to_dataset(), dataset))
+    return frames
+
+
+def _summaries(
+    diagnostic: Diagnostic, result: xr.Dataset, dataset: xr.Dataset
+) -> Mapping[str, pd.DataFrame]:
+    if own := diagnostic.summaries(result, dataset):
+        return own
+    declared = {name: listed(dataset, dims) for name, dims in diagnostic.tables.items()}
+    return {
+        name.replace("_", " ").capitalize(): frame.reset_index()
+        for name, frame in declared.items()
+        if len(frame) <= _MOST_ROWS
+    }
+
+
+def _offered(
+    component: str, offer: Callable[[], Mapping[str, pd.DataFrame]]
+) -> dict[str, pd.DataFrame]:
+    """A component's own tables, as text."""
+    try:
+        return {caption: frame.map(_cell) for caption, frame in offer().items()}
+    except Exception as error:  # one table, perhaps a plugin's, must not cost the report
+        reason = {"they could not be made": [f"{type(error).__name__}: {error}"]}
+        return {f"The tables of '{component}'": pd.DataFrame(reason)}
+
+
+def _cell(value: object) -> str:
+    return significant(value) if isinstance(value, float) else str(value)
 
 
 def tables_read(stock: xr.Dataset) -> pd.DataFrame:

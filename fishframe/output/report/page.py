@@ -10,17 +10,20 @@ from typing import Any
 import jinja2
 import xarray as xr
 
-from fishframe.output import netcdf, plot
-from fishframe.output.comparison import compare
+from fishframe.output import netcdf
 from fishframe.output.description import describe_model, describe_sources, describe_stock
-from fishframe.output.doubts import doubts
+from fishframe.output.figures import totals
 from fishframe.output.folder import locked_folder
-from fishframe.output.numbers import comparison_text, significant
+from fishframe.output.numbers import comparison_text
 from fishframe.output.report import findings, grids
 from fishframe.output.report.figures import Drawing, Image, advice_drawings, draw, model_drawings
-from fishframe.output.tree import load, manifest_of
-from fishframe.results.manifest import REPORT, STOCK, Manifest
+from fishframe.output.tree import load
+from fishframe.results.manifest import REPORT, STOCK, Manifest, manifest_of
+from fishframe.review import ranking
+from fishframe.review.comparison import compare
+from fishframe.review.model_warnings import model_warnings
 from fishframe.stock.schema import TABLES
+from fishframe.text import significant
 
 _DETAILED, _OVERLAID = 3, 6
 
@@ -44,7 +47,7 @@ def render_report(
 ) -> str:
     """The page. `draw_all` may spread the drawing of figures over workers."""
     table = compare(tree)
-    ranked = findings.ranking(table)
+    ranked = ranking.ranking(table)
     models = {name: tree.children[name] for name in ranked}
     drawings: dict[tuple[str, str], list[Drawing]] = {
         ("model", name): list(model_drawings(models[name])) for name in ranked[:_DETAILED]
@@ -57,8 +60,8 @@ def render_report(
         context = {
             "lead": ranked[0],
             "state": findings.state_of_the_stock(lead.to_dataset()),
-            "choice": findings.best_model(table, ranked[0]),
-            "reasons": findings.reasons_for_doubt(tree, table, ranked[0]),
+            "choice": ranking.best_model(table, ranked[0]),
+            "reasons": ranking.reasons_for_doubt(tree, table, ranked[0]),
             "assumptions": json.loads(lead.attrs["notes"]),
             **_advice(lead),
         }
@@ -92,11 +95,11 @@ def _overlays(results: dict[str, xr.Dataset]) -> list[Drawing]:
     return [
         (
             "The stock by each of the leading models, with the first one's 95% interval.",
-            partial(plot.models, results),
+            partial(totals.models, results),
         ),
         (
             "Fishing mortality by the same models.",
-            partial(plot.models, results, "mean_fishing_mortality"),
+            partial(totals.models, results, "mean_fishing_mortality"),
         ),
     ]
 
@@ -114,22 +117,27 @@ def _advice(model: xr.DataTree) -> dict[str, Any]:
 
 
 def _details(model: xr.DataTree) -> dict[str, Any]:
-    result, test = model.to_dataset(), model.children.get("self_test")
+    result = model.to_dataset()
     return {
         "components": describe_model(json.loads(result.attrs["model"])),
-        "doubts": doubts(model),
+        "doubts": model_warnings(model),
         "assumptions": json.loads(result.attrs["notes"]),
         "totals": grids.totals(result),
         "parameters": grids.parameters(result),
-        "self_test": None if test is None else grids.self_test(test.to_dataset()),
+        "tables": grids.diagnostic_tables(model),
     }
 
 
 def _data(stock: xr.Dataset) -> dict[str, Any]:
     names = [name for name in (*TABLES, "index") if name in stock]
+    tables = {stock[name].attrs["long_name"].capitalize(): stock[name] for name in names}
+    for source in stock["source"].values if "index_at_age" in stock else ():
+        table = stock["index_at_age"].sel(source=source, drop=True)
+        if table.notnull().any():
+            tables[f"{source} at age"] = table.dropna("year", how="all").dropna("age", how="all")
     return {
         "span": describe_stock(stock),
         "tables_read": grids.tables_read(stock),
         "sources": describe_sources(stock) if "index" in stock else None,
-        "data": {stock[name].attrs["long_name"]: grids.data_table(stock[name]) for name in names},
+        "data": {name: grids.data_table(table) for name, table in tables.items()},
     }

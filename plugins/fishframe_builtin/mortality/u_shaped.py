@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 from scipy.sparse import coo_array
 
-from fishframe.interfaces import Array, Cells, NaturalMortality, Parameter, Values
+from fishframe.interfaces import Array, Cells, Label, NaturalMortality, Parameter, Values
 
 
 class UShaped(NaturalMortality):
@@ -25,7 +25,11 @@ class UShaped(NaturalMortality):
         span = last - first
         # A limb that starts with no age on it has no gradient, and so could never appear.
         young, old = (first + 0.05 * span, last), (first + 0.3 * span, last - 0.02 * span)
-        labels = [f"{year},{age}" for year in cells.years for age in cells.ages[: self.young_ages]]
+        labels = [
+            Label(f"{year},{age}", year=year, age=age)
+            for year in cells.years
+            for age in cells.ages[: self.young_ages]
+        ]
         return [
             Parameter("c0", 0.2, 0.01, 3.0, log=True),
             Parameter("a1", first + 0.3 * span, first, self.fix.get("a2", last), spread=young),

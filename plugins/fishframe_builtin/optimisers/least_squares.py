@@ -12,6 +12,7 @@ from pydantic import Field
 
 from fishframe.interfaces import Array, Optimiser, Problem, Solution
 from fishframe_builtin.optimisers.local import local_search
+from fishframe_builtin.optimisers.newton import newton_search
 
 _SMOOTHINGS = (0.1, 0.03, 0.01, 1e-3, 1e-4)
 _HOPELESS = 10.0  # a start this far behind the best, after a stage, is not taken further
@@ -31,6 +32,9 @@ class LeastSquares(Optimiser):
         return self.minimise_from(problem, [problem.start], seed)[0]
 
     def minimise_from(self, problem: Problem, starts: Sequence[Array], seed: int) -> list[Solution]:
+        if problem.linearise is None and problem.gradient and problem.curvature and problem.smooth:
+            limits = self.max_iterations, self.tolerance / 100
+            return [newton_search(problem, start, *limits) for start in starts]
         if problem.linearise is None:
             return [local_search(problem, start, self.max_iterations) for start in starts]
         descents = [_Descent(problem, start, problem.objective(start)) for start in starts]

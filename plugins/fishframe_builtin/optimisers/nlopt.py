@@ -74,7 +74,11 @@ class NLopt(Optimiser):
         search = nlopt.opt(getattr(nlopt, algorithm), len(problem.start))
         search.set_lower_bounds(problem.lower)
         search.set_upper_bounds(problem.upper)
-        search.set_initial_step(np.minimum((problem.upper - problem.lower) / 10, 0.5))
+        steps = np.minimum((problem.upper - problem.lower) / 10, 0.5)
+        if problem.curvature:  # a few standard errors
+            bends = np.nan_to_num(np.diag(problem.curvature(problem.start)))
+            steps = np.minimum(steps, 3 / np.sqrt(np.maximum(bends, 1e-6)))
+        search.set_initial_step(steps)
         search.set_ftol_abs(self.tolerance)
         search.set_xtol_abs(1e-10)
         return search

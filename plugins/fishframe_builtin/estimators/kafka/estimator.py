@@ -5,8 +5,9 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
+import fishframe as ff
 from fishframe import IncompatibleError
-from fishframe.interfaces import Model, fit_parameters
+from fishframe.interfaces import Figures, Model, fit_parameters
 from fishframe_builtin.estimators.kafka.history import History
 from fishframe_builtin.estimators.kafka.objective import Objective
 from fishframe_builtin.estimators.kafka.options import Options
@@ -35,19 +36,32 @@ class Kafka(Options):
                     f"The estimator '{self.name}' has noise levels of its own. Set its parameters "
                     "`process_cv` and `index_cv`, not those of the noise."
                 )
-        Objective(History.of(stock), self, model)
+        model.view(stock, self._objective, keep=True)
 
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
-        objective = Objective(History.of(stock), self, model)
+        objective = model.view(stock, self._objective)
         fit = fit_parameters(objective, objective.parameters, model, smooth=self.loss != "median")
         return kafka_result(stock, objective, fit)
 
     def simulate(
         self, stock: xr.Dataset, model: Model, result: xr.Dataset, rng: np.random.Generator
     ) -> tuple[xr.Dataset, xr.Dataset]:
-        return replicate(Objective(History.of(stock), self, model), result, rng)
+        return replicate(self._objective(stock, model), result, rng)
+
+    def figures(self, result: xr.Dataset) -> Figures:
+        return {
+            "The indices in units of the stock, and the stock before and after filtering.": (
+                lambda ax: ff.plot.scaled_indices(result, ax=ax)
+            ),
+            "The share of each index in each year's correction.": (
+                lambda ax: ff.plot.source_weights(result, ax=ax)
+            ),
+        }
 
     def peeled(self, years: int, last_year: int) -> Self:
         """The planned catch belongs to years that a peel has not reached."""
         peeled = super().peeled(years, last_year)
         return peeled.model_copy(update={"planned_catch": None}) if years else peeled
+
+    def _objective(self, stock: xr.Dataset, model: Model) -> Objective:
+        return Objective(History.of(stock), self, model)

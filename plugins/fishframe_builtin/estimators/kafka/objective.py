@@ -3,7 +3,7 @@
 import numpy as np
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Model, Parameter, ParameterSet
+from fishframe.interfaces import Array, Label, Model, Parameter, ParameterSet
 from fishframe_builtin.estimators.kafka.cohorts import Removals, with_stand_ins
 from fishframe_builtin.estimators.kafka.filtering import source_weights
 from fishframe_builtin.estimators.kafka.history import HORIZON, History
@@ -133,9 +133,10 @@ def _terminal_parameters(history: History, options: Options) -> list[Parameter]:
 def _filter_parameters(history: History, options: Options) -> list[Parameter]:
     # The other losses depend only on the ratios of the noises, so one noise must be held.
     held = options.loss != "likelihood"
+    sources = [Label(source, source=source) for source in history.sources]
     return [
         Parameter("process_cv", 0.2, 0.02, 1.0, log=True, fixed=held, spread=(0.03, 0.5)),
-        Parameter("index_cv", 0.3, 0.05, 2.0, labels=history.sources, log=True, spread=(0.1, 0.8)),
+        Parameter("index_cv", 0.3, 0.05, 2.0, labels=sources, log=True, spread=(0.1, 0.8)),
     ]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Fit, Series, build_result, interval, variable
+from fishframe.interfaces import Fit, Label, Series, build_result, interval, variable
 from fishframe_builtin.estimators.kafka.estimates import Estimates
 from fishframe_builtin.estimators.kafka.filtering import smooth, source_weights
 from fishframe_builtin.estimators.kafka.forecast import Forecast, forecast
@@ -93,11 +93,12 @@ def _series(history: History, found: Reconstruction, ahead: Forecast, scale: flo
     track = found.track
     sd = np.sqrt(scale * (track.predicted_variance + track.index_variance))
     return Series(
-        names=history.sources,
+        names=[Label.of_series("index", source=source) for source in history.sources],
         observed=history.fitted_index,
         one_step=found.detection * track.predicted,
         standardised_residual=(found.scaled - track.predicted) / sd,
         predicted=ahead.predicted_index.T,
+        fitted=found.detection * track.total,
     )
 
 

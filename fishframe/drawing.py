@@ -1,0 +1,104 @@
+"""What all figures share: colours, axes, legends and bands.
+
+Importing matplotlib is slow, and a fit does not need it, so this module names it only for types.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import cycle
+from textwrap import fill
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+import xarray as xr
+
+from fishframe.errors import ConfigError
+from fishframe.text import suggest
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any
+
+Figures: TypeAlias = Mapping[str, Callable[[Axes], object]]
+"""For each caption, a function that draws on the axes that it is given."""
+Choice = TypeVar("Choice")
+
+# Okabe and Ito's palette, which stays distinct with any common colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, RED, GREEN, GREY = *COLOURS[:3], "#555555"
+MARKERS = "os^Dv"
+_DASHES = ("-", "--", "-.", ":")
+
+
+def axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
+    """Labelled axes in the style of the report. With None, they are those of a new figure."""
+    if ax is None:
+        from matplotlib import pyplot  # only here, since importing it picks a backend
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    ax.set_xlabel(x_label, parse_math=False)
+    ax.set_ylabel(fill(y_label, 34), parse_math=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(alpha=0.25, linewidth=0.5)
+    ax.set_axisbelow(True)
+    for axis, label in ((ax.xaxis, x_label), (ax.yaxis, y_label)):
+        whole = label in ("year", "age")
+        locator: Any = axis.get_major_locator()
+        if hasattr(locator, "default_params"):  # a linear axis
+            locator.set_params(nbins=6, integer=whole, steps=[1, 2, *[2.5] * (not whole), 5, 10])
+        axis.set_major_formatter("{x:.0f}" if whole else _tick)
+    return ax
+
+
+def styles() -> Iterator[dict[str, Any]]:
+    """Lines that differ in dash as well as colour, and so also in print."""
+    return ({"color": c, "linestyle": d} for c, d in zip(cycle(COLOURS), cycle(_DASHES)))
+
+
+def legend(ax: Axes, entries: Iterable[tuple[Any, str]]) -> None:
+    """Above the axes, where it hides no data. Labels appear as typed, `$` and `_` included."""
+    handles, labels = zip(*entries, strict=True)
+    box = ax.legend(
+        handles,
+        [" "] * len(handles),
+        loc="lower left",
+        bbox_to_anchor=(0, 1.01),
+        ncols=min(max(44 // (max(map(len, labels)) + 7), 1), 4),
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0,
+        columnspacing=1.2,
+    )
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set(text=fill(label, 46), parse_math=False)
+
+
+def band(ax: Axes, data: xr.Dataset, name: str, colour: str = BLUE, **line: Any) -> Any:
+    """A variable over its one dimension, with its interval if it has one. Returns a handle."""
+    x = data[data[name].dims[0]].values
+    (handle,) = ax.plot(x, data[name].values, color=colour, **line)
+    if f"{name}_lower" not in data:
+        return handle
+    bounds = data[f"{name}_lower"].values, data[f"{name}_upper"].values
+    return ax.fill_between(x, *bounds, color=colour, alpha=0.16, linewidth=0), handle
+
+
+def from_zero(ax: Axes) -> Axes:
+    """Begin the vertical axis at zero."""
+    ax.set_ylim(0, 1.04 * ax.get_ylim()[1])
+    return ax
+
+
+def choose(choice: Choice, choices: Iterable[Any]) -> Choice:
+    known = list(choices)
+    if choice not in known:
+        raise ConfigError(
+            f"There is no '{choice}' to draw. {suggest(str(choice), map(str, known))}"
+        )
+    return choice
+
+
+def _tick(value: float, position: object) -> str:
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:g} {word}"
+    return f"{value:,g}".replace("-", "\N{MINUS SIGN}")

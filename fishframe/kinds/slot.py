@@ -1,0 +1,43 @@
+"""Slots: the places in a model that components fill."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fishframe.kinds.component import Component
+from fishframe.kinds.mortality import FishingMortality, NaturalMortality
+from fishframe.kinds.noise import Noise
+from fishframe.kinds.optimiser import Optimiser
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A place for one component, which an estimator declares in its `uses`.
+
+    `name` becomes a key of `[model]` and `[compare]`, an attribute of the `Model`, and the first
+    part of the names of the component's parameters. `kind` is the base class of what may fill
+    it: one of fishframe's, or a subclass of `Parametric` that sets a `kind` of its own. `default`
+    is anything that a user could write there. `shorthand` is a key that sets several slots.
+    """
+
+    name: str
+    kind: type[Component]
+    default: Any
+    shorthand: str | None = None
+
+
+BASIC_SLOTS = {
+    slot.name: slot
+    for slot in (
+        Slot("natural_mortality", NaturalMortality, "u-shaped"),
+        Slot("fishing_mortality", FishingMortality, "logistic"),
+        Slot("process_noise", Noise, "gaussian", shorthand="noise"),
+        Slot("catch_noise", Noise, "gaussian", shorthand="noise"),
+        Slot("optimiser", Optimiser, "least-squares"),
+    )
+}
+"""Every model has these filled, whether or not its estimator uses them."""
+
+NAMED_SLOTS = BASIC_SLOTS | {
+    "survey_noise": Slot("survey_noise", Noise, "gaussian", shorthand="noise"),
+}
+"""An estimator can use these by name alone."""

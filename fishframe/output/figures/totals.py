@@ -1,0 +1,50 @@
+"""The stock over time."""
+
+import xarray as xr
+from matplotlib.axes import Axes
+
+from fishframe.drawing import (
+    axes,
+    band,
+    choose,
+    from_zero,
+    legend,
+    styles,
+)
+from fishframe.results.access import Result, Results, as_dataset, as_named, stock_measure
+from fishframe.results.totals import TOTALS
+
+
+def chosen_quantity(quantity: str | None, *results: xr.Dataset) -> str:
+    """The total that was asked for, or else the best measure of stock size."""
+    return choose(
+        quantity or stock_measure(*results), (t for t in TOTALS if all(t in r for r in results))
+    )
+
+
+def stock(result: Result, quantity: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """A yearly total with its 95% interval. The default is spawning biomass, or the next best."""
+    data = as_dataset(result)
+    quantity = chosen_quantity(quantity, data)
+    ax = axes(ax, "year", TOTALS[quantity])
+    words = "estimate and 95% interval" if f"{quantity}_lower" in data else "estimate"
+    legend(ax, [(band(ax, data, quantity), words)])
+    return from_zero(ax)
+
+
+def models(
+    results: Results,
+    quantity: str | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Several models overlaid, with the 95% interval of the first."""
+    datasets = {name: as_dataset(result) for name, result in as_named(results).items()}
+    quantity = chosen_quantity(quantity, *datasets.values())
+    ax = axes(ax, "year", TOTALS[quantity])
+    entries: list[tuple[object, str]] = []
+    for (name, data), style in zip(datasets.items(), styles(), strict=False):
+        shown = data[[quantity]] if entries else data
+        entries.append((band(ax, shown, quantity, style.pop("color"), **style), name))
+    legend(ax, entries)
+    return from_zero(ax)

@@ -1,0 +1,34 @@
+"""Figures. Each function draws on `ax`, or on a new figure, and returns the axes.
+
+A result is a dataset from `assess`, or a child of the tree from `run`. Matplotlib's settings are
+never changed.
+"""
+
+from fishframe.cohort.figures import cohort, posterior
+from fishframe.output.figures.advice import forecast, harvest_rule, per_recruit
+from fishframe.output.figures.diagnostics import leave_one_out, profile, retrospective
+from fishframe.output.figures.fit import fit, fit_scatter, residual_bubbles, residual_histogram
+from fishframe.output.figures.indices import scaled_indices, source_weights
+from fishframe.output.figures.rates import mortality, selectivity
+from fishframe.output.figures.totals import models, stock
+
+__all__ = [
+    "cohort",
+    "fit",
+    "fit_scatter",
+    "forecast",
+    "harvest_rule",
+    "leave_one_out",
+    "models",
+    "mortality",
+    "per_recruit",
+    "posterior",
+    "profile",
+    "residual_bubbles",
+    "residual_histogram",
+    "retrospective",
+    "scaled_indices",
+    "selectivity",
+    "source_weights",
+    "stock",
+]

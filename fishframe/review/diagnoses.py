@@ -1,0 +1,41 @@
+"""What a diagnostic makes of its dataset. That is stored with it, so it outlives the plugin."""
+
+import json
+from collections.abc import Iterator
+
+import xarray as xr
+
+from fishframe import registry
+from fishframe.errors import FishframeError
+from fishframe.kinds.component import as_table
+from fishframe.kinds.diagnostic import Diagnostic
+
+
+def judged(diagnostic: Diagnostic, result: xr.Dataset, dataset: xr.Dataset) -> xr.Dataset:
+    """The dataset, with the diagnostic's settings, warnings and scores as attributes."""
+    own = json.loads(dataset.attrs.get("warnings", "[]"))
+    scores = {name: float(score) for name, score in diagnostic.scores(result, dataset).items()}
+    return dataset.assign_attrs(
+        diagnostic=json.dumps(as_table(diagnostic), ensure_ascii=False),
+        warnings=json.dumps([*own, *diagnostic.warnings(result, dataset)], ensure_ascii=False),
+        scores=json.dumps(scores),
+    )
+
+
+def diagnoses(model: xr.DataTree) -> Iterator[tuple[str, xr.Dataset]]:
+    """The datasets under one model of a study. Any stored without verdicts are judged now."""
+    for name, node in model.children.items():
+        dataset = node.to_dataset()
+        if "diagnostic" not in dataset.attrs and (diagnostic := maker_of(name, dataset)):
+            dataset = judged(diagnostic, model.to_dataset(), dataset)
+        yield name, dataset
+
+
+def maker_of(name: str, dataset: xr.Dataset) -> Diagnostic | None:
+    """The diagnostic that made a dataset, if it is installed here."""
+    choice = json.loads(dataset.attrs["diagnostic"]) if "diagnostic" in dataset.attrs else name
+    try:
+        diagnostic: Diagnostic = registry.create(Diagnostic, choice)
+    except FishframeError:
+        return None
+    return diagnostic

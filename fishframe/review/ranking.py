@@ -1,0 +1,73 @@
+"""Which model of a study leads, by how much, and what speaks against it."""
+
+import pandas as pd
+import xarray as xr
+
+from fishframe.results.manifest import manifest_of
+from fishframe.review.model_warnings import model_warnings
+from fishframe.text import listing, significant
+
+_PLAUSIBLE = 10.0  # a model whose AIC is within this of the best is not ruled out
+
+
+def ranking(table: pd.DataFrame) -> list[str]:
+    """The fitted models, best first: converged before not, then by delta AIC within a group.
+
+    A model that AIC cannot rank counts as the best of its own group.
+    """
+    fitted = table[table["status"] != "failed"]
+    order = pd.DataFrame(
+        {"doubtful": fitted["status"] != "ok", "behind": fitted["delta_aic"].fillna(0)}
+    )
+    return list(order.sort_values(["doubtful", "behind"], kind="stable").index)
+
+
+def best_model(table: pd.DataFrame, lead: str) -> str:
+    others = table[(table["status"] != "failed") & (table.index != lead)]
+    if others.empty:
+        return f"These figures come from '{lead}', the only model fitted."
+    rivals = others[(others["group"] == table.loc[lead, "group"]).fillna(False)]
+    apart = others.index.difference(rivals.index, sort=False)
+    sentence = f"These figures come from the model '{lead}'."
+    if not rivals.empty:
+        rival, gap = rivals.index[0], rivals["aic"].iloc[0] - table.loc[lead, "aic"]
+        if gap < 0:
+            sentence += f" '{rival}' has an AIC {-gap:.1f} lower, but did not converge."
+        elif gap <= 2:
+            sentence += f" '{rival}' fits about as well: its AIC is only {gap:.1f} higher."
+        else:
+            verdict = "a decisive lead" if gap > _PLAUSIBLE else "a modest lead"
+            if table.loc[lead, "note"]:
+                verdict = "a lead that may be undeserved (see below)"
+            sentence += (
+                f" It fits best: its AIC is {gap:,.1f} below that of '{rival}', which is {verdict}."
+            )
+    if len(apart):
+        sentence += (
+            f" It cannot be ranked against {listing(map(repr, apart), most=3)}: AIC compares "
+            "only likelihoods of the same observations."
+        )
+    return sentence
+
+
+def reasons_for_doubt(tree: xr.DataTree, table: pd.DataFrame, lead: str) -> list[str]:
+    """Those of the leading model, and those that only the whole study shows."""
+    manifest, own = manifest_of(tree), table.loc[lead]
+    reasons = [*model_warnings(tree.children[lead]), *filter(None, [own["note"]])]
+    plausible = table[(table["status"] == "ok") & ~(table["delta_aic"] > _PLAUSIBLE)]
+    outside = plausible[
+        (plausible["stock"] < own["stock_lower"]) | (plausible["stock"] > own["stock_upper"])
+    ]
+    if not outside.empty:
+        estimates = listing((f"'{n}' has {significant(x)}" for n, x in outside["stock"].items()), 3)
+        reasons.append(
+            f"Other models that the data does not rule out lie outside the interval: {estimates}."
+        )
+    for status, words in (("not-converged", "did not converge"), ("failed", "failed")):
+        if names := [name for name in table.index[table["status"] == status] if name != lead]:
+            reasons.append(f"Some models {words}, and one may be better: {listing(names, most=4)}.")
+    if not manifest.finished:
+        reasons.append("The run is unfinished, so models and diagnostics may be missing.")
+    if pd.isna(own["mohns_rho"]):
+        reasons.append("No retrospective analysis was made, so any retrospective bias is unknown.")
+    return reasons

@@ -1,0 +1,62 @@
+"""A fit's stock with some of its data cut away, and the model to refit it with."""
+
+from collections.abc import Collection
+
+import numpy as np
+import xarray as xr
+
+from fishframe.kinds.estimator import Model
+from fishframe.results.identity import parameter_labels
+from fishframe.results.totals import last_year
+from fishframe.stock.schema import BIOLOGY, OBSERVATIONS
+
+_VALUES = ("index", "index_at_age")
+
+
+def peel(
+    stock: xr.Dataset, model: Model, result: xr.Dataset, years: int
+) -> tuple[xr.Dataset, Model]:
+    """The stock as it stood `years` earlier: each series keeps its lag behind the catch.
+
+    The model loses its settings for those parameters of `result` that concern the years cut.
+    """
+    last = last_year(stock) - years
+    ends = {name: end - years for name, end in _series_ends(stock).items()}
+    cut = {name: stock[name].where(stock["year"] <= end) for name, end in ends.items()}
+    # A survey that runs ahead of the catch needs weights, but must not see the true ones.
+    held = {
+        name: stock[name].where(stock["year"] <= last, stock[name].sel(year=last, drop=True))
+        for name in BIOLOGY
+        if name in stock
+    }
+    final = max(int(end.max()) for end in ends.values())
+    stock = stock.assign(cut | held).sel(year=slice(None, final))
+    model = model.without_settings([it for it in parameter_labels(result) if (it.year or 0) > last])
+    model = model.replacing(**{s: it.peeled(years, last) for s, it in model.components.items()})
+    empty = _series_ends(stock)["index"].values == 0 if "index" in stock else None
+    emptied = [] if empty is None else stock["source"].values[empty].tolist()
+    return drop_sources(stock, model, result, emptied)
+
+
+def drop_sources(
+    stock: xr.Dataset, model: Model, result: xr.Dataset, sources: Collection[str]
+) -> tuple[xr.Dataset, Model]:
+    """The stock without these indices, and the model without its settings for them."""
+    if not sources:
+        return stock, model
+    model = model.without_settings([it for it in parameter_labels(result) if it.source in sources])
+    kept = {slot: it.without_sources(sources) for slot, it in model.components.items()}
+    return stock.isel(source=~np.isin(stock["source"], list(sources))), model.replacing(**kept)
+
+
+def _series_ends(stock: xr.Dataset) -> dict[str, xr.DataArray]:
+    """The last year with a value, or 0: for each table of observations, and for each index."""
+    ends = {}
+    for name in (*OBSERVATIONS, *_VALUES):
+        if name in stock:
+            seen = stock[name].notnull()
+            seen = seen.any("age") if "age" in seen.dims else seen
+            ends[name] = stock["year"].where(seen, 0).max("year")
+    if "index_at_age" in ends:
+        ends |= dict.fromkeys(_VALUES, ends["index"].clip(min=ends["index_at_age"]))
+    return ends

@@ -1,0 +1,68 @@
+"""What the diagnostics keep of each refit."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from fishframe.interfaces import TOTALS, Array, Fitted, Model, variable
+
+_BETTER = 0.5  # of the objective: a refit this much lower is another optimum
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """`totals` lies on the years of the original fit, with NaN in any that the refit lacks."""
+
+    objective: float
+    converged: bool
+    totals: dict[str, Array]
+
+    @classmethod
+    def of(cls, result: xr.Dataset, fitted: Fitted) -> Self:
+        totals = result[quantities(result)].reindex(year=fitted.result["year"].values)
+        arrays = {str(name): total.values for name, total in totals.items()}
+        return cls(result.attrs["objective"], bool(result.attrs["converged"]), arrays)
+
+
+def refit(fitted: Fitted, stock: xr.Dataset, model: Model) -> Refit:
+    return Refit.of(fitted.refit(stock, model), fitted)
+
+
+def quantities(result: xr.Dataset) -> list[str]:
+    return [name for name in TOTALS if name in result]
+
+
+def stack_refits(
+    refits: Iterable[Refit], dim: str, labels: Sequence[object], long_name: str, result: xr.Dataset
+) -> xr.Dataset:
+    """The refits along a new dimension."""
+    refits = list(refits)
+    totals = {
+        name: variable((dim, "year"), [it.totals[name] for it in refits], TOTALS[name])
+        for name in quantities(result)
+    }
+    verdicts = {
+        "objective": variable(dim, [it.objective for it in refits], "objective at the optimum"),
+        "converged": variable(dim, [int(it.converged) for it in refits], "whether it converged"),
+    }
+    coords = {dim: variable(dim, np.array(labels), long_name), "year": result["year"].variable}
+    return xr.Dataset(totals | verdicts, coords)
+
+
+def estimates(result: xr.Dataset) -> dict[str, float]:
+    """The parameters that are not fixed, by their full names."""
+    free = result["parameter_status"].values != "fixed"
+    values = np.clip(*(result[f"parameter_{x}"].values for x in ("value", "minimum", "maximum")))
+    return dict(zip(result["parameter"].values[free].tolist(), values[free].tolist(), strict=True))
+
+
+def better_optimum(refits: xr.Dataset) -> Iterator[str]:
+    """A warning, if a refit's `excess` shows that the fit is not the best."""
+    if (gain := -float(refits["excess"].min())) > _BETTER:
+        yield (
+            f"A refit from another start found an objective lower by {gain:.2g}, so this fit is "
+            "not the best one. Raise `starts`."
+        )

@@ -1,0 +1,85 @@
+"""A search for problems that give a gradient and an approximate curvature.
+
+Far from the optimum the problem's own curvature is the better guide, since it needs no history.
+Near it, BFGS updates learn what that approximation lacks.
+"""
+
+import numpy as np
+
+from fishframe.interfaces import Array, Problem, Solution
+
+_NEAR = 0.5  # a step that promises less than this ends the use of fresh curvatures
+_LONGEST = 1.0  # of a step in any coordinate, most of which are logarithms
+_FLOOR = 1e-4  # the least curvature in any direction
+
+
+def newton_search(problem: Problem, start: Array, iterations: int, tolerance: float) -> Solution:
+    """Stop when a full step promises less than the tolerance."""
+    assert problem.gradient and problem.curvature
+    point, value, evaluations = start, problem.objective(start), 1
+    if not np.isfinite(value):
+        return Solution(point, value, evaluations)
+    gradient, curvature, is_fresh = problem.gradient(point), problem.curvature(point), True
+    for _ in range(iterations):
+        if not (np.isfinite(gradient).all() and np.isfinite(curvature).all()):
+            break
+        step = _step(problem, point, gradient, curvature)
+        promised = float(-gradient @ step / 2)
+        if promised < tolerance:
+            break
+        trial, lower_value, trials = _backtrack(problem, point, value, gradient, step)
+        evaluations += trials
+        if not lower_value < value:
+            if is_fresh:
+                break
+            curvature, is_fresh = problem.curvature(point), True
+            continue
+        slope, is_fresh = problem.gradient(trial), promised > _NEAR
+        if is_fresh:
+            curvature = problem.curvature(trial)
+        else:
+            curvature = _updated(curvature, trial - point, slope - gradient)
+        point, value, gradient = trial, lower_value, slope
+    return Solution(point, value, evaluations)
+
+
+def _step(problem: Problem, point: Array, gradient: Array, curvature: Array) -> Array:
+    """Newton's step in the coordinates that no bound blocks, damped where it is too long."""
+    room = np.where(gradient > 0, point - problem.lower, problem.upper - point)
+    free, step = room > 1e-9, np.zeros(len(point))
+    while free.any():
+        strength, directions = np.linalg.eigh(curvature[free][:, free])
+        pull = -gradient[free] @ directions
+        # Each direction is held back alone, so that a flat one does not stall the others.
+        strength = np.maximum(np.maximum(strength, _FLOOR), np.abs(pull) / _LONGEST)
+        step[:] = 0.0
+        step[free] = directions @ (pull / strength)
+        blocked = np.where(step < 0, point - problem.lower, problem.upper - point) <= 1e-9
+        if not (blocked & free & (step != 0)).any():
+            return step / max(1.0, np.abs(step).max() / _LONGEST)
+        free &= ~blocked
+    return np.zeros(len(point))
+
+
+def _backtrack(
+    problem: Problem, point: Array, value: float, gradient: Array, step: Array
+) -> tuple[Array, float, int]:
+    """Shorten the step until it gains a fair part of what its slope promises."""
+    for trials in range(1, 13):
+        trial = np.clip(point + step, problem.lower, problem.upper)
+        found = problem.objective(trial)
+        if found < value + 1e-4 * min(float(gradient @ (trial - point)), 0.0):
+            return trial, found, trials
+        step = step * 0.35
+    return point, value, trials
+
+
+def _updated(curvature: Array, move: Array, change: Array) -> Array:
+    """BFGS with Powell's damping, which keeps the matrix positive definite."""
+    expected = curvature @ move + _FLOOR * move
+    bend, seen = move @ expected, move @ change
+    if seen < 0.2 * bend:
+        share = 0.8 * bend / (bend - seen)
+        change = share * change + (1 - share) * expected
+    gained = np.outer(change, change) / (move @ change)
+    return np.asarray(curvature + gained - np.outer(expected, expected) / bend)

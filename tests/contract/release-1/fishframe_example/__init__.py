@@ -1,0 +1,13 @@
+"""An example plugin for fishframe."""
+
+from fishframe.interfaces import Component, hookimpl
+from fishframe_example.ensemble import Ensemble
+from fishframe_example.hyperbolic_secant import HyperbolicSecant
+from fishframe_example.siler import Siler
+
+FISHFRAME_API = 1
+
+
+@hookimpl
+def fishframe_components() -> list[type[Component]]:
+    return [Ensemble, HyperbolicSecant, Siler]

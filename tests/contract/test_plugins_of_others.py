@@ -1,0 +1,46 @@
+"""Plugins in a package of their own: today's example, and the code that was released.
+
+`release-1` holds the example plugin and the tutorial's code as they were. Never change it.
+"""
+
+import subprocess
+import sys
+import types
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, with_path
+
+RELEASED = Path(__file__).with_name("release-1")
+EXAMPLE = ROOT / "plugins" / "example"
+
+
+@pytest.mark.parametrize(
+    ("package", "tests"),
+    [
+        pytest.param(RELEASED, RELEASED / "example_tests.py", id="released"),
+        # `.ci/run` installs this one with pip, and runs the same tests.
+        pytest.param(EXAMPLE, EXAMPLE / "tests", id="today", marks=pytest.mark.slow),
+    ],
+)
+def test_the_example_plugin_passes_its_own_tests(package, tests, tmp_path):
+    info = tmp_path / "fishframe_example-0.1.0.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: fishframe-example\nVersion: 0.1.0")
+    (info / "entry_points.txt").write_text("[fishframe]\nexample = fishframe_example\n")
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", tests]
+    done = subprocess.run(
+        command, env=with_path(tmp_path, package), capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stdout
+
+
+def test_the_released_tutorial_runs_and_its_components_conform(site, monkeypatch):
+    module = types.ModuleType("tutorial")
+    monkeypatch.setitem(sys.modules, "tutorial", module)
+    exec((RELEASED / "tutorial.txt").read_text(encoding="utf-8"), vars(module))
+    cases = module.test_conformance.pytestmark[0].args[1]
+    assert len(cases) > 50
+    for case in cases:
+        module.test_conformance(*case.values)
