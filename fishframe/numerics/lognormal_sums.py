@@ -22,19 +22,20 @@ def sum_quantiles(
     """For the sums over terms of weights * exp(z * (below if z < 0 else above)), z ~ N(0, 1).
 
     The sds lie on (case, term), the weights on (case, sum, term), and the result on
-    (probability, case, sum). A term of weight 0 need have no sds.
+    (probability, case, sum). A term of weight 0 need have no sds. The probabilities rise.
     """
     scores = _normal_scores(below.shape[1])
     places = np.multiply(probabilities, 2 * _DRAWS - 1)
     ranks = places.astype(int)
-    sums = np.empty((weights.shape[1], 2 * _DRAWS))
-    neighbours = np.empty((*weights.shape[:2], 2, len(ranks)))
-    for case, found in enumerate(neighbours):
-        _simulate(scores, weights[case], below[case], above[case], sums)
-        sums.sort()
-        found[:] = np.where(np.isnan(sums[:, -1:, None]), np.nan, sums[:, [ranks, ranks + 1]])
-    low, high = neighbours.transpose(2, 3, 0, 1)
-    return np.asarray(low + (high - low) * (places - ranks)[:, None, None])
+    sums = np.empty((*weights.shape[:2], 2 * _DRAWS))
+    _simulate(scores, *map(np.ascontiguousarray, (weights, below, above)), sums)
+    quantiles, first = [], 0
+    for place, rank in zip(places, ranks, strict=True):
+        # One rank at a time: numpy is several times slower at more, and at sorting.
+        sums[..., first:].partition(rank - first)
+        low, high, first = sums[..., rank], sums[..., rank + 1 :].min(axis=-1), rank + 1
+        quantiles.append(low + (high - low) * (place - rank))
+    return np.array(quantiles)
 
 
 @cache
@@ -43,28 +44,28 @@ def _normal_scores(terms: int) -> Array:
     strata = np.tile(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), (terms, 1))
     half = np.random.default_rng(0).permuted(strata, axis=1)
     factor = np.linalg.cholesky(np.cov(half, bias=True).reshape(terms, terms))
-    return np.ascontiguousarray(np.linalg.solve(factor, half))
+    scores = np.linalg.solve(factor, half)
+    return np.hstack([scores, -scores])
 
 
 @kernel
 def _simulate(scores: Array, weights: Array, below: Array, above: Array, sums: Array) -> None:
     draws = np.empty(2 * _DRAWS)
-    sums[:] = 0.0
-    for term in range(len(scores)):
-        z, low, high = scores[term], below[term], above[term]
-        for i in range(_DRAWS):
-            draws[i] = z[i] * (low if z[i] < 0 else high)
-            draws[_DRAWS + i] = -z[i] * (high if z[i] < 0 else low)
-        if abs(low) < _WIDEST and abs(high) < _WIDEST:
-            for i in range(2 * _DRAWS):
-                draws[i] = _exp(draws[i])
-        else:
-            np.exp(draws, draws)
-        for row in range(len(sums)):
-            total, weight = sums[row], weights[row, term]
-            if weight != 0:
+    for case in range(len(sums)):
+        sums[case] = 0.0
+        for term in range(len(scores)):
+            z, low, high = scores[term], below[case, term], above[case, term]
+            if abs(low) < _WIDEST and abs(high) < _WIDEST:
                 for i in range(2 * _DRAWS):
-                    total[i] += weight * draws[i]
+                    draws[i] = _exp(z[i] * (low if z[i] < 0 else high))
+            else:
+                for i in range(2 * _DRAWS):
+                    draws[i] = np.exp(z[i] * (low if z[i] < 0 else high))
+            for row in range(sums.shape[1]):
+                total, weight = sums[case, row], weights[case, row, term]
+                if weight != 0:
+                    for i in range(2 * _DRAWS):
+                        total[i] += weight * draws[i]
 
 
 @kernel
