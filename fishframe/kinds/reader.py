@@ -21,6 +21,10 @@ class Input:
 
     The table of one source has a key such as `indices.spring`.
     `first_year` and `first_age` label a matrix that has no header.
+
+    The user may name the `encoding`, the `column` of values, and a `range` of cells like `B3:H40`.
+    A reader that heeds one of these says so under that name in `Table.details`. Otherwise the
+    table is refused.
     """
 
     key: str
@@ -28,6 +32,9 @@ class Input:
     sheet: str | None = None
     first_year: int | None = None
     first_age: int | None = None
+    encoding: str | None = None
+    column: str | None = None
+    range: str | None = None
 
     def __str__(self) -> str:
         """What to call it in a message."""
@@ -69,6 +76,8 @@ class Table:
     warnings: Sequence[str] = ()
     guesses: Mapping[tuple[str, str], str] = field(default_factory=dict)
     """A warning for each (source, key) of `sources` that is a guess. Setting the key ends it."""
+    bare: bool = False
+    """Whether the file has no labels, so that its rows were only assumed to be years."""
 
 
 class Reader(Component):

@@ -24,6 +24,8 @@ def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
         f"plus_group = {json.dumps(bool(stock.attrs['plus_group']))}",
         f"mean_f_ages = {np.asarray(stock.attrs['mean_f_ages']).tolist()}",
     ]
+    for quantity, unit in json.loads(stock.attrs.get("units", "{}")).items():
+        lines.append(f"units.{quantity} = {_quoted(unit)}")
     if "abundance" in stock:
         lines.append(f"abundance_timing = {stock.attrs['abundance_timing']}")
     if "index_at_age" in stock:

@@ -12,15 +12,20 @@ from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
 from fishframe.stock.alignment import align
+from fishframe.stock.biology import with_biology
 from fishframe.stock.extent import Extent, extent_of
 from fishframe.stock.folding import fold
+from fishframe.stock.keys import load_tables
 from fishframe.stock.known_cvs import cvs_at_age
-from fishframe.stock.loading import load_table
-from fishframe.stock.schema import AT_AGE, BIOLOGY, TABLES
+from fishframe.stock.moved_plus_group import moved_plus_groups
+from fishframe.stock.plausibility import check_plausibility
+from fishframe.stock.proportions import catch_from_proportions
+from fishframe.stock.schema import AT_AGE, TABLES
 from fishframe.stock.settings import DataSettings
 from fishframe.stock.sources import read_sources, source_variables
+from fishframe.stock.stray_columns import true_indices
 from fishframe.stock.surveys import by_source
-from fishframe.stock.validation import check_values, validate
+from fishframe.stock.validation import validate
 from fishframe.text import spans
 
 
@@ -34,84 +39,54 @@ def read_stock(**data: Any) -> xr.Dataset:
 
 def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     """Read the tables that the settings name, with paths relative to `folder`."""
-    tables = _load(settings, folder)
+    tables = load_tables(settings, folder)
     details = {key: dict(table.details) for key, table in tables.items()}
     warnings = list(dict.fromkeys(w for table in tables.values() for w in table.warnings))
-    indices, index_cvs = by_source("indices", tables), by_source("index_cv", tables)
-    catch_cv = tables.get("catch_cv")
-    tables = {key: table for key, table in tables.items() if key in AT_AGE}
-    catch = tables.get("catch") or tables["catch_biomass"]
-    extent = extent_of(catch, tables, indices.values(), settings)
-    sources = (
-        read_sources(indices, index_cvs, settings.sources, extent, warnings) if indices else []
-    )
+    indices = true_indices(by_source("indices", tables), settings, warnings)
+    check_plausibility(tables, warnings)
+    if "catch_proportions" in tables:
+        tables["catch"] = catch_from_proportions(tables, settings)
+    at_age = {key: table for key, table in tables.items() if key in AT_AGE}
+    extent = extent_of(at_age, indices.values(), settings, warnings)
+    sources = read_sources(indices, by_source("index_cv", tables), settings, extent, warnings)
     last = extent.years[0] + max((len(s.values["index"]) for s in sources), default=0) - 1
     if "abundance" in tables:
         last = extent.observed_years(tables["abundance"].values).max(initial=last)
-    cells = _complete(align(tables, extent, extent.years_to(last), warnings))
+    cells = align(at_age, extent, extent.years_to(last))
+    cells = _complete(with_biology(cells, at_age, extent, warnings))
     _warn_of_absent_catch(cells, extent, warnings)
-    unfolded = cells
-    if len(cells.ages) > len(extent.ages):
-        cells = fold(cells, extent.ages[-1], warnings)
-    stock = xr.Dataset(
-        {
-            key: (("year", "age"), cells.tables[key], {"long_name": long_name})
-            for key, long_name in TABLES.items()
-            if key in cells.tables
-        },
-        {"year": cells.years, "age": cells.ages},
-        {
-            "plus_group": int(extent.plus_group),
-            "abundance_timing": settings.abundance_timing,
-            "mean_f_ages": np.array(_mean_f_ages(settings, extent)),
-            "warnings": json.dumps(warnings, ensure_ascii=False),
-            "tables": json.dumps(details),
-        },
-    )
-    if catch_cv:
-        cvs = cvs_at_age(catch_cv, unfolded.tables["catch"], unfolded, cells.ages[-1], "the catch")
-        stock["catch_cv"] = ("year", "age"), cvs, {"long_name": "known CV of the catch"}
+    stock = _on_years_and_ages(cells, tables.get("catch_cv"), extent.ages[-1], warnings)
     if sources:
-        stock.update(source_variables(sources, cells.years, cells.ages))
+        stock.update(source_variables(sources, cells.years, extent.ages))
+    warnings += moved_plus_groups(stock, extent.plus_group)
+    stock.attrs = {
+        "plus_group": int(extent.plus_group),
+        "abundance_timing": settings.abundance_timing,
+        "mean_f_ages": np.array(_mean_f_ages(settings, extent)),
+        "units": settings.units.model_dump_json(exclude_none=True),
+        "warnings": json.dumps(warnings, ensure_ascii=False),
+        "tables": json.dumps(details),
+    }
     for axis in stock.coords:
         stock[axis].attrs["long_name"] = axis
     validate(stock)
     return stock
 
 
-def _load(settings: DataSettings, folder: Path) -> dict[str, Table]:
-    if (settings.catch is None) == (settings.catch_biomass is None):
-        raise ConfigError("The data needs exactly one of `catch` and `catch_biomass`.")
-    if settings.indices is None and (settings.sources or settings.index_cv is not None):
-        key = "sources" if settings.sources else "index_cv"
-        raise ConfigError(f"`{key}` describes indices, but the data has no `indices`. Add them.")
-    tables = {}
-    for key in settings.tables():
-        table = tables[key] = load_table(key, settings, folder)
-        _check_axes(key, table)
-        check_values(key, table.values, table.details["from"])
-    return tables
-
-
-def _check_axes(key: str, table: Table) -> None:
-    """Observations are never repeated along an axis, as one value of the biology may be."""
-    axes = set(table.values.indexes)
-    labelled = len(axes) == table.values.ndim
-    if key in ("indices", "index_cv"):
-        fits, wanted = {"source", "year"} <= axes, "years and sources, or a Lowestoft survey file"
-    elif key.startswith("indices."):
-        fits, wanted = "year" in axes, "years, with or without ages"
-    elif key.startswith("index_cv.") or key == "catch_cv":
-        fits, wanted = labelled and (key != "catch_cv" or "source" not in axes), "years or ages"
-    else:
-        fits = "source" not in axes if key in BIOLOGY else axes == {"year", "age"}
-        wanted = "years and ages"
-    if not fits:
-        layout = table.details.get("orientation")
-        raise DataError(
-            f"`{key}` must be a table of {wanted}, but it is {table.details['from']}"
-            f"{f' ({layout})' if layout else ''}."
-        )
+def _on_years_and_ages(
+    cells: Cells, catch_cv: Table | None, last_age: int, warnings: list[str]
+) -> xr.Dataset:
+    """The variables on (year, age), with any ages past `last_age` folded into it."""
+    folded = fold(cells, last_age, warnings) if cells.ages[-1] > last_age else cells
+    variables = {
+        key: (("year", "age"), folded.tables[key], {"long_name": long_name})
+        for key, long_name in TABLES.items()
+        if key in folded.tables
+    }
+    if catch_cv:
+        cvs = cvs_at_age(catch_cv, cells.tables["catch"], cells, last_age, "the catch")
+        variables["catch_cv"] = ("year", "age"), cvs, {"long_name": "known CV of the catch"}
+    return xr.Dataset(variables, {"year": folded.years, "age": folded.ages})
 
 
 def _complete(cells: Cells) -> Cells:

@@ -9,6 +9,7 @@ import xarray as xr
 from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.reader import LIMITS, Table
 from fishframe.numerics.arrays import Indices
+from fishframe.stock.schema import CATCHES
 from fishframe.stock.settings import DataSettings
 from fishframe.text import spans
 
@@ -52,8 +53,12 @@ class Extent:
 
 
 def extent_of(
-    catch: Table, tables: Mapping[str, Table], indices: Iterable[Table], settings: DataSettings
+    tables: Mapping[str, Table],
+    indices: Iterable[Table],
+    settings: DataSettings,
+    warnings: list[str],
 ) -> Extent:
+    catch = next(tables[key] for key in CATCHES if key in tables)
     labels = catch.values["year"].values
     caught = _years_with_values(catch.values)
     if not len(caught):
@@ -65,8 +70,40 @@ def extent_of(
     # An index may have a plus group where the stock has none, so it only ever suggests one.
     labelled = [*tables.values(), *(indices if settings.plus_group is None else ())]
     plus_group = _plus_group(labelled, ages[-1], catch_ages[-1], settings.plus_group)
+    if settings.ages and (settings.ages[0] < ages[0] or settings.ages[1] > ages[-1]):
+        sides = ((settings.ages[0], ages[0] - 1), (ages[-1] + 1, settings.ages[1]))
+        absent = " or ".join(f"{a}-{b}" if a < b else str(a) for a, b in sides if a <= b)
+        warnings.append(
+            f"ages = {list(settings.ages)}, but the catch has no ages {absent}. The stock has the "
+            f"ages {spans(ages)}{'+' * plus_group}."
+        )
+    ages = _without_padding(ages, catch, tables.get("abundance"), plus_group, settings, warnings)
     latest_year = settings.years[1] if settings.years else np.inf
     return Extent(years, ages, plus_group, catch_ages, latest_year)
+
+
+def _without_padding(
+    ages: Indices,
+    catch: Table,
+    abundance: Table | None,
+    plus_group: bool,
+    settings: DataSettings,
+    warnings: list[str],
+) -> Indices:
+    """Old programs wanted a fixed number of ages, so tables were filled up with empty columns."""
+    held = [t.values["age"].values[(t.values > 0).any("year")] for t in (catch, abundance) if t]
+    oldest = max((int(fished.max()) for fished in held if len(fished)), default=ages[-1])
+    if not ages[0] < oldest < ages[-1]:
+        return ages
+    found = f"The catch has no fish at age {spans(ages[ages > oldest])} in any year"
+    if plus_group and settings.ages is None:
+        warnings.append(f"{found}. That is taken as padding, and the plus group as {oldest}+.")
+        return ages[ages <= oldest]
+    warnings.append(
+        f"{found}. If that is only padding, and age {oldest} holds all older fish, set "
+        f"ages = [{ages[0]}, {oldest}] and plus_group = true."
+    )
+    return ages
 
 
 def _years_with_values(table: xr.DataArray) -> Indices:

@@ -22,8 +22,12 @@ def fold(cells: Cells, last_age: int, warnings: list[str]) -> Cells:
     if "abundance" in older:
         surveyed = groups["abundance"][:, None] > 0
         alive = np.where(surveyed, np.nan_to_num(older["abundance"]), caught)
+    landed = np.nan_to_num(older.get("landed_share", 1.0), nan=1.0)
     weights = {
         "catch_weight": caught,
+        "landed_share": caught,
+        "landings_weight": caught * landed,
+        "discard_weight": caught * (1 - landed),
         "maturity": alive * np.nan_to_num(older.get("stock_weight", 1.0)),
     }
     folded = {}

@@ -1,6 +1,7 @@
 """Known coefficients of variation, which say how precise each observation is."""
 
 import numpy as np
+import xarray as xr
 
 from fishframe.errors import DataError
 from fishframe.kinds.cells import Cells
@@ -9,13 +10,15 @@ from fishframe.numerics.arrays import Array, Mask
 from fishframe.stock.alignment import on_labels
 from fishframe.text import spans
 
+_LARGEST_TYPICAL = 3.0
+
 
 def cvs_at_age(table: Table, numbers: Array, cells: Cells, last_age: int, label: str) -> Array:
     """The CVs of `numbers`, which lie on `cells`, with all from `last_age` up as one group.
 
     The errors of the ages in that group are taken as independent, so their variances add.
     """
-    cvs = on_labels(table.values, cells.years, cells.ages)
+    cvs = on_labels(_as_fractions(table), cells.years, cells.ages)
     observed = numbers > 0
     for wrong, fault in _faults(cvs, observed):
         raise _refusal(table, label, fault, f"at {cells.describe(wrong)}")
@@ -35,10 +38,20 @@ def cvs_by_year(table: Table, index: Array, cells: Cells, label: str) -> Array:
         raise DataError(
             f"{table.details['from']} has CVs by age, but {label} has no ages. Give one CV a year."
         )
-    cvs = on_labels(table.values, cells.years, cells.ages[:1])[:, 0]
+    cvs = on_labels(_as_fractions(table), cells.years, cells.ages[:1])[:, 0]
     for wrong, fault in _faults(cvs, index > 0):
         raise _refusal(table, label, fault, f"in {spans(cells.years[wrong])}")
     return np.where(cvs > 0, cvs, np.nan)
+
+
+def _as_fractions(table: Table) -> xr.DataArray:
+    typical = float(table.values.where(table.values > 0).median()) if table.values.max() > 0 else 0
+    if typical > _LARGEST_TYPICAL:
+        raise DataError(
+            f"The CVs in {table.details['from']} are mostly near {typical:.3g}, so they look like "
+            "percentages or standard errors. Write a CV of 20% as 0.2."
+        )
+    return table.values
 
 
 def _faults(cvs: Array, observed: Mask) -> list[tuple[Mask, str]]:

@@ -1,6 +1,7 @@
 """From what a user gave for one key of `[data]` to a table."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path, PureWindowsPath
@@ -10,10 +11,12 @@ import pandas as pd
 import xarray as xr
 
 from fishframe import registry
-from fishframe.errors import DataError
+from fishframe.errors import DataError, explained_by
 from fishframe.kinds.reader import Input, Reader, Table
-from fishframe.stock.settings import DataSettings
+from fishframe.stock.settings import DataSettings, TableFile
 from fishframe.text import listing, spans
+
+_OPTIONS = ("encoding", "column", "range")
 
 
 def load_table(key: str, settings: DataSettings, folder: Path) -> Table:
@@ -28,8 +31,8 @@ def load_table(key: str, settings: DataSettings, folder: Path) -> Table:
     elif isinstance(given, list | tuple) and all(map(_is_number, given)):
         table = Table(xr.DataArray(np.array(given, float), dims="age"), details={"from": "a list"})
     else:
-        content, sheet = _content(key, given, folder)
-        table = _read(Input(key, content, sheet, settings.first_year, settings.first_age))
+        source = _input(key, given, folder)
+        table = _read(replace(source, first_year=settings.first_year, first_age=settings.first_age))
     return replace(table, details={**table.details, **_summary(table)})
 
 
@@ -37,20 +40,26 @@ def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def _content(key: str, given: object, folder: Path) -> tuple[Path | pd.DataFrame, str | None]:
+def _input(key: str, given: object, folder: Path) -> Input:
     if isinstance(given, str | os.PathLike):
-        return _locate(key, os.fspath(given), folder)
+        return Input(key, *_locate(key, os.fspath(given), folder))
+    if isinstance(given, Mapping) and "file" in given:
+        with explained_by(key):
+            named = TableFile(**given)
+        path, sheet = _locate(key, os.fspath(given["file"]), folder)
+        options = {option: getattr(named, option) for option in _OPTIONS}
+        return Input(key, path, named.sheet or sheet, **options)
     if isinstance(given, xr.DataArray):
         if len(given.indexes) < given.ndim:
             raise DataError(f"`{key}` has labels on only some of {given.dims}. Label them all.")
         given = given.to_pandas() if given.ndim < 3 else given.to_series().dropna()
     if isinstance(given, pd.Series):
-        return given.to_frame(key.rpartition(".")[2] if given.name is None else given.name), None
+        return Input(key, given.to_frame(key if given.name is None else given.name))
     if isinstance(given, pd.DataFrame) or (isinstance(given, np.ndarray) and given.ndim == 2):
-        return pd.DataFrame(given), None
+        return Input(key, pd.DataFrame(given))
     raise DataError(
-        f"`{key}` must be a path, a number, a list of numbers by age, a DataFrame or a DataArray, "
-        f"not {given!r:.60}."
+        f"`{key}` must be a path, a number, a list of numbers by age, a DataFrame, a DataArray or "
+        f"a table with the key `file`, not {given!r:.60}."
     )
 
 
@@ -87,6 +96,9 @@ def _read(source: Input) -> Table:
         table = reader.read(source)
     except OSError as error:
         raise DataError(f"Cannot read {source}: {error.strerror}.") from None
+    for option in _OPTIONS:
+        if getattr(source, option) and option not in table.details:
+            raise DataError(f"`{source.key}`: `{option}` does not apply to {source}. Remove it.")
     if not table.values.size:
         raise DataError(f"{source} holds no values.")
     source.check_size(sources=table.values.sizes.get("source", 0))

@@ -14,14 +14,22 @@ BIOLOGY = {
     "fishing_mortality": "fishing mortality",
     "f_before_spawning": "share of fishing mortality before spawning",
     "m_before_spawning": "share of natural mortality before spawning",
+    "landed_share": "share of the catch in numbers that is landed",
+    "landings_weight": "mean weight in the landings",
+    "discard_weight": "mean weight in the discards",
 }
 TABLES = OBSERVATIONS | BIOLOGY
 """The variables on (year, age), with their long names."""
 
+CATCHES = ("catch", "catch_biomass", "catch_proportions")
+TOTAL_CATCHES = ("total_catch", "total_catch_biomass")
 AT_AGE = ("catch_biomass", *TABLES)
 """The keys of `[data]` that are put on the years and ages of the catch."""
 
-SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
+SHARES = ("maturity", "f_before_spawning", "m_before_spawning", "landed_share")
+WEIGHTS = ("catch_weight", "stock_weight", "landings_weight", "discard_weight")
+OF_THE_CATCH = ("catch_weight", "landed_share", "landings_weight", "discard_weight")
+"""These end with the catch, where the rest of the biology runs on with the surveys."""
 
 INDICES = {
     "index": (("source", "year"), "index of abundance"),

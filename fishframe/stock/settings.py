@@ -1,12 +1,13 @@
 """The keys of a study file's `[data]`, which are also the arguments of `read_stock`."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator
 
 from fishframe.kinds.settings import Settings
-from fishframe.stock.schema import AT_AGE
+from fishframe.stock.schema import AT_AGE, TOTAL_CATCHES
 
 
 def _ordered(span: tuple[int, int]) -> tuple[int, int]:
@@ -18,6 +19,39 @@ def _ordered(span: tuple[int, int]) -> tuple[int, int]:
 Span = Annotated[tuple[int, int], AfterValidator(_ordered)]
 Measures = Literal["numbers", "biomass", "spawning-biomass", "fishable-biomass", "eggs"]
 Timing = Annotated[float, Field(ge=0, le=1)]
+
+
+class TableFile(Settings):
+    """A file, and how to read the table in it."""
+
+    file: Path
+    """Its path."""
+    sheet: str | None = None
+    """The sheet of a workbook. Default: the only one with numbers."""
+    range: str | None = None
+    """The cells that hold the table with its header, such as `B3:H40`. Default: all."""
+    column: str | None = None
+    """The heading of the column that holds the values, where several could."""
+    encoding: str | None = None
+    """The encoding of a text file, such as `cp932` or `gbk`. Default: told from the content."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, encoding: str | None) -> str | None:
+        try:
+            "year".encode(encoding or "ascii")
+        except (LookupError, ValueError):
+            raise ValueError(f"'{encoding}' is no known encoding. Try utf-8 or cp1252.") from None
+        return encoding
+
+
+class Units(Settings):
+    """What the stock's numbers are counted in."""
+
+    numbers: str | None = None
+    """The unit of the catch in numbers, such as `thousands`."""
+    biomass: str | None = None
+    """The unit of numbers times weights, such as `tonnes`."""
 
 
 class SourceSettings(Settings):
@@ -44,6 +78,12 @@ class DataSettings(Settings):
     """Catch at age, in numbers."""
     catch_biomass: Any = None
     """Catch at age by weight, in place of `catch`. It is divided by `catch_weight`."""
+    catch_proportions: Any = None
+    """Each age's share of the catch in numbers, in place of `catch`. It needs a total."""
+    total_catch: Any = None
+    """The catch of each year in numbers, for `catch_proportions`."""
+    total_catch_biomass: Any = None
+    """The catch of each year by weight, for `catch_proportions`."""
     abundance: Any = None
     """Survey estimates of numbers at age, in the units of the catch."""
     indices: Any = None
@@ -66,6 +106,14 @@ class DataSettings(Settings):
     """The share of fishing mortality that comes before spawning. Default: 0."""
     m_before_spawning: Any = None
     """The share of natural mortality that comes before spawning. Default: 0."""
+    landed_share: Any = None
+    """The share of the catch in numbers that is landed. Default: 1."""
+    landings_weight: Any = None
+    """Mean weight at age in the landings."""
+    discard_weight: Any = None
+    """Mean weight at age in the discards."""
+    units: Units = Field(default_factory=Units)
+    """Labels for tables and figures. No number is converted."""
     plus_group: bool | None = None
     """Whether the last age holds all older fish. Default: only if labelled so, as in `10+`."""
     years: Span | None = None
@@ -85,10 +133,11 @@ class DataSettings(Settings):
 
     def tables(self) -> dict[str, Any]:
         """The tables that are given. That of one source has a key such as `indices.spring`."""
-        tables = {key: getattr(self, key) for key in (*AT_AGE, "catch_cv")}
+        keys = (*AT_AGE, "catch_proportions", *TOTAL_CATCHES, "catch_cv")
+        tables = {key: getattr(self, key) for key in keys}
         for key in ("indices", "index_cv"):
             given = getattr(self, key)
-            if isinstance(given, Mapping):
+            if isinstance(given, Mapping) and "file" not in given:
                 tables |= {f"{key}.{name}": table for name, table in given.items()}
             else:
                 tables[key] = given

@@ -15,7 +15,7 @@ from fishframe.stock.extent import Extent
 from fishframe.stock.folding import sum_ages
 from fishframe.stock.known_cvs import cvs_at_age, cvs_by_year
 from fishframe.stock.schema import INDICES, NO_PLUS_AGE, SOURCE_VARIABLES
-from fishframe.stock.settings import SourceSettings
+from fishframe.stock.settings import DataSettings, SourceSettings
 from fishframe.text import listing, spans, suggest
 
 
@@ -33,11 +33,14 @@ class Source:
 def read_sources(
     tables: Mapping[str, Table],
     cvs: Mapping[str, Table],
-    chosen: Mapping[str, SourceSettings],
+    data: DataSettings,
     extent: Extent,
     warnings: list[str],
 ) -> list[Source]:
     """The indices that the stock can use. Settings in the study win over those in the file."""
+    if not tables:
+        return []
+    chosen = data.sources
     _check_names("sources", chosen, tables)
     _check_names("index_cv", cvs, tables)
     sources = []
@@ -83,7 +86,22 @@ def source_variables(sources: Sequence[Source], years: Indices, ages: Indices) -
 def _check_names(key: str, names: Iterable[str], known: Mapping[str, Table]) -> None:
     for name in names:
         if name not in known:
-            raise ConfigError(f"{key}: the indices have no source '{name}'. {suggest(name, known)}")
+            raise ConfigError(
+                f"{key}: the indices have no source '{name}'. {suggest(name, known)}"
+                f"{_encoding_hint(known)}"
+            )
+
+
+def _encoding_hint(tables: Mapping[str, Table]) -> str:
+    """A code page is only ever guessed, and the wrong one garbles the names."""
+    for name, table in tables.items():
+        encoding = table.details.get("encoding", "utf")
+        if not (name.isascii() or encoding.startswith("utf")):
+            return (
+                f" The file was read as {encoding}. If these names look wrong, save it as UTF-8, "
+                'or name its encoding: indices = { file = "index.csv", encoding = "gbk" }.'
+            )
+    return ""
 
 
 def _source(

@@ -14,7 +14,7 @@ from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.cli.app import app
 from fishframe.interfaces import Cells
 from fishframe.kinds.settings import describe_options, summary
-from fishframe.stock.settings import DataSettings, SourceSettings
+from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Units
 from fishframe.study.config import StudySettings
 from fishframe.study.diagnostic_settings import DiagnosticSettings
 from fishframe.study.models import ModelSettings
@@ -25,6 +25,8 @@ TABLES = {
     "The top level": StudySettings,
     "`[data]`": DataSettings,
     "`[data.sources.NAME]`": SourceSettings,
+    "`[data.units]`": Units,
+    "A table of `[data]`, in place of its path": TableFile,
     "`[model]`, `[models.NAME]` and `[compare]`": ModelSettings,
     "`[diagnostics]`": DiagnosticSettings,
     "`[forecast]`": ForecastSettings,

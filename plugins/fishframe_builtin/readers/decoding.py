@@ -26,9 +26,9 @@ def opening_bytes(path: Path) -> bytes:
         return b""
 
 
-def opening_lines(path: Path) -> list[str]:
+def opening_lines(path: Path, encoding: str | None = None) -> list[str]:
     start = opening_bytes(path)
-    return _lines(start.decode(_encoding(start), errors="replace"))
+    return _lines(start.decode(encoding or _encoding(start), errors="replace"))
 
 
 def read_lines(reading: Reading) -> list[str]:
@@ -38,9 +38,12 @@ def read_lines(reading: Reading) -> list[str]:
     if given.sheet:
         raise reading.error("", f"a text file has no sheets. Remove '#{given.sheet}'.")
     content = given.content.read_bytes()
-    encoding = reading.details["encoding"] = _encoding(content)
-    # A byte that does not decode is harmless in a title, and is refused in a number.
-    text = content.decode(encoding, errors="replace")
+    encoding = reading.details["encoding"] = given.encoding or _encoding(content)
+    try:
+        # Under a guess, a bad byte is harmless in a title, and is refused in a number.
+        text = content.decode(encoding, errors="strict" if given.encoding else "replace")
+    except UnicodeError:
+        raise reading.error("", f"this is not {encoding} text. Correct `encoding`.") from None
     # DOS ends a file with Ctrl-Z, and Excel may add any number of empty rows.
     end = text.find("\n", len(text.rstrip("\x1a\0\r\n\t ,;")))
     text = (text if end < 0 else text[:end]).rstrip("\x1a\0")
@@ -81,6 +84,21 @@ def _code_page(content: bytes) -> str:
 
     A table has too few words for a statistical detector: often only `Год` or `År`.
     """
+    if _is_japanese(content):
+        return "cp932"
     cyrillic = re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", content)
     accented = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", content)
     return "cp1251" if len(cyrillic) > len(accented) else "cp1252"
+
+
+def _is_japanese(content: bytes) -> bool:
+    """Kana and common kanji begin with the bytes that Western code pages keep for punctuation."""
+    try:
+        text = codecs.getincrementaldecoder("cp932")().decode(content)
+    except UnicodeDecodeError:
+        return False
+    # A curly apostrophe and the letter after it decode to a kanji, but within a Latin word.
+    words = re.findall(r"(?<![A-Za-z])[^\0-\x7f]+(?![A-Za-z])|[^\0-\x7f]{2,}", text)
+    letters = [letter for word in words for letter in word if not "\uff61" <= letter <= "\uff9f"]
+    common = sum(0x81 <= letter.encode("cp932", "replace")[0] <= 0x9F for letter in letters)
+    return 2 * common > len(letters)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from fishframe.interfaces import Input, Reader, Table
+from fishframe_builtin.readers.cell_range import within_range
 from fishframe_builtin.readers.decoding import read_lines
 from fishframe_builtin.readers.delimited import split
 from fishframe_builtin.readers.frames import frame_rows
@@ -22,5 +23,5 @@ class TableReader(Reader):
     def read(self, given: Input) -> Table:
         reading = Reading(given)
         if isinstance(given.content, Path):
-            return recognise(split(read_lines(reading), reading), reading)
+            return recognise(within_range(split(read_lines(reading), reading), reading), reading)
         return recognise(frame_rows(given.content, reading), reading)

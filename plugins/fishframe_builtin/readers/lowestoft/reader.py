@@ -21,7 +21,7 @@ class LowestoftReader(Reader):
     def can_read(self, given: Input) -> bool:
         if not isinstance(given.content, Path):
             return False
-        lines = significant(opening_lines(given.content)[: 4 * _OPENING])[:_OPENING]
+        lines = significant(opening_lines(given.content, given.encoding)[: 4 * _OPENING])[:_OPENING]
         return matrix_header(lines) is not None or bool(fleet_headers(lines))
 
     def read(self, given: Input) -> Table:

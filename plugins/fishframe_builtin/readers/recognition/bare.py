@@ -1,6 +1,7 @@
 """Matrices without a header, which `first_year` and `first_age` label."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from fishframe.interfaces import Table
@@ -51,7 +52,8 @@ def read_bare(rows: Sequence[Row], reading: Reading) -> Table:
     if len(rows) > 1:
         margins["year"] = [year for year in margin for _ in ages]
     reading.details["orientation"] = f"no header: {'years down, ' * (len(rows) > 1)}ages across"
-    return tabulate([cell_at(row, age.column) for row in rows for age in ages], margins, reading)
+    cells = [cell_at(row, age.column) for row in rows for age in ages]
+    return replace(tabulate(cells, margins, reading), bare=not dated)
 
 
 def _without_notes(rows: Sequence[Row]) -> Sequence[Row]:
@@ -74,7 +76,8 @@ def _are_years(cells: Sequence[Cell]) -> bool:
 def _check_corner(top: Sequence[Cell], margin: Sequence[Cell], reading: Reading) -> None:
     """Every label depends on where the values begin."""
     corner, given = top[0], reading.given
-    if (corner.row, corner.column) != (1, 1) or are_consecutive(top) or are_consecutive(margin):
+    displaced = (corner.row, corner.column) != (1, 1) and not given.range
+    if displaced or are_consecutive(top) or are_consecutive(margin):
         reading.warn(
             corner.place,
             f"this cell is taken as the value at age {given.first_age} in {given.first_year}. If "

@@ -9,7 +9,12 @@ import xarray as xr
 from fishframe.interfaces import Array, Table, spans
 from fishframe_builtin.readers.numerals import read_numbers
 from fishframe_builtin.readers.reading import Cell, Reading
-from fishframe_builtin.readers.recognition.labels import label_of, marks_plus_groups, plus_age
+from fishframe_builtin.readers.recognition.age_labels import (
+    check_unknown_words,
+    marks_plus_groups,
+    plus_age,
+)
+from fishframe_builtin.readers.recognition.labels import label_of
 
 MISSING_CODES = (-1, -9, -99, -999)
 _EXAMPLES = {"year": "a year, such as 1995", "age": "an age, such as 3 or 10+", "source": "a name"}
@@ -26,6 +31,7 @@ def tabulate(
         if axis in margins:
             coords[axis], position = _axis(axis, margins[axis], reading)
             positions.append(position)
+    check_unknown_words(margins.get("age", ()), reading)
     shape = [len(labels) for labels in coords.values()]
     slots = np.ravel_multi_index(positions, shape)
     _refuse_repeats(slots.tolist(), margins, reading)

@@ -13,9 +13,11 @@ from fishframe_builtin.readers.recognition.labels import (
     is_age,
     is_calendar_year,
     is_summary,
-    label_of,
+    is_year,
+    may_be_age,
     without_summaries,
 )
+from fishframe_builtin.readers.recognition.value_column import value_column
 
 Axes = tuple[str | None, str | None]
 """What runs down and what runs across. None stands for a single row or column of values."""
@@ -32,14 +34,12 @@ def read_wide(
     down, across = axes
     rows = _data_rows(header, {down: corner}, body, reading)
     headings = _value_columns(header, [corner], rows, across, reading)
-    if across is None:
-        headings = _value_column(headings, corner, reading)
-    elif across == "source" and len(headings) > 1 and all(map(is_age, headings)):
-        reading.warn(
-            headings[0].place,
-            "each column is taken as an index of its own. If they are the ages of one survey, "
-            "give it a name, as in indices = { spring = 'spring.csv' }.",
-        )
+    if across is None or (across == "source" and reading.given.column):
+        headings = value_column(headings, corner, reading)
+    if across == "source":
+        _warn_of_ages_as_sources(headings, "column", reading)
+    elif down == "source":
+        _warn_of_ages_as_sources([cell_at(row, corner.column) for row in rows], "row", reading)
     margins = {}
     if down:
         margins[down] = [cell_at(row, corner.column) for row in rows for _ in headings]
@@ -53,11 +53,20 @@ def read_wide(
     return tabulate(cells, margins, reading)
 
 
+def _warn_of_ages_as_sources(names: Sequence[Cell], line: str, reading: Reading) -> None:
+    if len(names) > 1 and all(map(is_age, names)):
+        reading.warn(
+            names[0].place,
+            f"each {line} is taken as an index of its own. If they are the ages of one survey, "
+            'give it a name, as in indices = { spring = "spring.csv" }.',
+        )
+
+
 def read_row(header: Row, row: Row, reading: Reading) -> Table:
     """Read one row by age. Either it or the header may begin with a word that the other lacks."""
     if axis_named(header[0]) and len(row) == len(header) - 1 and is_value(row[0].value):
         header = [cell._replace(column=cell.column - 1) for cell in header[1:]]
-    labels = filled(header)[not is_age(filled(header)[0]) :]
+    labels = filled(header)[not may_be_age(filled(header)[0]) :]
     check_lengths([row], [cell.column for cell in labels], reading)
     labels = without_summaries(labels)
     reading.details["orientation"] = "ages across"
@@ -72,10 +81,11 @@ def read_long(
     columns = _value_columns(header, list(axes.values()), rows, None, reading)
     margins = {axis: [cell_at(row, cell.column) for row in rows] for axis, cell in axes.items()}
     if reading.given.holds_sources and "source" not in axes:
+        columns = value_column(columns, axes["year"], reading) if reading.given.column else columns
         margins = {axis: margin * len(columns) for axis, margin in margins.items()}
         margins["source"] = [heading for heading in columns for _ in rows]
     else:
-        columns = _value_column(columns, axes["year"], reading)
+        columns = value_column(columns, axes["year"], reading)
     reading.details["orientation"] = f"long form, by {', '.join(axes)}"
     return tabulate([cell_at(row, c.column) for c in columns for row in rows], margins, reading)
 
@@ -93,10 +103,15 @@ def _data_rows(
         if summary := next(filter(is_summary, [*labels.values(), filled(row)[0]]), None):
             _leave_out(summary, reading)
             continue
-        dated = any(a in ("year", "age") and label_of(a, c) is not None for a, c in labels.items())
+        dated = any(_is_label(axis, cell) for axis, cell in labels.items())
         if dated or _has_values(row, values, "source" in axes, reading):
             rows.append(row)
     return rows
+
+
+def _is_label(axis: str | None, cell: Cell) -> bool:
+    """Whether the cell is surely a year or an age, so that its row or column is one of values."""
+    return is_year(cell) if axis == "year" else axis == "age" and is_age(cell)
 
 
 def _has_values(row: Row, values: Sequence[Cell], named: bool, reading: Reading) -> bool:
@@ -124,27 +139,17 @@ def _value_columns(
     for heading in candidates:
         cells = [cell_at(row, heading.column) for row in rows]
         remarks = not has_number(cells) and not all(is_value(cell.value) for cell in cells)
-        labelled = axis in ("year", "age") and label_of(axis, heading) is not None
-        if labelled or (heading in plain and not remarks):
+        if (
+            _is_label(axis, heading)
+            or heading.text == reading.given.column
+            or (heading in plain and not remarks)
+        ):
             headings.append(heading)
             continue
         _leave_out(heading, reading)
         if axis == "source":
             reading.warn(heading.place, f"the column {heading} is not taken as an index.")
     return headings
-
-
-def _value_column(headings: list[Cell], corner: Cell, reading: Reading) -> list[Cell]:
-    """The only column of values, or of several the one named after the key."""
-    key = reading.given.key.split(".", 1)[-1]
-    named = [cell for cell in headings if cell.text.lower() == key.lower()]
-    if len(named or headings) > 1:
-        raise reading.error(
-            f"row {corner.row}",
-            f"any of {', '.join(map(str, headings[:8]))} may hold the values. Keep one such "
-            f"column, or name one `{key}`.",
-        )
-    return named or headings
 
 
 def _leave_out(label: Cell, reading: Reading) -> None:

@@ -1,13 +1,19 @@
 """The words and labels of a table's header and margin."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
-from fishframe_builtin.readers.reading import Cell, Reading
+from fishframe_builtin.readers.reading import Cell
 
-AGE_WORDS = r"ages?|âges?|alder|alter|edad|idade|aldur|возраст|возр"
+AGE_WORDS = (
+    r"ages?|âges?|alder|alter|edad|idade|aldur|età|ikä|wiek|возраст|возр|年齢|年龄|年齡|연령"
+)
 _WORDS = {
-    "year": r"years?|yr|год|годы|года|år|aar|ár|ann[ée]es?|jahr|año|ano",
+    "year": r"years?|yr|год|годы|года|år|aar|ár|ann[ée]es?|jahr|año|ano|anno|vuosi|rok"
+    r"|年|年度|年份|漁期年|西暦|연도",
     "age": AGE_WORDS,
     "source": r"source|fleet|survey|источник|съ[её]мка",
 }
@@ -17,20 +23,41 @@ _AXES = {
     for axis, words in _WORDS.items()
 }
 _YEAR = re.compile(
-    r"(?:(?:x|y|year)[ _.]?)?(\d\s\d{3}|\d{1,12})(?:[.,]0{1,2})?\s*(?:г\.?|год)?\**", re.IGNORECASE
-)
-_AGE = re.compile(
-    rf"(?:(?:{AGE_WORDS}|a|x)[\s_.-]*)?(?P<age>\d{{1,12}})(?:[.,]0{{1,2}})?"
-    r"[\s_]*(?P<plus>\+|plus)?\s*(?:years?|yrs?|y|года?|лет|år|ans?)?",
+    r"(?:(?:x|y|year)[ _.]?)?(\d\s\d{3}|\d{1,12})(?:[.,]0{1,2})?"
+    r"\s*(?:г\.?|год|年度?|年漁期|년)?\**",
     re.IGNORECASE,
 )
+_NUMBER_AMONG_WORDS = re.compile(r"(\D{0,20})(\d{1,12})(?:[.,]0{1,2})?(\D{0,24})")
+_PLUS_MARK = re.compile(
+    r"\+(?:\s*(?:gp|grp|group))?|≥|≧|>=|以上|이상"
+    r"|(?<![a-z])(?:(?:et |and )?plus(?:[ _]?(?:gp|group))?|pg|gp"
+    r"|(?:and|&|or) (?:older|over|up|above)|og eld(?:re|ri)|[yo] más|und älter|и старше)",
+    re.IGNORECASE,
+)
+_AGE_WORD = re.compile(
+    rf"{AGE_WORDS}|a|x|y|years?|yrs?|old|group|wr|года?|лет|år|ára|ans?|años?|anos?|jahre?"
+    r"|[歳才齢岁龄歲][魚鱼]?|세",
+    re.IGNORECASE,
+)
+_NO_AGE_WORD = re.compile(
+    r"[cmk]m|см|k?g|l|len|length|size|q|qtr|quarter|month|week|days?|area|zone|fleet|table|[月日]",
+    re.IGNORECASE,
+)
+_LONGEST_WORD = 10
 _SUMMARY = re.compile(
-    r"(?:(?:grand )?tot(?:al[te]?|als|aux)?|sum|summe|somme|i alt|mean|average|moyenne"
-    r"|итого|всего|сумма|среднее)\b",
+    r"(?:(?:grand )?tot(?:al[te]?|als|aux)?|sum|summe|somme|i alt|samtals|mean|average|moyenne"
+    r"|итого|всего|сумма|среднее|[合総总總]?[計计]|平均|합계)\b",
     re.IGNORECASE,
 )
-_COHORT = re.compile(r"year[ _.-]?class|cohort|årsklasse|поколени|год рождения", re.IGNORECASE)
+_COHORT = re.compile(r"year[ _.-]?class|cohort|årsklasse|поколени|год рождения|年級", re.IGNORECASE)
 _CALENDAR = range(1700, 2300)
+
+
+class AgeLabel(NamedTuple):
+    age: int
+    plus: bool
+    unknown: str
+    """Any word around the number that is not known to mean an age."""
 
 
 def axis_named(cell: Cell) -> str | None:
@@ -59,7 +86,7 @@ def without_summaries(headings: Sequence[Cell]) -> list[Cell]:
 
 def _spelling(cell: Cell) -> str:
     """A label as it was before numpy wrote 1995 as `1.995e+03`, or R wrote `10+` as `X10.`."""
-    text = cell.text
+    text = unicodedata.normalize("NFKC", cell.text)
     if re.fullmatch(r"\d(\.\d*)?[eE]\+\d+", text):
         return f"{float(text):.15g}"
     return f"{text[:-1]}+" if re.fullmatch(r"X\d+\.", text) else text
@@ -79,15 +106,43 @@ def is_calendar_year(cell: Cell) -> bool:
     return (year_of(cell) or 0) in _CALENDAR
 
 
+@lru_cache(maxsize=4096)
+def _age_label(text: str) -> AgeLabel | None:
+    match = _NUMBER_AMONG_WORDS.fullmatch(text)
+    if not match or match[1].strip() in ("-", ".") or match[3].strip() == "-":
+        return None
+    rest, marks = _PLUS_MARK.subn(" ", f"{match[1]} {match[3]}")
+    words = [word for word in re.split(r"[\s_.()-]+", rest) if word]
+    unknown = [word for word in words if not _AGE_WORD.fullmatch(word)]
+    if len(unknown) > 1 or not all(map(_may_mean_age, unknown)):
+        return None
+    return AgeLabel(int(match[2]), bool(marks), "".join(unknown).lower())
+
+
+def _may_mean_age(word: str) -> bool:
+    return word.isalpha() and len(word) <= _LONGEST_WORD and not _NO_AGE_WORD.fullmatch(word)
+
+
+def age_label(cell: Cell) -> AgeLabel | None:
+    """A number with any short word or plus mark around it: `3`, `age 3`, `3歳`, `N3`, `≥10`."""
+    return _age_label(_spelling(cell))
+
+
 def age_of(cell: Cell) -> int | None:
-    match = _AGE.fullmatch(_spelling(cell))
-    return int(match["age"]) if match else None
+    label = age_label(cell)
+    return label.age if label else None
+
+
+def may_be_age(cell: Cell) -> bool:
+    """Whether the cell could be an age among others like it."""
+    label = age_label(cell)
+    return label is not None and label.age < 1000
 
 
 def is_age(cell: Cell) -> bool:
-    """Whether the cell can be told for an age, as against a year."""
-    age = age_of(cell)
-    return age is not None and age < 1000
+    """Whether the cell alone can be told for an age, as against a year or a name like `M2`."""
+    label = age_label(cell)
+    return label is not None and label.age < 1000 and not label.unknown
 
 
 def are_consecutive(cells: Sequence[Cell]) -> bool:
@@ -102,38 +157,3 @@ def label_of(axis: str, cell: Cell) -> int | str | None:
     if axis == "source":
         return " ".join(cell.text.split()) or None
     return year_of(cell) if axis == "year" else age_of(cell)
-
-
-def _has_plus(cell: Cell) -> bool:
-    match = _AGE.fullmatch(_spelling(cell))
-    return bool(match and match["plus"])
-
-
-def marks_plus_groups(ages: Sequence[Cell], reading: Reading) -> bool:
-    """Whether a `+` among these labels marks a plus group."""
-    labels = list(dict.fromkeys(ages))
-    marked = list(filter(_has_plus, labels))
-    if len(marked) == len(labels) and len(set(map(age_of, labels))) > 1:
-        # In Russian usage `3+` is a fish in its fourth year.
-        reading.warn(
-            marked[0].place,
-            "every age has a '+', so none is taken as a plus group. Set `plus_group` if the last "
-            "is one.",
-        )
-        return False
-    return bool(marked)
-
-
-def plus_age(ages: Sequence[Cell], reading: Reading) -> int | None:
-    """The oldest of these ages, if it is labelled as in `10+`."""
-    labels = list(dict.fromkeys(ages))
-    oldest = max(age_of(cell) or 0 for cell in labels)
-    marked = list(filter(_has_plus, labels))
-    for cell in marked:
-        if age_of(cell) != oldest:
-            raise reading.error(
-                cell.place,
-                f"{cell} is a plus group, but the table goes on to age {oldest}. Only the "
-                "oldest age can be one.",
-            )
-    return oldest if marked else None

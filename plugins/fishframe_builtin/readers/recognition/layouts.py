@@ -27,6 +27,7 @@ from fishframe_builtin.readers.recognition.labels import (
     is_calendar_year,
     is_summary,
     is_year,
+    may_be_age,
     names_cohorts,
     names_year_or_age,
     without_summaries,
@@ -102,9 +103,15 @@ def _read_under(row: Row, body: Sequence[Row], data: list[Row], reading: Reading
     if "year" in named and len(named) > 1:
         return read_long(header, named, body, reading)
     axes = _axes(corner, labels, data, "source" if reading.given.holds_sources else "age")
+    if axes == ("year", "age") and (reading.given.column or not any(map(_has_digit, labels))):
+        axes = "year", None  # one of several columns holds the values
     if axes and names_cohorts(corner):
         raise reading.error(corner.place, f"the table is by {corner}. Give it by calendar year.")
     return read_wide(header, corner, body, axes, reading) if axes else None
+
+
+def _has_digit(cell: Cell) -> bool:
+    return any(map(str.isdigit, cell.text))
 
 
 def _heads_one_row(header: Row, row: Row) -> bool:
@@ -112,9 +119,9 @@ def _heads_one_row(header: Row, row: Row) -> bool:
     corner, *labels = filled(header)
     first = filled(row)[0]
     dated = is_calendar_year(first) and first.column <= corner.column
-    if is_age(corner):
+    if may_be_age(corner):
         return are_consecutive([corner, *labels]) and not (dated and len(row) > len(header))
-    return len(labels) > 1 and mostly(is_age, labels) and not (dated or is_value(corner.value))
+    return len(labels) > 1 and mostly(may_be_age, labels) and not (dated or is_value(corner.value))
 
 
 def _with_corner(row: Row, data: Sequence[Row], reading: Reading) -> Row:
@@ -135,7 +142,7 @@ def _named_columns(header: Row, data: Sequence[Row]) -> dict[str, Cell]:
         # Above numbers, `survey` is itself the name of an index.
         "source": lambda cell: not is_value(cell.value) or (len(named) == 3 and len(header) > 3),
         "year": is_year,
-        "age": is_age,
+        "age": may_be_age,
     }
     return {
         axis: named[axis]
@@ -157,7 +164,7 @@ def _is_title(corner: Cell, labels: Sequence[Cell], body: Sequence[Row], data: l
         return True
     if names_year_or_age(corner):
         return False
-    labelled = mostly(is_age, labels) or mostly(is_calendar_year, labels)
+    labelled = mostly(may_be_age, labels) or mostly(is_calendar_year, labels)
     narrow = len(filled(data[0][corner.column :])) > len(labels)
     return narrow or (bool(between) and not (labelled and len(labels) > 1))
 
@@ -165,18 +172,18 @@ def _is_title(corner: Cell, labels: Sequence[Cell], body: Sequence[Row], data: l
 def _axes(corner: Cell, labels: Sequence[Cell], data: Sequence[Row], other: str) -> Axes | None:
     """What runs down and across. The labels decide, for a corner may name either axis."""
     margin, word = _column(data, corner), axis_named(corner)
-    years_down, ages_down = mostly(is_calendar_year, margin), mostly(is_age, margin)
+    years_down, ages_down = mostly(is_calendar_year, margin), mostly(may_be_age, margin)
     if not years_down and mostly(is_calendar_year, labels):
-        if other == "source" or ages_down:
+        if other == "source" or ages_down or word == "age":
             return other, "year"
         return (None, "year") if len(data) == 1 else None
     if years_down or (word == "year" and ages_down):
         if other == "age" and len(labels) == 1 and not is_age(labels[0]):
             return "year", None
-        fits = word == "year" or mostly(is_age, labels) or (other == "source" and labels)
+        fits = word == "year" or mostly(may_be_age, labels) or (other == "source" and labels)
         return ("year", other) if fits else None
     if word == "age" and ages_down:
         return "age", "year" if mostly(is_year, labels) else None
-    if len(data) == 1 and len(labels) > 1 and mostly(is_age, labels):
+    if len(data) == 1 and len(labels) > 1 and mostly(may_be_age, labels):
         return None, "age"
     return ("year", other) if word == "year" and labels else None

@@ -1,12 +1,11 @@
 """A look into a zipped workbook, for two things that calamine does not tell in time.
 
 It allocates a sheet's whole rectangle, so one far cell in a tiny file can exhaust the memory.
-And it gives a formula's error, such as #DIV/0!, as an empty cell, which would pass for missing.
+And it gives a formula that failed, or was never calculated, as an empty cell or a zero.
 """
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import reduce
 from io import BytesIO
 from pathlib import PurePosixPath
 from typing import IO
@@ -14,9 +13,9 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
 from fishframe.interfaces import Input
+from fishframe_builtin.readers.cell_range import column_number
+from fishframe_builtin.readers.workbook.formulas import UNCALCULATED, Errors
 
-Errors = dict[tuple[int, int], str]
-"""The text of each failed formula, by row and column."""
 _Occupied = tuple[int, int, str | None]
 """The row and column of a cell that is not empty, and its error if it has one."""
 
@@ -28,8 +27,10 @@ def inspect_archive(content: bytes, given: Input) -> dict[str, Errors]:
         if "content.xml" in archive.namelist():
             tables = _elements(archive.open("content.xml"), "table")
             return {_get(t, "name"): _scan(_ods_cells(t), given) for t in tables}
+        # Scripts that cannot calculate write 0 for each formula, and ask the next program to.
+        stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
         return {
-            name: _scan(_xlsx_cells(archive.open(member)), given)
+            name: _scan(_xlsx_cells(archive.open(member), stale), given)
             for name, member in _xlsx_sheets(archive).items()
             if not given.sheet or name.strip().lower() == given.sheet.strip().lower()
         }
@@ -54,17 +55,25 @@ def _xlsx_sheets(archive: ZipFile) -> dict[str, str]:
     return {_get(sheet, "name"): members[targets[_get(sheet, "id")]] for sheet in sheets}
 
 
-def _xlsx_cells(sheet: IO[bytes]) -> Iterator[_Occupied]:
+def _xlsx_cells(sheet: IO[bytes], stale: bool) -> Iterator[_Occupied]:
     row = 0
     for cells in _elements(sheet, "row"):
         row, column = int(cells.get("r", row + 1)), 0
         for cell in cells:
             column += 1
             if address := re.fullmatch(r"([A-Z]+)(\d+)", cell.get("r", "").upper()):
-                column = reduce(lambda sum_, letter: 26 * sum_ + ord(letter) - 64, address[1], 0)
+                column = column_number(address[1])
                 row = int(address[2])
             if len(cell):
-                yield row, column, cell.findtext("{*}v") if cell.get("t") == "e" else None
+                yield row, column, _xlsx_error(cell, stale)
+
+
+def _xlsx_error(cell: Element, stale: bool) -> str | None:
+    saved, kind = cell.findtext("{*}v"), cell.get("t")
+    if kind == "e":
+        return saved
+    unsaved = (not saved and kind not in ("str", "inlineStr")) or (stale and saved == "0")
+    return UNCALCULATED if unsaved and cell.find("{*}f") is not None else None
 
 
 def _ods_cells(table: Element) -> Iterator[_Occupied]:
@@ -79,6 +88,8 @@ def _ods_cells(table: Element) -> Iterator[_Occupied]:
                     column,
                     "".join(cell.itertext()) if "error" in cell.attrib.values() else None,
                 )
+            elif _get(cell, "formula"):
+                yield row, column, UNCALCULATED
 
 
 def _elements(xml: IO[bytes], tag: str) -> Iterator[Element]:

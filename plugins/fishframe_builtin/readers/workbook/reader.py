@@ -7,12 +7,15 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from fishframe import DataError
 from fishframe.interfaces import Input, Reader, Table
+from fishframe_builtin.readers.cell_range import within_range
 from fishframe_builtin.readers.decoding import opening_bytes
 from fishframe_builtin.readers.frames import to_rows
 from fishframe_builtin.readers.numerals import is_number
 from fishframe_builtin.readers.reading import Reading
 from fishframe_builtin.readers.recognition import recognise
+from fishframe_builtin.readers.workbook.formulas import refuse_lost_values, with_errors
 from fishframe_builtin.readers.workbook.inspection import inspect_archive
+from fishframe_builtin.readers.workbook.xls import failed_formulas
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -40,19 +43,20 @@ class WorkbookReader(Reader):
                 f"this is no workbook, or a damaged or password-protected one ({error!s:.80}). "
                 "Open it and save it again as xlsx or CSV.",
             ) from None
-        return recognise(to_rows(values), reading)
+        rows = within_range(to_rows(values), reading)
+        refuse_lost_values(rows, reading)
+        return recognise(rows, reading)
 
 
 def _sheet_values(content: bytes, reading: Reading) -> list[list[object]]:
-    failed = inspect_archive(content, reading.given) if content.startswith(_ZIP) else {}
+    failed = inspect_archive(content, reading.given) if content.startswith(_ZIP) else None
     # Given a path, calamine would go by its extension.
     workbook = CalamineWorkbook.from_filelike(BytesIO(content))
     name = reading.details["sheet"] = _sheet_name(workbook, reading)
     values = _values(workbook, name, reading)
-    for (row, column), error in failed.get(name, {}).items():
-        if row <= len(values) and column <= len(values[0]):
-            values[row - 1][column - 1] = error
-    return values
+    if failed is None:
+        failed = dict(zip(workbook.sheet_names, failed_formulas(content), strict=False))
+    return with_errors(values, failed.get(name, {}), reading)
 
 
 def _values(workbook: CalamineWorkbook, name: str, reading: Reading) -> list[list[object]]:

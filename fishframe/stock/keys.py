@@ -1,0 +1,62 @@
+"""Which keys of `[data]` go together, and which axes the table under each must have."""
+
+from pathlib import Path
+
+from fishframe.errors import ConfigError, DataError
+from fishframe.kinds.reader import Table
+from fishframe.stock.loading import load_table
+from fishframe.stock.schema import BIOLOGY, CATCHES, TOTAL_CATCHES
+from fishframe.stock.settings import DataSettings
+from fishframe.stock.validation import check_values
+
+
+def load_tables(settings: DataSettings, folder: Path) -> dict[str, Table]:
+    """Every table that the settings name, as it is in its file."""
+    _check_keys(settings)
+    tables = {}
+    for key in settings.tables():
+        table = tables[key] = load_table(key, settings, folder)
+        _check_axes(key, table)
+        check_values(key, table.values, table.details["from"])
+    return tables
+
+
+def _check_keys(settings: DataSettings) -> None:
+    given = settings.tables()
+    if sum(key in given for key in CATCHES) != 1:
+        raise ConfigError(
+            "The data needs exactly one of `catch` and `catch_biomass`, or else "
+            "`catch_proportions` alone."
+        )
+    if sum(key in given for key in TOTAL_CATCHES) != ("catch_proportions" in given):
+        raise ConfigError(
+            "`catch_proportions` goes with exactly one of `total_catch`, in numbers, and "
+            "`total_catch_biomass`, by weight. A total is not used with any other catch."
+        )
+    has_indices = any(key.startswith("indices") for key in given)
+    if not has_indices and (settings.sources or settings.index_cv is not None):
+        key = "sources" if settings.sources else "index_cv"
+        raise ConfigError(f"`{key}` describes indices, but the data has no `indices`. Add them.")
+
+
+def _check_axes(key: str, table: Table) -> None:
+    """Observations are never repeated along an axis, as one value of the biology may be."""
+    axes = set(table.values.indexes)
+    labelled = len(axes) == table.values.ndim
+    if key in ("indices", "index_cv"):
+        fits, wanted = {"source", "year"} <= axes, "years and sources, or a Lowestoft survey file"
+    elif key.startswith("indices."):
+        fits, wanted = "year" in axes, "years, with or without ages"
+    elif key in TOTAL_CATCHES:
+        fits, wanted = labelled and axes <= {"year"}, "years, with one value for each"
+    elif key.startswith("index_cv.") or key == "catch_cv":
+        fits, wanted = labelled and (key != "catch_cv" or "source" not in axes), "years or ages"
+    else:
+        fits = "source" not in axes if key in BIOLOGY else axes == {"year", "age"}
+        wanted = "years and ages"
+    if not fits:
+        layout = table.details.get("orientation")
+        raise DataError(
+            f"`{key}` must be a table of {wanted}, but it is {table.details['from']}"
+            f"{f' ({layout})' if layout else ''}."
+        )
