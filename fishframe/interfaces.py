@@ -33,7 +33,7 @@ from fishframe.results.access import fitted_values, stock_measure
 from fishframe.results.building import Series, build_result, interval, variable
 from fishframe.results.identity import series_labels
 from fishframe.results.totals import PROBABILITIES, TOTALS, last_year, mean_f_weights, total_weights
-from fishframe.stock.peeling import drop_sources, peel
+from fishframe.stock.peeling import drop_sources, peel, peeled_end
 from fishframe.text import listing, spans, suggest
 
 __all__ = [
@@ -94,6 +94,7 @@ __all__ = [
     "listing",
     "mean_f_weights",
     "peel",
+    "peeled_end",
     "series_labels",
     "share_caught",
     "spans",

@@ -15,8 +15,10 @@ from fishframe.errors import IncompatibleError
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed
 from fishframe.results.access import as_dataset, stock_measure
+from fishframe.results.alarms import inherit_alarms
 from fishframe.results.building import interval, variable
 from fishframe.results.totals import PROBABILITIES, TOTALS
+from fishframe.text import listing, spans
 
 _RECENT_RECRUITS = 10
 _DIMS = ("option", "projection_year")
@@ -82,19 +84,22 @@ def catch_options(result: xr.Dataset, settings: ForecastSettings, seed: int | No
         "option": variable("option", labels, "catch option"),
         "projection_year": variable("projection_year", years, "year of the catch"),
     }
+    warnings = [
+        *_closure_warning(result, fishery, settings.recent_years),
+        *_unused_index_warning(result),
+        *_regime_warning(past),
+        *_cap_warnings(labels, capped, settings.max_f),
+    ]
     attrs = {
         "stock_measure": measure,
         "limit": limit,
         "recent_f": fishery.recent_f,
         "seed": seed,
-        "warnings": json.dumps(
-            [*_regime_warning(past), *_cap_warnings(labels, capped, settings.max_f)],
-            ensure_ascii=False,
-        ),
+        "recent_f_years": fishery.fished_years,
+        "warnings": json.dumps(warnings, ensure_ascii=False),
     }
-    return xr.Dataset(
-        variables | _rule_curves(settings.options, result, paths[measure]), coords, attrs
-    )
+    variables |= _rule_curves(settings.options, result, paths[measure])
+    return inherit_alarms(xr.Dataset(variables, coords, attrs), result)
 
 
 def _labels(options: Sequence[Option]) -> list[str]:
@@ -104,6 +109,26 @@ def _labels(options: Sequence[Option]) -> list[str]:
         seen[option.label] += 1
         labels.append(option.label + (f" ({seen[option.label]})" if seen[option.label] > 1 else ""))
     return labels
+
+
+def _closure_warning(result: xr.Dataset, fishery: Fishery, recent_years: int) -> Iterator[str]:
+    years, used = result["year"].values, fishery.fished_years
+    since = min(used[0], years[-recent_years:][0])
+    if closed := set(years[years >= since]) - set(used):
+        yield (
+            f"Nothing was caught in {spans(closed)}. So 'recent F' is the mean of {spans(used)}, "
+            f"which is {fishery.recent_f:.3g}: an option at recent F means that the fishery is "
+            "open. `f = 0` keeps it closed."
+        )
+
+
+def _unused_index_warning(result: xr.Dataset) -> Iterator[str]:
+    if later := json.loads(result.attrs.get("later_observations", "{}")):
+        names = listing(f"'{name}' of {spans(years)}" for name, years in later.items())
+        yield (
+            f"The catch options do not use the newest survey data: {names}. They start from the "
+            f"stock of {result['year'].values[-1]}, the last year with a catch."
+        )
 
 
 def _regime_warning(recruits: Array) -> Iterator[str]:

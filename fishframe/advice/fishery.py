@@ -21,6 +21,8 @@ class Fishery:
     selectivity: Array
     """Fishing mortality at age for a mean of 1."""
     recent_f: float
+    fished_years: Array
+    """The years that `selectivity` and `recent_f` are the means of."""
     plus_group: bool
 
     @classmethod
@@ -39,6 +41,7 @@ class Fishery:
             {name: table[-recent_years:].mean(axis=0) for name, table in tables.items()},
             tables["fishing_mortality"][years].mean(axis=0) / recent_f,
             recent_f,
+            result["year"].values[years],
             bool(result.attrs["plus_group"]),
         )
 

@@ -10,6 +10,7 @@ from fishframe.advice.fishery import Fishery
 from fishframe.advice.settings import ForecastSettings
 from fishframe.numerics.arrays import Array
 from fishframe.results.access import as_dataset
+from fishframe.results.alarms import inherit_alarms
 from fishframe.results.building import variable
 
 _RATES = np.append(0.0, np.geomspace(1e-4, 10.0, 400))
@@ -24,7 +25,8 @@ def reference_points(
     curve has no peak.
     """
     ForecastSettings(spawning_share=spawning_share, recent_years=recent_years)
-    fishery = Fishery.of(as_dataset(result), recent_years)
+    result = as_dataset(result)
+    fishery = Fishery.of(result, recent_years)
 
     def catch(f: Array) -> Array:
         return fishery.catch(_lifetime(fishery, f), f)
@@ -48,7 +50,7 @@ def reference_points(
     }
     rates = np.array(list(points.values()))
     curve = np.linspace(0, 1.5 * np.nanmax([*rates, fishery.recent_f]), 101)
-    return xr.Dataset(
+    dataset = xr.Dataset(
         {
             "f": variable("reference_point", rates, "mean fishing mortality"),
             "yield_per_recruit": variable("mean_f", catch(curve), "yield per recruit"),
@@ -62,6 +64,7 @@ def reference_points(
         },
         {"recent_f": fishery.recent_f},
     )
+    return inherit_alarms(dataset, result)
 
 
 @np.errstate(divide="ignore")

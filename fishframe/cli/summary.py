@@ -1,5 +1,6 @@
 """Running a study, and summing it up in the terminal."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import xarray as xr
@@ -8,7 +9,7 @@ from fishframe.cli.terminal import say, show_table
 from fishframe.output.numbers import comparison_text
 from fishframe.results.manifest import REPORT, manifest_of
 from fishframe.review.comparison import compare
-from fishframe.review.model_warnings import model_warnings
+from fishframe.review.model_warnings import model_alarms, model_warnings, technical_notes
 from fishframe.study.runner import default_folder, run
 from fishframe.text import listing
 
@@ -30,22 +31,34 @@ def run_study(
 
 def _summarise(tree: xr.DataTree) -> None:
     manifest, table = manifest_of(tree), compare(tree)
+    models = {name: tree.children[name] for name in table.index if name in tree.children}
     text = comparison_text(table)
     years = table["last_year"].dropna()
     say(f"\n{manifest.title}" + (f" (stock and F in {years.max()})" if len(years) else ""), "bold")
+    if alarms := _by_remark({name: model_alarms(it) for name, it in models.items()}, table.index):
+        say("\nALARM: do not use the numbers of these models.", "bold red")
+        say(f"{alarms}\n", "red")
     show_table(["model", *text.columns], text.itertuples(name=None), numeric=True)
-    remarks: dict[str, list[str]] = {}
-    for name, note in table["note"].items():
-        found = model_warnings(tree.children[name]) if name in tree.children else []
-        missing = [
-            f"No {k.replace('_', ' ')}. {why}" for k, why in manifest.gaps.get(name, {}).items()
-        ]
-        for remark in filter(None, [note, *found, *missing]):
-            remarks.setdefault(remark, []).append(name)
-    for name, reason in manifest.skipped.items():
-        remarks.setdefault(f"Skipped. {reason}", []).append(name)
-    if remarks:
-        say()
-    for remark, names in remarks.items():
-        everywhere = len(names) == len(table) > 1 and set(names) == set(table.index)
-        say(f"- {'All models' if everywhere else listing(names, most=3)}: {remark}")
+    remarks = {name: [note] if note else [] for name, note in table["note"].items()}
+    for name, model in models.items():
+        gaps = manifest.gaps.get(name, {})
+        remarks[name] += model_warnings(model)
+        remarks[name] += [f"No {kind.replace('_', ' ')}. {why}" for kind, why in gaps.items()]
+    remarks |= {name: [f"Skipped. {reason}"] for name, reason in manifest.skipped.items()}
+    if doubts := _by_remark(remarks, table.index):
+        say(f"\n{doubts}")
+    if notes := _by_remark({name: technical_notes(it) for name, it in models.items()}, table.index):
+        say(f"\nTechnical notes\n{notes}", "dim")
+
+
+def _by_remark(remarks: Mapping[str, Iterable[str]], all_models: Iterable[str]) -> str:
+    """A line for each remark, after the names of the models that it concerns."""
+    concerned: dict[str, list[str]] = {}
+    for name, own in remarks.items():
+        for remark in own:
+            concerned.setdefault(remark, []).append(name)
+    lines = []
+    for remark, names in concerned.items():
+        everywhere = len(names) > 1 and set(names) == set(all_models)
+        lines.append(f"- {'All models' if everywhere else listing(names, most=3)}: {remark}")
+    return "\n".join(lines)

@@ -14,6 +14,12 @@ from fishframe.numerics.covariance import bounded_covariance
 from fishframe.numerics.derivatives import differences
 from fishframe.text import listing
 
+NOT_CONVERGED = "The fit did not converge"
+REMARKS_ON_STATUS = {
+    "on a bound": "Parameters on a bound, so with no standard error",
+    "unidentified": "Parameters that the data leaves unidentified",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -70,14 +76,11 @@ class Fit:
         messages = []
         if not self.converged:
             messages.append(
-                f"The fit did not converge: its objective can fall by {self.shortfall:.2g} or "
+                f"{NOT_CONVERGED}: its objective can fall by {self.shortfall:.2g} or "
                 "more. Give the optimiser more evaluations, or try another."
             )
         pairs = list(zip(self.parameters.names, self.status, strict=True))
-        for kind, words in [
-            ("on a bound", "Parameters on a bound, so with no standard error"),
-            ("unidentified", "Parameters that the data leaves unidentified"),
-        ]:
+        for kind, words in REMARKS_ON_STATUS.items():
             if names := [name for name, status in pairs if status == kind]:
                 messages.append(f"{words}: {_summarise(names)}.")
         return messages

@@ -42,6 +42,8 @@ def comparison_text(table: pd.DataFrame) -> pd.DataFrame:
         "mase": ("MASE", ".2f"),
         **{name: (name.replace("_", " "), significant) for name in table if name not in COLUMNS},
     }
+    alarmed = table["n_alarms"].gt(0).fillna(False) & (table["status"] == "ok")
+    table = table.assign(status=table["status"].mask(alarmed, "ALARM"))
     if table["group"].nunique() < 2:
         del columns["group"]
     return pd.DataFrame(

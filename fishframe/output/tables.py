@@ -6,6 +6,7 @@ from typing import TypeAlias
 import pandas as pd
 import xarray as xr
 
+from fishframe.results.alarms import alarms_of
 from fishframe.results.identity import IDENTITY
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -30,6 +31,8 @@ def table_names(kind: str, layout: Layout) -> list[str]:
 def tables(kind: str, layout: Layout, dataset: xr.Dataset) -> dict[str, bytes]:
     """The files for one of a model's datasets, by name."""
     frames = [listed(dataset, dims) for dims in layout.values()]
+    if alarms := alarms_of(dataset):  # a table is often passed on alone
+        frames = [frame.assign(alarms=" ".join(alarms)) for frame in frames]
     if kind == "result":
         frames += [dataset[name].to_pandas() for name in _MATRICES]
     return dict(zip(table_names(kind, layout), map(to_csv, frames), strict=True))

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fishframe.fitting.fit import Fit
+from fishframe.fitting.fit import NOT_CONVERGED, Fit
 from fishframe.kinds.cells import Cells
 from fishframe.numerics.arrays import Array
+from fishframe.results.alarms import alarm_attributes
 from fishframe.results.identity import identity_variables
 from fishframe.results.schema import CARRIED
 from fishframe.results.totals import TOTALS, mean_f_weights, total_intervals, total_weights
@@ -66,6 +67,7 @@ def build_result(
     warnings: Sequence[str] = (),
     notes: Sequence[str] = (),
     variables: Mapping[str, xr.Variable] | None = None,
+    alarms: Sequence[str] = (),
 ) -> xr.Dataset:
     """The variables and attributes that all results share.
 
@@ -77,6 +79,9 @@ def build_result(
     "log indices", or is None for any other loss. AIC compares only results that agree on it and
     on their observations. `warnings` are reasons to doubt this result, and `notes` are what a
     reader must know of any result by this method. `variables` are the estimator's own.
+
+    `alarms` are the few warnings that mean "do not use these numbers". Each should name a cause
+    and a remedy. A failure to converge is one without being given.
     """
     cells = Cells.of(stock)
     quantiles = {"recruits": abundance[:, :, 0], **(totals or {})}
@@ -112,6 +117,7 @@ def build_result(
         n_observations = int(np.isfinite(series.observed).sum())
     n_parameters = int(fit.parameters.free.sum())
     negative_log_likelihood = fit.objective if likelihood_of else np.nan
+    stalled = [warning for warning in fit.warnings if warning.startswith(NOT_CONVERGED)]
     attrs = {
         "objective": fit.objective,
         "likelihood_of": likelihood_of or "",
@@ -120,7 +126,7 @@ def build_result(
         "n_observations": n_observations,
         "aic": 2 * (negative_log_likelihood + n_parameters),
         "converged": int(fit.converged),
-        "warnings": json.dumps([*fit.warnings, *warnings], ensure_ascii=False),
+        **alarm_attributes([*stalled, *alarms], [*fit.warnings, *warnings]),
         "notes": json.dumps(list(notes), ensure_ascii=False),
         "optimisation": json.dumps(dict(fit.details)),
         "plus_group": stock.attrs["plus_group"],

@@ -11,6 +11,7 @@ import xarray as xr
 from fishframe.results.access import Results, as_named, stock_measure
 from fishframe.results.manifest import manifest_of
 from fishframe.review.diagnoses import diagnoses
+from fishframe.review.model_warnings import model_alarms
 
 CORNER_CAUTION = (
     "With many parameters, AIC favours Laplace noise too much, as it does any noise with a sharp "
@@ -21,7 +22,7 @@ COLUMNS = (
     *("model", "status", "group", "negative_log_likelihood", "n_parameters", "n_observations"),
     *("aic", "delta_aic", "akaike_weight", "converged", "last_year"),
     *("stock_measure", "stock", "stock_lower", "stock_upper", "mean_fishing_mortality"),
-    *("mohns_rho", "mohns_rho_fishing", "mase", "n_warnings", "note"),
+    *("mohns_rho", "mohns_rho_fishing", "mase", "n_warnings", "note", "n_alarms"),
 )
 """Those of every comparison. The other scores of diagnostics follow them."""
 
@@ -45,7 +46,7 @@ def compare(results: Results) -> pd.DataFrame:
     ] + [{"model": name, "status": "failed", "note": reason} for name, reason in failed.items()]
     columns = dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)])
     table = pd.DataFrame(rows, columns=list(columns)).set_index("model")
-    counts = ("group", "n_parameters", "n_observations", "converged", "last_year", "n_warnings")
+    counts = ["group", "converged", "last_year", *(n for n in COLUMNS if n.startswith("n_"))]
     table = table.astype(dict.fromkeys(counts, "Int64") | {"aic": float, "note": object})
     table["delta_aic"] = table["aic"] - table.groupby("group")["aic"].transform("min")
     support = np.exp(-table["delta_aic"] / 2)
@@ -65,6 +66,7 @@ def _row(node: xr.DataTree, measure: str) -> dict[str, Any]:
         **{f"stock{bound}": float(last[measure + bound]) for bound in ("", "_lower", "_upper")},
         "mean_fishing_mortality": float(last["mean_fishing_mortality"]),
         "n_warnings": len(json.loads(attrs["warnings"])),
+        "n_alarms": len(model_alarms(node)),
     }
     for _, dataset in diagnoses(node):
         row = json.loads(dataset.attrs.get("scores", "{}")) | row

@@ -9,17 +9,19 @@ from fishframe import registry
 from fishframe.errors import FishframeError
 from fishframe.kinds.component import as_table
 from fishframe.kinds.diagnostic import Diagnostic
+from fishframe.results.alarms import inherit_alarms
 
 
 def judged(diagnostic: Diagnostic, result: xr.Dataset, dataset: xr.Dataset) -> xr.Dataset:
-    """The dataset, with the diagnostic's settings, warnings and scores as attributes."""
+    """The dataset, with the diagnostic's settings, warnings and scores, and the result's alarms."""
     own = json.loads(dataset.attrs.get("warnings", "[]"))
     scores = {name: float(score) for name, score in diagnostic.scores(result, dataset).items()}
-    return dataset.assign_attrs(
+    dataset = dataset.assign_attrs(
         diagnostic=json.dumps(as_table(diagnostic), ensure_ascii=False),
         warnings=json.dumps([*own, *diagnostic.warnings(result, dataset)], ensure_ascii=False),
         scores=json.dumps(scores),
     )
+    return inherit_alarms(dataset, result)
 
 
 def diagnoses(model: xr.DataTree) -> Iterator[tuple[str, xr.Dataset]]:

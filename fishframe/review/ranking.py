@@ -11,15 +11,15 @@ _PLAUSIBLE = 10.0  # a model whose AIC is within this of the best is not ruled o
 
 
 def ranking(table: pd.DataFrame) -> list[str]:
-    """The fitted models, best first: converged before not, then by delta AIC within a group.
+    """The fitted models, best first: those without an alarm, then by delta AIC within a group.
 
     A model that AIC cannot rank counts as the best of its own group.
     """
     fitted = table[table["status"] != "failed"]
-    order = pd.DataFrame(
-        {"doubtful": fitted["status"] != "ok", "behind": fitted["delta_aic"].fillna(0)}
-    )
-    return list(order.sort_values(["doubtful", "behind"], kind="stable").index)
+    alarmed = fitted["n_alarms"] > 0
+    best = fitted.groupby([alarmed, "group"])["aic"].transform("min")
+    order = pd.DataFrame({"alarmed": alarmed, "behind": (fitted["aic"] - best).fillna(0)})
+    return list(order.sort_values(["alarmed", "behind"], kind="stable").index)
 
 
 def best_model(table: pd.DataFrame, lead: str) -> str:
@@ -32,7 +32,8 @@ def best_model(table: pd.DataFrame, lead: str) -> str:
     if not rivals.empty:
         rival, gap = rivals.index[0], rivals["aic"].iloc[0] - table.loc[lead, "aic"]
         if gap < 0:
-            sentence += f" '{rival}' has an AIC {-gap:.1f} lower, but did not converge."
+            fault = "has an alarm" if table.loc[rival, "converged"] else "did not converge"
+            sentence += f" '{rival}' has an AIC {-gap:.1f} lower, but {fault}."
         elif gap <= 2:
             sentence += f" '{rival}' fits about as well: its AIC is only {gap:.1f} higher."
         else:
@@ -54,7 +55,9 @@ def reasons_for_doubt(tree: xr.DataTree, table: pd.DataFrame, lead: str) -> list
     """Those of the leading model, and those that only the whole study shows."""
     manifest, own = manifest_of(tree), table.loc[lead]
     reasons = [*model_warnings(tree.children[lead]), *filter(None, [own["note"]])]
-    plausible = table[(table["status"] == "ok") & ~(table["delta_aic"] > _PLAUSIBLE)]
+    sound = table[table["n_alarms"].eq(0).fillna(False)]
+    behind = sound["aic"] - sound.groupby("group")["aic"].transform("min")
+    plausible = sound[~(behind > _PLAUSIBLE)]
     outside = plausible[
         (plausible["stock"] < own["stock_lower"]) | (plausible["stock"] > own["stock_upper"])
     ]

@@ -4,8 +4,10 @@ from collections.abc import Collection
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from fishframe.kinds.estimator import Model
+from fishframe.numerics.arrays import Indices
 from fishframe.results.identity import parameter_labels
 from fishframe.results.totals import last_year
 from fishframe.stock.schema import BIOLOGY, OBSERVATIONS
@@ -16,12 +18,15 @@ _VALUES = ("index", "index_at_age")
 def peel(
     stock: xr.Dataset, model: Model, result: xr.Dataset, years: int
 ) -> tuple[xr.Dataset, Model]:
-    """The stock as it stood `years` earlier: each series keeps its lag behind the catch.
+    """The stock as it stood `years` earlier: see `peeled_end` for where each series then ends.
 
     The model loses its settings for those parameters of `result` that concern the years cut.
     """
     last = last_year(stock) - years
-    ends = {name: end - years for name, end in _series_ends(stock).items()}
+    ends = {
+        name: end.copy(data=peeled_end(end.values, last_year(stock), years))
+        for name, end in _series_ends(stock).items()
+    }
     cut = {name: stock[name].where(stock["year"] <= end) for name, end in ends.items()}
     # A survey that runs ahead of the catch needs weights, but must not see the true ones.
     held = {
@@ -36,6 +41,16 @@ def peel(
     empty = _series_ends(stock)["index"].values == 0 if "index" in stock else None
     emptied = [] if empty is None else stock["source"].values[empty].tolist()
     return drop_sources(stock, model, result, emptied)
+
+
+def peeled_end(end: ArrayLike, last_catch: int, years: int) -> Indices:
+    """The last year that a peel of `years` may see, of series whose last values are in `end`.
+
+    A series that still runs keeps its lag behind the catch. One that lags by more than a year has
+    stopped: the peel knows all of it up to its own last catch.
+    """
+    end = np.asarray(end)
+    return np.where(end >= last_catch - 1, end, last_catch) - years
 
 
 def drop_sources(

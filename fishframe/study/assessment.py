@@ -3,12 +3,14 @@
 import json
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from fishframe.errors import PluginError
 from fishframe.kinds.estimator import Model
 from fishframe.kinds.noise import Noise
 from fishframe.parallel.threads import serial_blas
+from fishframe.results.alarms import alarm_attributes, alarms_of
 from fishframe.results.building import variable
 from fishframe.results.identity import IDENTITY, identity_variables
 from fishframe.results.schema import CARRIED, FORMAT_VERSION, missing_from
@@ -62,16 +64,32 @@ def _estimate(stock: xr.Dataset, copy: xr.Dataset, model: Model) -> xr.Dataset:
     noises = [component for component in components if isinstance(component, Noise)]
     result = result.assign(added) if added else result.copy()
     result.attrs.update(
-        warnings=json.dumps(warnings, ensure_ascii=False),
+        alarm_attributes(alarms_of(result), warnings),
         model=json.dumps(model.describe(), ensure_ascii=False),
         sharp_noise=int(not all(noise.is_smooth for noise in noises)),
         noise_families=json.dumps([noise.name for noise in noises]),
+        later_observations=json.dumps(_later_observations(stock, result), ensure_ascii=False),
         seed=model.seed,
         format_version=FORMAT_VERSION,
         versions=json.dumps(versions(components)),
         input_digest=stock_digest(stock),
     )
     return result
+
+
+def _later_observations(stock: xr.Dataset, result: xr.Dataset) -> dict[str, list[int]]:
+    """For each survey that runs past the result's last year, its years since."""
+    tables, years = stock.variables, stock.variables["year"].values
+    seen = {}
+    if "abundance" in tables:
+        seen["abundance"] = np.isfinite(tables["abundance"].values).any(axis=1)
+    if "index" in tables:
+        known = np.isfinite(tables["index"].values)
+        if "index_at_age" in tables:
+            known |= np.isfinite(tables["index_at_age"].values).any(axis=2)
+        seen |= zip(tables["source"].values.tolist(), known, strict=True)
+    later = years > result.variables["year"].values[-1]
+    return {name: years[it & later].tolist() for name, it in seen.items() if (it & later).any()}
 
 
 def _carried(stock: xr.Dataset, result: xr.Dataset) -> dict[str, xr.Variable]:

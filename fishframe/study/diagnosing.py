@@ -9,6 +9,7 @@ from fishframe import registry
 from fishframe.errors import ConfigError, IncompatibleError
 from fishframe.kinds.diagnostic import Diagnostic, Fitted
 from fishframe.results.access import as_dataset
+from fishframe.results.alarms import inherit_alarms
 from fishframe.study.assessment import fit, model_for
 from fishframe.study.collecting import collect
 from fishframe.study.jobs import open_workers
@@ -119,8 +120,8 @@ def self_test(
 def runs_test(result: xr.Dataset | xr.DataTree) -> xr.Dataset:
     """Wald and Wolfowitz's exact test, two-sided, of each series' one-step-ahead residuals."""
     test = registry.create(Diagnostic, "runs_test")
-    dataset: xr.Dataset = test.derive(as_dataset(result, "standardised_residual"))
-    return dataset
+    dataset = as_dataset(result, "standardised_residual")
+    return inherit_alarms(test.derive(dataset), dataset)
 
 
 def _count(name: str, count: int) -> int:

@@ -192,3 +192,19 @@ def test_a_yield_curve_with_no_peak_has_no_fmax():
     found = ff.reference_points(result_of(**same))["f"]
     assert found.sel(reference_point="F0.1") == pytest.approx(0.2 * (np.sqrt(10) - 1))
     assert np.isnan(found.sel(reference_point="Fmax"))
+
+
+@pytest.mark.parametrize(
+    ("levels", "years"), [((0.3, 0.3, 0.3), None), ((0.3, 0, 0), "2001"), ((0.3, 0, 0.3), "2003")]
+)
+def test_after_a_closure_the_forecast_says_which_years_are_recent(levels, years):
+    said = ff.forecast(result_of(levels), recent_years=2).attrs["warnings"]
+    assert f"'recent F' is the mean of {years}," in said if years else said == "[]"
+
+
+def test_the_forecast_says_that_it_leaves_out_an_index_after_the_last_catch():
+    stock = ff.simulate("unreported-catch", seed=1)[0]
+    assert "newest" not in ff.forecast(ff.assess(stock)).attrs["warnings"]
+    stock["catch"][-1] = np.nan
+    said = ff.forecast(ff.assess(stock)).attrs["warnings"]
+    assert f"'{stock['source'].values[0]}' of {stock['year'].values[-1]}" in said

@@ -149,3 +149,14 @@ def test_the_self_test_finds_a_sound_model_unbiased_and_its_errors_honest(small_
         (found["refitted_lower"] <= found["true_value"])
         & (found["true_value"] <= found["refitted_upper"])
     ).all()
+
+
+def test_a_survey_that_has_stopped_is_cut_only_where_a_peel_reaches_it():
+    stock = ff.simulate("unreported-catch", seed=1)[0]
+    stock["index"][0, -3:] = np.nan
+    model, result = model_for(stock, 0, {}), ff.assess(stock)
+    counts = [int(peel(stock, model, result, k)[0]["index"][0].count()) for k in range(6)]
+    assert counts == [12, 12, 12, 12, 11, 10]
+    scored = ff.hindcast(stock, 4, jobs=1).isel(series=0)
+    assert scored["hindcast"].notnull().values.tolist() == [False, False, False, True]
+    assert scored["outcome"][-1] == stock["index"][0, -4]

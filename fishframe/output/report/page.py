@@ -21,7 +21,7 @@ from fishframe.output.tree import load
 from fishframe.results.manifest import REPORT, STOCK, Manifest, manifest_of
 from fishframe.review import ranking
 from fishframe.review.comparison import compare
-from fishframe.review.model_warnings import model_warnings
+from fishframe.review.model_warnings import model_alarms, model_warnings, technical_notes
 from fishframe.stock.schema import TABLES
 from fishframe.text import significant
 
@@ -62,7 +62,6 @@ def render_report(
             "state": findings.state_of_the_stock(lead.to_dataset()),
             "choice": ranking.best_model(table, ranked[0]),
             "reasons": ranking.reasons_for_doubt(tree, table, ranked[0]),
-            "assumptions": json.loads(lead.attrs["notes"]),
             **_advice(lead),
         }
     images = iter(draw_all([drawing for group in drawings.values() for drawing in group]))
@@ -78,6 +77,7 @@ def render_report(
         comparison=comparison_text(table).reset_index(),
         notes={note: list(rows.index) for note, rows in table.groupby("note", sort=False) if note},
         models={name: _details(models[name]) for name in ranked[:_DETAILED]},
+        alarms={name: model_alarms(model) for name, model in models.items()},
         fitted=len(ranked),
         versions={
             k: v
@@ -120,6 +120,7 @@ def _details(model: xr.DataTree) -> dict[str, Any]:
     result = model.to_dataset()
     return {
         "components": describe_model(json.loads(result.attrs["model"])),
+        "technical_notes": technical_notes(model),
         "doubts": model_warnings(model),
         "assumptions": json.loads(result.attrs["notes"]),
         "totals": grids.totals(result),

@@ -9,14 +9,23 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
-from fishframe.interfaces import Array, Fitted, Label, last_year, series_labels, variable
+from fishframe.interfaces import (
+    Array,
+    Fitted,
+    Label,
+    last_year,
+    peeled_end,
+    series_labels,
+    variable,
+)
 
 
 class Foresight(NamedTuple):
     """For each series of the full fit: the year that one peel is scored on, and its prediction."""
 
-    year: Array
+    year: NDArray[np.intp]
     predicted: Array
 
     @classmethod
@@ -25,13 +34,14 @@ class Foresight(NamedTuple):
         ahead = result["predicted_observation"].to_pandas()
         table = pd.concat([result["one_step"].to_pandas(), ahead], axis=1)
         labels = series_labels(fitted.result)
-        years = [_end(fitted.stock, label) - peeled + 1 for label in labels]
+        ends = [_end(fitted.stock, label) for label in labels]
+        years = peeled_end(ends, last_year(fitted.stock), peeled) + 1
         predicted = np.full(len(labels), np.nan)
         for i, (label, year) in enumerate(zip(labels, years, strict=True)):
-            if label in table.index and year in table.columns:
+            if year <= ends[i] and label in table.index and year in table.columns:
                 is_held = _observations(stock, result, label).get(year, 0) > 0
                 predicted[i] = np.nan if is_held else table.at[label, year]
-        return cls(np.array(years), predicted)
+        return cls(years, predicted)
 
 
 def hindcast(fitted: Fitted, peels: Mapping[int, Foresight]) -> dict[str, xr.Variable]:

@@ -1,0 +1,60 @@
+"""How an alarm travels: from a result into all that is derived from it, and to the reader."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import fishframe as ff
+from fishframe.cli.summary import run_study
+from fishframe.results.alarms import alarm_attributes, alarms_of
+from fishframe.review import ranking
+from fishframe_builtin.estimators import Kalman
+from tests.support import write_study
+
+ALARM = "The survey counted another species."
+
+
+class Alarmed(Kalman):
+    name = "alarmed"
+
+    def estimate(self, stock, model):
+        return super().estimate(stock, model).assign_attrs(alarm_attributes([ALARM], []))
+
+
+@pytest.mark.parametrize("derive", [ff.forecast, ff.reference_points, ff.runs_test])
+def test_what_is_derived_from_a_result_has_its_alarms(small_result, derive):
+    assert alarms_of(derive(small_result)) == []
+    derived = derive(small_result.assign_attrs(alarm_attributes([ALARM], [])))
+    assert json.loads(derived.attrs["alarms"]) == [ALARM]
+    assert json.loads(derived.attrs["warnings"])[0] == ALARM
+
+
+def test_a_failure_to_converge_is_an_alarm_even_in_a_result_of_the_first_release(small_stock):
+    brief = {"use": "nlopt", "algorithm": "LN_SBPLX", "max_evaluations": 200}
+    result = ff.assess(small_stock, optimiser=brief, natural_mortality="constant")
+    stated = json.loads(result.attrs.pop("alarms"))[0]
+    assert "did not converge" in stated and alarms_of(ff.forecast(result)) == [stated]
+
+
+def test_a_model_with_an_alarm_never_leads(small_result):
+    alarmed = small_result.assign_attrs(alarm_attributes([ALARM], []), aic=1.0)
+    table = ff.compare({"alarmed": alarmed, "sound": small_result.assign_attrs(aic=90.0)})
+    assert table["n_alarms"].tolist() == [1, 0]
+    assert ranking.ranking(table) == ["sound", "alarmed"]
+    assert "89.0 lower, but has an alarm" in ranking.best_model(table, "sound")
+
+
+def test_alarms_lead_the_terminal_and_the_report(small_stock, tmp_path, site, no_figures, capsys):
+    ff.register(Alarmed)
+    study = write_study(tmp_path, small_stock, '[model]\nestimator = "alarmed"\n[forecast]')
+    run_study(study, jobs=1)
+    said, out = capsys.readouterr().out, tmp_path / "results"
+    page = (out / "report.html").read_text(encoding="utf-8")
+    assert said.count(ALARM) == page.count(ALARM) == 1
+    assert said.index(ALARM) < said.index("AIC") < said.index("Parameters on a bound")
+    assert page.index(ALARM) < page.index("was about")
+    assert page.index("Parameters on a bound") > page.index("Technical notes")
+    assert pd.read_csv(out / "comparison.csv")["n_alarms"].item() == 1
+    assert set(pd.read_csv(next(out.rglob("catch_options.csv")))["alarms"]) == {ALARM}
+    assert all(alarms_of(node) == [ALARM] for node in ff.load(out).descendants)
