@@ -52,9 +52,9 @@ def test_alarms_lead_the_terminal_and_the_report(small_stock, tmp_path, site, no
     said, out = capsys.readouterr().out, tmp_path / "results"
     page = (out / "report.html").read_text(encoding="utf-8")
     assert said.count(ALARM) == page.count(ALARM) == 1
-    assert said.index(ALARM) < said.index("AIC") < said.index("Parameters on a bound")
+    assert said.index(ALARM) < said.index("AIC") < said.index("Parameters ")
     assert page.index(ALARM) < page.index("was about")
-    assert page.index("Parameters on a bound") > page.index("Technical notes")
+    assert page.index("<li>Parameters ") > page.index("Technical notes")
     assert pd.read_csv(out / "comparison.csv")["n_alarms"].item() == 1
     assert set(pd.read_csv(next(out.rglob("catch_options.csv")))["alarms"]) == {ALARM}
     assert all(alarms_of(node) == [ALARM] for node in ff.load(out).descendants)
