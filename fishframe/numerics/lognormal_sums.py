@@ -28,7 +28,8 @@ def sum_quantiles(
     places = np.multiply(probabilities, 2 * _DRAWS - 1)
     ranks = places.astype(int)
     sums = np.empty((*weights.shape[:2], 2 * _DRAWS))
-    _simulate(scores, *map(np.ascontiguousarray, (weights, below, above)), sums)
+    weights, below, above = map(np.ascontiguousarray, (weights, below, above))
+    _simulate(scores, weights, below, above, sums)
     quantiles, first = [], 0
     for place, rank in zip(places, ranks, strict=True):
         # One rank at a time: numpy is several times slower at more, and at sorting.

@@ -13,6 +13,12 @@ from fishframe_builtin.estimators import Kalman
 from tests.support import write_study
 
 ALARM = "The survey counted another species."
+STUDY = """
+[model]
+estimator = "alarmed"
+natural_mortality = { use = "constant", bounds = { m = [0.6, 0.7] }, start = { m = 0.65 } }
+[forecast]
+"""
 
 
 class Alarmed(Kalman):
@@ -47,7 +53,7 @@ def test_a_model_with_an_alarm_never_leads(small_result):
 
 def test_alarms_lead_the_terminal_and_the_report(small_stock, tmp_path, site, no_figures, capsys):
     ff.register(Alarmed)
-    study = write_study(tmp_path, small_stock, '[model]\nestimator = "alarmed"\n[forecast]')
+    study = write_study(tmp_path, small_stock, STUDY)
     run_study(study, jobs=1)
     said, out = capsys.readouterr().out, tmp_path / "results"
     page = (out / "report.html").read_text(encoding="utf-8")
