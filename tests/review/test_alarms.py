@@ -16,7 +16,7 @@ ALARM = "The survey counted another species."
 STUDY = """
 [model]
 estimator = "alarmed"
-natural_mortality = { use = "constant", bounds = { m = [0.6, 0.7] }, start = { m = 0.65 } }
+natural_mortality = { use = "constant", bounds = { m = [0.05, 0.1] }, start = { m = 0.07 } }
 [forecast]
 """
 
@@ -25,7 +25,7 @@ class Alarmed(Kalman):
     name = "alarmed"
 
     def estimate(self, stock, model):
-        return super().estimate(stock, model).assign_attrs(alarm_attributes([ALARM], []))
+        return super().estimate(stock, model).assign_attrs(alarms=json.dumps([ALARM]))
 
 
 @pytest.mark.parametrize("derive", [ff.forecast, ff.reference_points, ff.runs_test])
