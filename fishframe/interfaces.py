@@ -2,7 +2,7 @@
 
 from fishframe.cohort.chain import Chain, Posterior
 from fishframe.cohort.estimator import CohortEstimator
-from fishframe.drawing import Axes, Figures, axes, legend, styles
+from fishframe.drawing import Axes, Figures, axes, band, from_zero, legend, styles
 from fishframe.fitting.fit import Fit
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.fitting.search import fit_parameters
@@ -19,25 +19,35 @@ from fishframe.kinds.optimiser import Optimiser
 from fishframe.kinds.parameter import Parameter, Parametric, Values
 from fishframe.kinds.problem import LocalModel, Problem, Solution
 from fishframe.kinds.reader import Input, Reader, Table
+from fishframe.kinds.recruitment import Recruitment
 from fishframe.kinds.settings import Settings
 from fishframe.kinds.simulator import Simulator
 from fishframe.kinds.slot import Slot
-from fishframe.numerics.arrays import Array
+from fishframe.numerics.arrays import Array, Indices, Mask
 from fishframe.numerics.dynamics import grow_older, share_caught
 from fishframe.numerics.kernel import kernel
 from fishframe.numerics.seeds import derive_seed
 from fishframe.parallel.processes import ProcessPool
 from fishframe.parallel.threads import available_cores, thread_map
+from fishframe.registry import create
 from fishframe.registry.hook import API_VERSION, hookimpl
 from fishframe.results.access import fitted_values, stock_measure
 from fishframe.results.building import Series, build_result, interval, variable
 from fishframe.results.identity import series_labels
-from fishframe.results.totals import PROBABILITIES, TOTALS, last_year, mean_f_weights, total_weights
+from fishframe.results.totals import (
+    NORMAL_SCORES,
+    PROBABILITIES,
+    TOTALS,
+    last_year,
+    mean_f_weights,
+    total_weights,
+)
 from fishframe.stock.peeling import drop_sources, peel, peeled_end
-from fishframe.text import listing, spans, suggest
+from fishframe.text import listing, significant, spans, suggest
 
 __all__ = [
     "API_VERSION",
+    "NORMAL_SCORES",
     "PROBABILITIES",
     "TOTALS",
     "Array",
@@ -54,10 +64,12 @@ __all__ = [
     "Fit",
     "Fitted",
     "HarvestRule",
+    "Indices",
     "Input",
     "Job",
     "Label",
     "LocalModel",
+    "Mask",
     "Model",
     "Mortality",
     "NaturalMortality",
@@ -70,6 +82,7 @@ __all__ = [
     "Problem",
     "ProcessPool",
     "Reader",
+    "Recruitment",
     "ResultDiagnostic",
     "Series",
     "Settings",
@@ -80,11 +93,14 @@ __all__ = [
     "Values",
     "available_cores",
     "axes",
+    "band",
     "build_result",
+    "create",
     "derive_seed",
     "drop_sources",
     "fit_parameters",
     "fitted_values",
+    "from_zero",
     "grow_older",
     "hookimpl",
     "interval",
@@ -97,6 +113,7 @@ __all__ = [
     "peeled_end",
     "series_labels",
     "share_caught",
+    "significant",
     "spans",
     "stock_measure",
     "styles",

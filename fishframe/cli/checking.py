@@ -34,6 +34,8 @@ def check_study(path: Path) -> None:
     say("\nModels", "bold")
     for name, model in study.models.items():
         say(f"  {name}: {describe_model(model.describe())}")
+        for heading, text in model.estimator.explain(stock, model).items():
+            say(f"    {heading}: {text}")
         for warning in model.warnings:
             say(f"    Warning: {warning}", "yellow")
     for name, reason in study.skipped.items():

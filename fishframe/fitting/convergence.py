@@ -15,6 +15,7 @@ from fishframe.numerics.derivatives import differences
 CONVERGENCE_TOLERANCE = 0.05
 """A fit has converged when probing lowers its negative log likelihood by less than this."""
 
+_NEGLIGIBLE = 1e-4  # a step that an exact gradient says can gain no more need not be tried
 _SHARES = (1, 0.3, 0.03)
 
 
@@ -39,11 +40,12 @@ def _trials(problem: Problem, point: Array, covariance: Array | None) -> Iterato
         # The covariance holds a parameter on a bound still, though it may gain by leaving it.
         room = np.where(gradient > 0, point - lower, upper - point) / (upper - lower)
         leaving = (np.diag(covariance) == 0) & (room > 0.5)
-        axes = np.diag(-np.sign(gradient) * (upper - lower) / 30)[leaving]
+        axes = np.diag(-np.sign(gradient) * (upper - lower) / 2)[leaving]
     else:
         with np.errstate(invalid="ignore"):
             gradient = differences(problem.objective, point, lower, upper)
         axes = np.vstack([np.diag(upper - lower), np.diag(lower - upper)]) / 30
     newton = -covariance @ np.nan_to_num(gradient, posinf=0, neginf=0)
-    for move in (newton, *axes):
+    is_trusted = problem.gradient and problem.smooth and -gradient @ newton < _NEGLIGIBLE
+    for move in axes if is_trusted else (newton, *axes):
         yield from (np.clip(point + share * move, lower, upper) for share in _SHARES)

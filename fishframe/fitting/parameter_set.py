@@ -1,5 +1,6 @@
 """All the parameters of a model as one vector, with the user's settings applied."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,6 +34,8 @@ class ParameterSet:
     """For each slot, where each of its parameters lies in a vector."""
     labels: tuple[object, ...] = ()
     """What each element was declared with, or None for a single number."""
+    correlations: tuple[int, ...] = ()
+    """The elements that a point holds as Fisher's z, the inverse of tanh."""
 
     @classmethod
     def of(cls, **slots: tuple[Parametric, Sequence[Parameter]]) -> Self:
@@ -45,10 +48,12 @@ class ParameterSet:
             places[slot] = {}
             for parameter in parameters:
                 first, names = len(elements), parameter.elements
-                starts = np.broadcast_to(parameter.start, len(names))
+                defaults = np.empty((len(names), 3))
+                defaults.T[0], defaults.T[1] = parameter.start, parameter.lower
+                defaults.T[2] = parameter.upper
                 elements += [
-                    _resolve(slot, component, parameter, name, float(start))
-                    for name, start in zip(names, starts, strict=True)
+                    _resolve(slot, component, parameter, name, default)
+                    for name, default in zip(names, defaults.tolist(), strict=True)
                 ]
                 labels += [None] if parameter.labels is None else list(parameter.labels)
                 single = parameter.labels is None
@@ -63,6 +68,7 @@ class ParameterSet:
             spread=np.array([element.spread for element in elements], float).reshape(-1, 2),
             places=places,
             labels=tuple(labels),
+            correlations=tuple(i for i, element in enumerate(elements) if element.is_correlation),
         )
 
     def values(self, vector: Array, slot: str) -> Values:
@@ -72,16 +78,22 @@ class ParameterSet:
     def point(self, vector: Array) -> Array:
         point = vector[self.free]
         point[self._logged] = np.log(point[self._logged])
+        if self.correlations:
+            point[self._fisher] = np.arctanh(point[self._fisher])
         return point
 
     def vector(self, point: Array) -> Array:
         vector = self.start.copy()
-        vector[self.free] = np.exp(point, out=np.array(point, float), where=self._logged)
+        natural = np.exp(point, out=np.array(point, float), where=self._logged)
+        if self.correlations:
+            natural[self._fisher] = np.tanh(natural[self._fisher])
+        vector[self.free] = natural
         return vector
 
     def slopes(self, vector: Array) -> Array:
         """The derivative of each free element by its coordinate in a point."""
-        return np.where(self._logged, vector[self.free], 1.0)
+        free = vector[self.free]
+        return np.where(self._logged, free, 1 - np.where(self._fisher, free, 0.0) ** 2)
 
     def holding(self, held: Mask, vector: Array | None = None) -> Self:
         """The set with more elements fixed, and starting from `vector` if that is given."""
@@ -90,6 +102,10 @@ class ParameterSet:
     @cached_property
     def _logged(self) -> Mask:
         return self.log[self.free]
+
+    @cached_property
+    def _fisher(self) -> Mask:
+        return np.isin(np.flatnonzero(self.free), self.correlations)
 
 
 class _Element(NamedTuple):
@@ -100,6 +116,7 @@ class _Element(NamedTuple):
     free: bool
     log: bool
     spread: tuple[float, float]
+    is_correlation: bool
 
 
 def _check_names(slot: str, component: Parametric, parameters: Sequence[Parameter]) -> None:
@@ -117,15 +134,15 @@ def _check_names(slot: str, component: Parametric, parameters: Sequence[Paramete
 
 
 def _resolve(
-    slot: str, component: Parametric, parameter: Parameter, name: str, default: float
+    slot: str, component: Parametric, parameter: Parameter, name: str, declared: list[float]
 ) -> _Element:
     """One element, where a setting for it alone wins over one for its whole vector."""
     fix = component.fix.get(name, component.fix.get(parameter.name))
     start = component.start.get(name, component.start.get(parameter.name))
     bounds = component.bounds.get(name, component.bounds.get(parameter.name))
-    lower, upper = bounds or (parameter.lower, parameter.upper)
+    default, (lower, upper) = declared[0], bounds or (declared[1], declared[2])
     full_name = f"{slot}.{name}"
-    if not np.isfinite([default, lower, upper]).all():
+    if not all(map(math.isfinite, (default, lower, upper))):
         raise PluginError(f"'{component.name}' must give {name} a finite start and finite bounds.")
     if lower > upper:
         raise ConfigError(
@@ -147,4 +164,5 @@ def _resolve(
         free=not held and lower < upper,
         log=parameter.log and lower > 0,
         spread=(min(max(low, lower), upper), min(max(high, lower), upper)),
+        is_correlation=parameter.correlation and lower > -1 and upper < 1,
     )

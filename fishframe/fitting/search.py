@@ -12,8 +12,8 @@ from fishframe.fitting.fit import Fit, uncertainty
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.kinds.estimator import Model
 from fishframe.kinds.problem import Problem, Solution
+from fishframe.numerics import derivatives
 from fishframe.numerics.arrays import Array
-from fishframe.numerics.derivatives import hessian, hessian_from_gradient
 
 DEFAULT_STARTS = 12
 
@@ -26,18 +26,26 @@ def fit_parameters(
     *,
     gradient: Callable[[Array], Array] | None = None,
     curvature: Callable[[Array], Array] | None = None,
+    hessian: Callable[[Array], Array] | None = None,
 ) -> Fit:
     """Minimise a negative log likelihood, a function of the parameters' vector.
 
-    `gradient` and `curvature` are functions of the same vector, and are by all its elements, in
-    natural units. The curvature may be any positive semi-definite approximation of the Hessian,
-    such as Fisher's information: it only guides the search. The covariance comes from finite
-    differences, so without a gradient this suits tens of parameters, not hundreds.
+    `gradient`, `curvature` and `hessian` are functions of the same vector, and are by all its
+    elements, in natural units. The curvature may be any positive semi-definite approximation of
+    the Hessian, such as Fisher's information: it only guides the search. The Hessian is asked for
+    once, at the optimum, for the covariance. By default it comes from finite differences, which
+    without a gradient suit tens of parameters, not hundreds.
     """
     problem = _problem(objective, gradient, curvature, parameters, smooth)
     best = search(problem, parameters, model)
     vector = parameters.vector(best.point)
-    covariance, unidentified = uncertainty(parameters, vector, _information(problem, best.point))
+    with np.errstate(invalid="ignore"):
+        if hessian:
+            information = _matrix_at(hessian, parameters, best.point)
+        else:
+            information = _differenced(problem, best.point)
+    information = np.nan_to_num(information, posinf=0, neginf=0)
+    covariance, unidentified = uncertainty(parameters, vector, information)
     gap = shortfall(problem, best.point, covariance)
     return Fit(parameters, vector, best.value, covariance, unidentified, gap, best.details)
 
@@ -60,11 +68,6 @@ def _problem(
         vector = parameters.vector(point)
         return np.asarray(function(vector))[free] * parameters.slopes(vector)
 
-    def curvature_at(function: Callable[[Array], Array], point: Array) -> Array:
-        vector = parameters.vector(point)
-        slopes = parameters.slopes(vector)
-        return np.asarray(function(vector))[free][:, free] * slopes * slopes[:, None]
-
     start, lower, upper = map(
         parameters.point, (parameters.start, parameters.lower, parameters.upper)
     )
@@ -74,20 +77,23 @@ def _problem(
         lower,
         upper,
         gradient=partial(gradient_at, gradient) if gradient else None,
-        curvature=partial(curvature_at, curvature) if curvature else None,
+        curvature=partial(_matrix_at, curvature, parameters) if curvature else None,
         smooth=smooth,
     )
 
 
-@np.errstate(invalid="ignore")
-def _information(problem: Problem, point: Array) -> Array:
-    lower, upper = problem.lower, problem.upper
+def _matrix_at(function: Callable[[Array], Array], parameters: ParameterSet, point: Array) -> Array:
+    vector, free = parameters.vector(point), parameters.free
+    slopes = parameters.slopes(vector)
+    return np.asarray(function(vector))[free][:, free] * slopes * slopes[:, None]
+
+
+def _differenced(problem: Problem, point: Array) -> Array:
     if problem.gradient and problem.smooth:
-        matrix = hessian_from_gradient(problem.gradient, point, upper)
-    else:
-        # An optimum with corners lies on one, whose curvature over a short step has no limit.
-        matrix = hessian(problem.objective, point, lower, upper, 1e-3 if problem.smooth else 0.2)
-    return np.nan_to_num(matrix, posinf=0, neginf=0)
+        return derivatives.hessian_from_gradient(problem.gradient, point, problem.upper)
+    # An optimum with corners lies on one, whose curvature over a short step has no limit.
+    step = 1e-3 if problem.smooth else 0.2
+    return derivatives.hessian(problem.objective, point, problem.lower, problem.upper, step)
 
 
 def search(problem: Problem, parameters: ParameterSet, model: Model) -> Solution:

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from fishframe.drawing import Figures
@@ -113,7 +114,7 @@ class Estimator(Parametric):
     - `needs`: the variables that the stock must have.
     - `uses`: the slots of the model that affect the result. Each is a `Slot`, or the name of one
       of fishframe's: `natural_mortality`, `fishing_mortality`, `process_noise`, `catch_noise`,
-      `survey_noise` or `optimiser`.
+      `survey_noise`, `recruitment` or `optimiser`.
     - `defaults`: components, by slot, that suit it better than the usual defaults.
     """
 
@@ -156,6 +157,14 @@ class Estimator(Parametric):
         The truth holds the true values of the result's yearly totals, under the same names.
         """
         return None
+
+    def explain(self, stock: xr.Dataset, model: Model) -> Mapping[str, str]:
+        """For `fishframe check`: how the options were understood, as headings with their text."""
+        return {}
+
+    def summaries(self, result: xr.Dataset) -> Mapping[str, pd.DataFrame]:
+        """More tables for the report, by caption."""
+        return {}
 
     def figures(self, result: xr.Dataset) -> Figures:
         """More figures for the report: for each caption, a function that draws on given axes."""

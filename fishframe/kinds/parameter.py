@@ -18,20 +18,21 @@ class Parameter:
     """A quantity to estimate, with its default start and its finite bounds.
 
     With `labels` it is a vector, whose elements are named `name[label]`. A label is a year, an
-    age, or a `Label`. `log` searches it on the log scale. A `fixed` one stays at its start unless
-    the user gives it a start or bounds. Where it causes local optima, `spread` is the range that
-    the fit's several starts cover.
+    age, or a `Label`. `log` searches it on the log scale, and `correlation` as Fisher's z. A
+    `fixed` one stays at its start unless the user gives it a start or bounds. Where it causes
+    local optima, `spread` is the range that the fit's several starts cover.
     """
 
     name: str
     start: float | Array
-    lower: float
-    upper: float
+    lower: float | Array
+    upper: float | Array
     _: KW_ONLY
     labels: Sequence[object] | None = None
     log: bool = False
     fixed: bool = False
     spread: tuple[float, float] | None = None
+    correlation: bool = False
 
     @property
     def elements(self) -> list[str]:

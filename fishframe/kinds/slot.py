@@ -7,6 +7,7 @@ from fishframe.kinds.component import Component
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
+from fishframe.kinds.recruitment import Recruitment
 
 
 @dataclass(frozen=True)
@@ -39,5 +40,6 @@ BASIC_SLOTS = {
 
 NAMED_SLOTS = BASIC_SLOTS | {
     "survey_noise": Slot("survey_noise", Noise, "gaussian", shorthand="noise"),
+    "recruitment": Slot("recruitment", Recruitment, "random-walk"),
 }
 """An estimator can use these by name alone."""

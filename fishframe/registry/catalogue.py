@@ -19,6 +19,7 @@ from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
 from fishframe.kinds.reader import Reader
+from fishframe.kinds.recruitment import Recruitment
 from fishframe.kinds.simulator import Simulator
 from fishframe.registry import hookspec
 from fishframe.registry.hook import API_VERSION
@@ -33,6 +34,7 @@ KINDS: dict[str, type[Component]] = {
     for base in (
         NaturalMortality,
         FishingMortality,
+        Recruitment,
         Noise,
         Estimator,
         Optimiser,

@@ -100,6 +100,8 @@ def _flattered(results: Mapping[str, xr.Dataset], groups: Mapping[str, int | Non
         name
         for name, result in results.items()
         if result.attrs["sharp_noise"]
+        # Integrating over hidden states rounds the peak, so no residual can sit on it.
+        and not result.attrs.get("marginal_likelihood")
         and groups[name]
         and len(rivals[groups[name]]) > 1
         and 20 * result.attrs["n_parameters"] > result.attrs["n_observations"]

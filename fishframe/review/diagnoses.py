@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
 import xarray as xr
 
@@ -9,6 +10,7 @@ from fishframe import registry
 from fishframe.errors import FishframeError
 from fishframe.kinds.component import as_table
 from fishframe.kinds.diagnostic import Diagnostic
+from fishframe.kinds.estimator import Estimator
 from fishframe.results.alarms import inherit_alarms
 
 
@@ -36,8 +38,19 @@ def diagnoses(model: xr.DataTree) -> Iterator[tuple[str, xr.Dataset]]:
 def maker_of(name: str, dataset: xr.Dataset) -> Diagnostic | None:
     """The diagnostic that made a dataset, if it is installed here."""
     choice = json.loads(dataset.attrs["diagnostic"]) if "diagnostic" in dataset.attrs else name
+    diagnostic: Diagnostic | None = _installed(Diagnostic.kind, choice)
+    return diagnostic
+
+
+def estimator_of(result: xr.Dataset) -> Estimator | None:
+    """The estimator that made a result, if it is installed here."""
+    choice = json.loads(result.attrs["model"])["estimator"]
+    estimator: Estimator | None = _installed(Estimator.kind, choice)
+    return estimator
+
+
+def _installed(kind: str, choice: registry.Choice) -> Any:
     try:
-        diagnostic: Diagnostic = registry.create(Diagnostic, choice)
+        return registry.create(kind, choice)
     except FishframeError:
         return None
-    return diagnostic

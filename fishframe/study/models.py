@@ -33,15 +33,21 @@ class ModelSettings(Settings):
     fishing_mortality: Any = None
     """Default: `given` if the data has it, else `logistic`."""
     noise: Any = None
-    """Sets both `process_noise` and `catch_noise`. Default: `gaussian`."""
+    """Sets `process_noise` and `catch_noise`; for `state-space`, `catch_noise` and `survey_noise`.
+    Default: `gaussian`."""
     process_noise: Any = None
     """The noise in survival from one year to the next."""
     catch_noise: Any = None
     """The noise in the catch."""
+    survey_noise: Any = None
+    """The noise in the surveys, for `state-space`."""
+    recruitment: Any = None
+    """For `state-space`. Default: `random-walk`."""
     optimiser: Any = None
     """Default: `least-squares`."""
     starts: int | None = Field(default=None, ge=1, le=1000)
-    """How many starts to fit from. Default: 12 where a form has local optima, else 1."""
+    """How many starts to fit from. Default: 12 where a form has local optima, or 3 for
+    `state-space`; else 1."""
 
     @classmethod
     def _keys(cls, options: Mapping[str, Any]) -> Collection[str]:
@@ -105,7 +111,7 @@ def _model(
         starts=own.get("starts", base.get("starts")),
         seed=seed,
         other_slots=components,
-        warnings=tuple(_unused(own, estimator, used)),
+        warnings=(*_unused(own, estimator, used), *_better_choice({*own, *base}, estimator, stock)),
     )
     estimator.check(stock, model)
     return model
@@ -125,3 +131,13 @@ def _unused(own: Iterable[str], estimator: Estimator, used: Mapping[str, Slot]) 
                 f"The setting `{key}` has no effect: the estimator '{estimator.name}' does not "
                 f"use it. It uses {listing(f'`{slot}`' for slot in used) or 'no other component'}."
             )
+
+
+def _better_choice(keys: Collection[str], estimator: Estimator, stock: xr.Dataset) -> Iterator[str]:
+    """The defaults are older than `state-space`, and stay so that programs keep their results."""
+    if "estimator" not in keys and "index_at_age" in stock:
+        yield (
+            f"No estimator is named, so '{estimator.name}' is used, which does not fit the "
+            "surveys by age. 'state-space' does, and suits this data better: set estimator = "
+            '"state-space".'
+        )

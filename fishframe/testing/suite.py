@@ -17,12 +17,14 @@ from fishframe.testing import (
     noise,
     optimisers,
     readers,
+    recruitment,
     simulators,
 )
 
 _BY_KIND: dict[str, tuple[Callable[[Any], None], ...]] = {
     "natural-mortality": mortality.CHECKS,
     "fishing-mortality": mortality.CHECKS,
+    "recruitment": recruitment.CHECKS,
     "noise": noise.CHECKS,
     "estimator": estimators.CHECKS,
     "optimiser": optimisers.CHECKS,

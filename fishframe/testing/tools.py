@@ -53,12 +53,14 @@ def declared(component: Parametric, parameters: Sequence[Parameter]) -> Paramete
     expect(len(set(names)) == len(names), "Two parameters have the same name.")
     for it in parameters:
         expect(
-            np.isfinite([it.lower, it.upper]).all(), f"The bounds of '{it.name}' must be finite."
+            np.isfinite(np.append(it.lower, it.upper)).all(),
+            f"The bounds of '{it.name}' must be finite.",
         )
         inside = np.all((it.lower <= np.asarray(it.start)) & (np.asarray(it.start) <= it.upper))
-        expect(inside, f"'{it.name}' starts outside its bounds, {it.lower:g} to {it.upper:g}.")
+        expect(inside, f"'{it.name}' starts outside its bounds, {it.lower} to {it.upper}.")
         expect(
-            not it.log or it.lower > 0, f"'{it.name}' has log=True, so its bounds must be above 0."
+            not it.log or np.min(it.lower) > 0,
+            f"'{it.name}' has log=True, so its bounds must be above 0.",
         )
     return ParameterSet.of(own=(component, parameters))
 

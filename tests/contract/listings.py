@@ -18,6 +18,7 @@ from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Un
 from fishframe.study.config import StudySettings
 from fishframe.study.diagnostic_settings import DiagnosticSettings
 from fishframe.study.models import ModelSettings
+from fishframe_builtin.estimators.state_space.options import SurveyOptions
 from tests.support import ROOT
 
 REFERENCE, PUBLIC_API = ROOT / "docs" / "reference.md", Path(__file__).with_name("public_api.txt")
@@ -28,6 +29,7 @@ TABLES = {
     "`[data.units]`": Units,
     "A table of `[data]`, in place of its path": TableFile,
     "`[model]`, `[models.NAME]` and `[compare]`": ModelSettings,
+    "Each of the `surveys` of `state-space`": SurveyOptions,
     "`[diagnostics]`": DiagnosticSettings,
     "`[forecast]`": ForecastSettings,
     "Each of the forecast's `options`": Option,
@@ -124,6 +126,8 @@ def _option_table(settings):
 def _parameters(component):
     if issubclass(component, interfaces.Noise):
         return [parameter.name for parameter in component().parameters()]
+    if issubclass(component, interfaces.Recruitment):
+        return [parameter.name for parameter in component().parameters(range(2001, 2005))]
     if issubclass(component, interfaces.Mortality):
         stock, truth = ff.simulate("steady-cohorts")
         return [

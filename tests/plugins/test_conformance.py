@@ -16,7 +16,13 @@ OPTIONS = {
 
 test_conformance = conformance_tests(
     *(
-        entry.component(**OPTIONS.get(entry.component.name, {}))
+        entry.component(
+            **(
+                OPTIONS.get(entry.component.name, {})
+                if entry.component.kind != "recruitment"
+                else {}
+            )
+        )
         for entry in registry.catalogue().entries
         if entry.package == "fishframe" and entry.component.kind != "reader"
     )

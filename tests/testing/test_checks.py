@@ -19,6 +19,7 @@ from fishframe_builtin.mortality import Constant
 from fishframe_builtin.noise import Gaussian, Laplace
 from fishframe_builtin.optimisers import LeastSquares
 from fishframe_builtin.readers import TableReader
+from fishframe_builtin.recruitment import Ricker
 from fishframe_builtin.simulators import SteadyCohorts
 
 RULE = {"limit": 1, "trigger": 2, "f_target": 0.2}
@@ -267,6 +268,16 @@ CASES = [
         broken(RunsTest, collect=lambda it, *_: it.assign(extra=next(calls))),
         "Two runs differ",
     ),
+    ("parameters_are_well_formed", broken(Ricker, follows="parents"), "`follows` must be"),
+    ("median_is_finite_and_above_zero", broken(Ricker, median=lambda it, *_: it - 1), "Narrow"),
+    (
+        "each_median_depends_on_its_own_parents_alone",
+        broken(Ricker, median=lambda it, *_: it / it.mean()),
+        "changes with the other parents",
+    ),
+    ("starts_near_the_typical_recruits", broken(Ricker, median=lambda it, *_: 1e3 * it), "about 1"),
+    ("rounding_keeps_near_the_median", broken(Ricker, rounded=lambda it, *_: 2 * it), "far from"),
+    ("works_in_an_assessment", broken(Ricker, rounded=fail), "boom"),
     ("labels_are_distinct", broken(RunsTest, jobs=lambda it, _: list(it) * 2), "one label"),
     (
         "leaves_its_input_unchanged",

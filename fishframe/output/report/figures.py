@@ -5,7 +5,6 @@ import io
 import json
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,14 +13,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishframe import registry
 from fishframe.drawing import Figures
-from fishframe.errors import FishframeError
 from fishframe.output.figures import advice, fit, rates, totals
 from fishframe.results.access import stock_measure
 from fishframe.results.identity import series_tables
 from fishframe.results.totals import TOTALS
-from fishframe.review.diagnoses import diagnoses, maker_of
+from fishframe.review.diagnoses import diagnoses, estimator_of, maker_of
 
 Drawing: TypeAlias = tuple[str, Callable[..., object]]
 """A caption, and a function that takes `ax`."""
@@ -85,8 +82,7 @@ def model_drawings(model: xr.DataTree) -> Iterator[Drawing]:
     )
     yield "Selectivity: the mean over the years, and the range.", partial(rates.selectivity, result)
     yield from _fit_drawings(result)
-    with suppress(FishframeError):  # it is not installed here, and the common figures must do
-        estimator = registry.create("estimator", json.loads(result.attrs["model"])["estimator"])
+    if estimator := estimator_of(result):
         yield from _offered(estimator.name, partial(estimator.figures, result))
     for name, dataset in diagnoses(model):
         if diagnostic := maker_of(name, dataset):

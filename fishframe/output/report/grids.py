@@ -11,7 +11,7 @@ from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.output.numbers import between, formatted
 from fishframe.output.tables import listed
 from fishframe.results.totals import TOTALS
-from fishframe.review.diagnoses import diagnoses, maker_of
+from fishframe.review.diagnoses import diagnoses, estimator_of, maker_of
 from fishframe.text import significant
 
 _MOST_ROWS = 40
@@ -64,9 +64,11 @@ def parameters(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns, rows.index).reset_index()
 
 
-def diagnostic_tables(model: xr.DataTree) -> dict[str, pd.DataFrame]:
-    """By caption: each diagnostic's summaries, or else those of its tables that are short."""
+def own_tables(model: xr.DataTree) -> dict[str, pd.DataFrame]:
+    """By caption: the summaries of the estimator and of each diagnostic."""
     frames: dict[str, pd.DataFrame] = {}
+    if estimator := estimator_of(model.to_dataset()):
+        frames |= _offered(estimator.name, partial(estimator.summaries, model.to_dataset()))
     for name, dataset in diagnoses(model):
         if diagnostic := maker_of(name, dataset):
             frames |= _offered(name, partial(_summaries, diagnostic, model.to_dataset(), dataset))
@@ -76,6 +78,7 @@ def diagnostic_tables(model: xr.DataTree) -> dict[str, pd.DataFrame]:
 def _summaries(
     diagnostic: Diagnostic, result: xr.Dataset, dataset: xr.Dataset
 ) -> Mapping[str, pd.DataFrame]:
+    """Its own, or else those of its tables that are short."""
     if own := diagnostic.summaries(result, dataset):
         return own
     declared = {name: listed(dataset, dims) for name, dims in diagnostic.tables.items()}

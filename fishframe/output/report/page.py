@@ -125,7 +125,7 @@ def _details(model: xr.DataTree) -> dict[str, Any]:
         "assumptions": json.loads(result.attrs["notes"]),
         "totals": grids.totals(result),
         "parameters": grids.parameters(result),
-        "tables": grids.diagnostic_tables(model),
+        "tables": grids.own_tables(model),
     }
 
 

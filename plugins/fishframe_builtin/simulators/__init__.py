@@ -2,6 +2,7 @@
 
 from fishframe.interfaces import Component, hookimpl
 from fishframe_builtin.simulators.steady_cohorts import SteadyCohorts
+from fishframe_builtin.simulators.surveys_at_age import SurveysAtAge
 from fishframe_builtin.simulators.unreported_catch import UnreportedCatch
 
 FISHFRAME_API = 1
@@ -9,4 +10,4 @@ FISHFRAME_API = 1
 
 @hookimpl
 def fishframe_components() -> list[type[Component]]:
-    return [SteadyCohorts, UnreportedCatch]
+    return [SteadyCohorts, SurveysAtAge, UnreportedCatch]

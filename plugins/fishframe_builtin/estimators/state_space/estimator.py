@@ -1,0 +1,57 @@
+"""The estimator `state-space`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.interfaces import Figures, Model, Noise, Slot
+from fishframe_builtin.estimators.state_space.description import describe
+from fishframe_builtin.estimators.state_space.figures import figures, summaries
+from fishframe_builtin.estimators.state_space.fitting import fit_model
+from fishframe_builtin.estimators.state_space.options import Options
+from fishframe_builtin.estimators.state_space.replicate import replicate
+from fishframe_builtin.estimators.state_space.result import state_space_result
+from fishframe_builtin.estimators.state_space.specification import Specification
+
+
+class StateSpace(Options):
+    """A state-space model of catch and surveys at age, as in SAM, with any noise."""
+
+    name = "state-space"
+    uses = (
+        "natural_mortality",
+        "recruitment",
+        Slot("process_noise", Noise, "gaussian"),
+        "catch_noise",
+        "survey_noise",
+        "optimiser",
+    )
+    defaults = {"natural_mortality": "constant"}  # noqa: RUF012
+
+    def check(self, stock: xr.Dataset, model: Model) -> None:
+        super().check(stock, model)
+        model.view(stock, self._specification, keep=True)
+
+    def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
+        likelihood, fit = fit_model(model.view(stock, self._specification), model)
+        return state_space_result(stock, likelihood, fit)
+
+    def simulate(
+        self, stock: xr.Dataset, model: Model, result: xr.Dataset, rng: np.random.Generator
+    ) -> tuple[xr.Dataset, xr.Dataset]:
+        specification = self._specification(stock, replace(model, earlier=result))
+        return replicate(stock, specification, result["parameter_value"].values, rng)
+
+    def explain(self, stock: xr.Dataset, model: Model) -> dict[str, str]:
+        return describe(self._specification(stock, model))
+
+    def summaries(self, result: xr.Dataset) -> dict[str, pd.DataFrame]:
+        return summaries(result)
+
+    def figures(self, result: xr.Dataset) -> Figures:
+        return figures(result)
+
+    def _specification(self, stock: xr.Dataset, model: Model) -> Specification:
+        return Specification(stock, self, model)

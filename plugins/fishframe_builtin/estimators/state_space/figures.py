@@ -1,0 +1,156 @@
+"""The estimator's own figures and tables."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.interfaces import (
+    Axes,
+    Figures,
+    Label,
+    axes,
+    from_zero,
+    legend,
+    series_labels,
+    styles,
+)
+
+_MOST_DISCOUNTED = 15
+_DISCOUNTED = 0.6  # a weight below this is worth looking up
+_MOST_SURVEYS = 10
+
+
+def figures(result: xr.Dataset) -> Figures:
+    tables: dict[str, list[Label]] = {}
+    for label in series_labels(result):
+        if label.age is not None:
+            tables.setdefault(str(label.source or label.type), []).append(label)
+    drawn: dict[str, Callable[[Axes], object]] = {
+        f"The fit to {name} at each age: points are observed, lines fitted.": partial(
+            _fit_at_age, result, name, labels
+        )
+        for name, labels in list(tables.items())[: _MOST_SURVEYS + 1]
+    }
+    if surveys := {name: labels for name, labels in tables.items() if name != "catch"}:
+        caption = "Catchability at age, as a share of each survey's highest, with 95% intervals."
+        drawn[caption] = partial(_catchability, result, surveys)
+    drawn["Selectivity over time: F at each age, over mean F."] = partial(_selectivity, result)
+    if "spawning_biomass" in result:
+        drawn["Recruits against the spawners that bore them."] = partial(_recruitment, result)
+    if "observation_weight" in result:
+        caption = "The observations that the fit discounts most. A larger circle has less weight."
+        drawn[caption] = partial(_discounted, result)
+    return drawn
+
+
+def summaries(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    structure = json.loads(result.attrs["structure"])
+    parts = result["likelihood_part"].to_series()
+    tables = {
+        "Groups of ages": pd.DataFrame({"for": list(structure), "ages": list(structure.values())}),
+        "The likelihood by source": pd.DataFrame(
+            {"part": parts.index, "-log L": parts.map("{:.2f}".format).values}
+        ),
+    }
+    if "observation_weight" in result:
+        worst = _observations(result).nsmallest(_MOST_DISCOUNTED, "weight")
+        tables["The observations that the fit discounts most"] = worst[worst["weight"] < 1]
+    return tables
+
+
+def _observations(result: xr.Dataset) -> pd.DataFrame:
+    """A row for each, with its weight."""
+
+    def whole(past: str, later: str) -> np.ndarray:
+        return np.hstack([result[past].values, result[later].values])
+
+    weight, labels = whole("observation_weight", "later_weight"), series_labels(result)
+    series, year = np.nonzero(np.isfinite(weight))
+    columns = {
+        "source": [labels[it].source or labels[it].type for it in series],
+        "year": result["year"].values[0] + year,
+        "age": ["all" if labels[it].age is None else labels[it].age for it in series],
+        "observed": whole("observed", "later_observed")[series, year],
+        "fitted": whole("fitted", "predicted_observation")[series, year],
+        "weight": weight[series, year],
+    }
+    return pd.DataFrame(columns)
+
+
+def _fit_at_age(result: xr.Dataset, name: str, labels: list[Label], ax: Axes) -> None:
+    own = result[["observed", "fitted"]].sel(series=labels)
+    observed = np.where(own["observed"].values > 0, own["observed"].values, np.nan)
+    first, last = np.flatnonzero(np.isfinite(observed).any(axis=0))[[0, -1]]
+    years, entries = own["year"].values[first : last + 1], []
+    axes(ax, "year", f"log10 of {name}")
+    rows = zip(labels, observed, own["fitted"].values, styles(), strict=False)
+    for label, points, line, style in rows:
+        points, line = (
+            np.log10(np.where(it > 0, it, np.nan))[first : last + 1] for it in (points, line)
+        )
+        ax.plot(years, points, ".", color=style["color"], markersize=3)
+        entries.append((ax.plot(years, line, linewidth=1, **style)[0], f"age {label.age}"))
+    legend(ax, entries)
+
+
+def _catchability(result: xr.Dataset, surveys: dict[str, list[Label]], ax: Axes) -> None:
+    axes(ax, "age", "relative catchability")
+    entries = []
+    for (name, labels), style in zip(surveys.items(), styles(), strict=False):
+        lower, q, upper = (
+            result[f"series_catchability{bound}"].sel(series=labels).values
+            for bound in ("_lower", "", "_upper")
+        )
+        ages, reach = np.array([it.age for it in labels]), np.array([q - lower, upper - q])
+        bars = ax.errorbar(ages, q / q.max(), reach / q.max(), marker="o", markersize=3, **style)
+        entries.append((bars, name))
+    legend(ax, entries)
+    ax.set_ylim(top=min(ax.get_ylim()[1], 2.0))
+    from_zero(ax)
+
+
+def _selectivity(result: xr.Dataset, ax: Axes) -> None:
+    mean_f = result["mean_fishing_mortality"]
+    pattern = (result["fishing_mortality"] / mean_f.where(mean_f > 0)).transpose("age", "year")
+    axes(ax, "year", "F over mean F")
+    rows = zip(result["age"].values, pattern.values, styles(), strict=False)
+    years = result["year"].values
+    legend(ax, [(ax.plot(years, row, **style)[0], f"age {age}") for age, row, style in rows])
+    from_zero(ax)
+
+
+def _recruitment(result: xr.Dataset, ax: Axes) -> None:
+    points, curve = islice(styles(), 2)
+    spawners = result["spawning_biomass"].shift(year=int(result["age"][0])).values
+    axes(ax, "spawning biomass", "recruits").locator_params("x", nbins=4)
+    shown = ax.plot(spawners, result["recruits"].values, "o", markersize=4, color=points["color"])
+    entries = [(shown[0], "estimated")]
+    if "spawners" in result:
+        pairs = result[["spawners", "expected_recruits"]].sortby("spawners")
+        line = ax.plot(pairs["spawners"].values, pairs["expected_recruits"].values, **curve)
+        entries.append((line[0], "median of the fitted curve"))
+    legend(ax, entries)
+    ax.set_xlim(left=0)
+    from_zero(ax)
+
+
+def _discounted(result: xr.Dataset, ax: Axes) -> None:
+    rows = _observations(result).replace({"age": {"all": result["age"].values[-1] + 1}})
+    rows = rows[rows["weight"] <= max(_DISCOUNTED, rows["weight"].min())]
+    axes(ax, "year", "age")
+    entries = []
+    for (source, own), style in zip(rows.groupby("source", sort=False), styles(), strict=False):
+        area = 25 / np.maximum(own["weight"].to_numpy(), 0.1) ** 1.2
+        ax.scatter(own["year"], own["age"].astype(int), area, "none", edgecolors=style["color"])
+        mark = ax.plot([], [], "o", color=style["color"], markerfacecolor="none")[0]
+        entries.append((mark, str(source)))
+    ages = result["age"].values.tolist()
+    has_whole = bool((rows["age"] > ages[-1]).any())
+    ax.set_yticks(ages + [ages[-1] + 1] * has_whole, [*map(str, ages)] + ["all"] * has_whole)
+    ax.margins(0.06)
+    legend(ax, entries)

@@ -1,0 +1,43 @@
+"""The search: with Gaussian noise first, and from there with the model's own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fishframe import FitError
+from fishframe.interfaces import Fit, Model, ParameterSet, fit_parameters
+from fishframe_builtin.estimators.state_space.likelihood import SETTLED, Likelihood
+from fishframe_builtin.estimators.state_space.specification import Specification
+
+_STARTS = 3  # where a form has local optima. Each start here costs a whole fit.
+
+
+def fit_model(specification: Specification, model: Model) -> tuple[Likelihood, Fit]:
+    parameters = specification.parameters
+    likelihood = Likelihood(specification, gaussian=True)
+    likelihood.hold_uninformed_cohorts()
+    if not np.isfinite(likelihood(parameters.start)):
+        raise FitError(
+            "No most likely stock was found at the starting parameters. Check the data with "
+            "`fishframe check`, and any `fix` or `start`."
+        )
+    if model.starts is None and np.isfinite(parameters.spread[parameters.free]).any():
+        model = replace(model, starts=_STARTS)
+    if specification.families.members:
+        near = likelihood.at(parameters.start).mode
+        likelihood = Likelihood(specification, gaussian=False, near=near)
+    fit = _search(likelihood, parameters, model)
+    if likelihood.at(fit.vector).settled.change > SETTLED:
+        fit = replace(fit, shortfall=np.inf)
+    return likelihood, fit
+
+
+def _search(likelihood: Likelihood, parameters: ParameterSet, model: Model) -> Fit:
+    return fit_parameters(
+        likelihood,
+        parameters,
+        model,
+        gradient=likelihood.gradient,
+        curvature=likelihood.curvature,
+        hessian=likelihood.hessian,
+    )

@@ -1,0 +1,145 @@
+"""A stock as the model sees it: the catch and each survey as a fleet, on common years and ages."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from fishframe import IncompatibleError
+from fishframe.interfaces import Array, Cells, Indices, Label, Mask, last_year
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """One source of observations. It has a column for each of its series."""
+
+    name: str
+    type: str
+    """The variable of the stock that holds it."""
+    measures: str
+    timing: float
+    catchability: float
+    """NaN unless it is known."""
+    values: Array
+    """On (year, column), as given."""
+    sd_factor: Array
+    """From known CVs, or else 1."""
+    first: Indices
+    last: Indices
+    """The places of the youngest and the oldest age that each column counts."""
+
+    @property
+    def has_ages(self) -> bool:
+        return self.type != "index"
+
+    @property
+    def source(self) -> str | None:
+        return self.name if self.type.startswith("index") else None
+
+    @property
+    def seen(self) -> Mask:
+        return self.values > 0
+
+    def labels(self, ages: Indices) -> list[Label]:
+        own = ages[self.first].tolist() if self.has_ages else [None]
+        return [Label.of_series(self.type, source=self.source, age=age) for age in own]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Its years run to the one after the last observation, whose states are predictions."""
+
+    cells: Cells
+    """With the biology carried on into that year."""
+    catch_years: int
+    """How many years run to the last catch."""
+    plus_group: bool
+    fleets: list[Fleet]
+    """The catch comes first."""
+    left_out: list[str]
+    """The sources with no value above zero."""
+
+    @classmethod
+    def of(cls, stock: xr.Dataset) -> Self:
+        given = Cells.of(stock)
+        candidates = [_table(stock, name) for name in ("catch", "abundance") if name in stock]
+        candidates += [_source(stock, row) for row in range(stock.sizes.get("source", 0))]
+        names = [fleet.name for fleet in candidates]
+        if twins := [name for name in names if names.count(name) > 1]:
+            raise IncompatibleError(f"An index is named '{twins[0]}', as a table is. Rename it.")
+        used = [fleet for fleet in candidates if fleet.seen.any()]
+        if len(used) < 2:
+            raise IncompatibleError(
+                "'state-space' needs a survey with values above zero. Add `indices` or `abundance`."
+            )
+        catch_years = last_year(stock) - given.years[0] + 1
+        count = max(catch_years, *(np.flatnonzero(it.seen.any(axis=1))[-1] + 1 for it in used))
+        rows = np.minimum(np.arange(count + 1), count - 1)
+        tables = {name: table[rows] for name, table in given.tables.items()}
+        return cls(
+            Cells(given.years[0] + np.arange(count + 1), given.ages, tables),
+            int(catch_years),
+            bool(stock.attrs["plus_group"]),
+            [_trimmed(fleet, count) for fleet in used],
+            [fleet.name for fleet in candidates if fleet not in used],
+        )
+
+    @property
+    def observed_cells(self) -> Cells:
+        """Without the year after the last observation."""
+        tables = {name: table[:-1] for name, table in self.cells.tables.items()}
+        return Cells(self.cells.years[:-1], self.cells.ages, tables)
+
+
+def _table(stock: xr.Dataset, name: str) -> Fleet:
+    values = stock.variables[name].values
+    ages = np.arange(values.shape[1])
+    measures, timing = ("catch", 0) if name == "catch" else ("numbers", stock.abundance_timing)
+    factor = _sd_factor(stock, f"{name}_cv", ..., values.shape)
+    return Fleet(name, name, measures, float(timing), np.nan, values, factor, ages, ages)
+
+
+def _source(stock: xr.Dataset, row: int) -> Fleet:
+    def fact(key: str) -> np.generic:
+        value: np.generic = stock.variables[key].values[row]
+        return value
+
+    ages = stock.variables["age"].values
+    at_age = stock.variables["index_at_age"].values[row] if "index_at_age" in stock else np.nan
+    if np.isfinite(at_age).any():
+        kind, values, first = "index_at_age", np.asarray(at_age), np.arange(len(ages))
+        last = np.where(ages == (fact("plus_age") if "plus_age" in stock else -1), first[-1], first)
+    else:
+        kind, values = "index", stock.variables["index"].transpose("source", "year").values[row]
+        values = values[:, None]
+        first, last = (np.array([fact(key)]) - ages[0] for key in ("first_age", "last_age"))
+        first, last = np.maximum(first, 0), np.minimum(last, len(ages) - 1)
+    return Fleet(
+        str(fact("source")),
+        kind,
+        str(fact("measures")),
+        float(fact("timing")),
+        float(fact("catchability")),
+        values,
+        _sd_factor(stock, f"{kind}_cv", row, values.shape),
+        first,
+        last,
+    )
+
+
+def _sd_factor(stock: xr.Dataset, name: str, row: object, shape: tuple[int, ...]) -> Array:
+    if name not in stock.variables:
+        return np.ones(shape)
+    cv = stock.variables[name].values[row].reshape(shape)  # type: ignore[call-overload]
+    return np.where(np.isnan(cv), 1.0, np.sqrt(np.log1p(cv**2)))
+
+
+def _trimmed(fleet: Fleet, years: int) -> Fleet:
+    """With the columns that have a value, and one year more."""
+    kept = fleet.seen.any(axis=0)
+    values, factor = np.full((years + 1, kept.sum()), np.nan), np.ones((years + 1, kept.sum()))
+    values[:-1], factor[:-1] = fleet.values[:years, kept], fleet.sd_factor[:years, kept]
+    return replace(
+        fleet, values=values, sd_factor=factor, first=fleet.first[kept], last=fleet.last[kept]
+    )

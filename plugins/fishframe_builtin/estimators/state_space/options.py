@@ -1,0 +1,105 @@
+"""The options of `state-space`."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from fishframe.interfaces import Estimator, Noise, Settings, create
+from fishframe_builtin.estimators.state_space.spans import Groups, Span, members
+
+Shared = dict[str, dict[str, Span]]
+_SHARED = ("shared_catchability", "shared_sd", "shared_power", "shared_correlation")
+
+
+class SurveyOptions(Settings):
+    """How one survey is modelled."""
+
+    catchability_groups: Groups | None = None
+    """The ages that share a catchability. Default: each has its own, but the two oldest share."""
+    sd_groups: Groups = "all"
+    """The ages that share an sd of the noise."""
+    power_groups: Groups = ()
+    """The ages whose index follows a power of their numbers, by the power that they share."""
+    correlation_groups: Groups = ()
+    """Runs of ages whose neighbours have correlated noise. In ["1-2", "2+"], 1 and 2 have one
+    correlation, and each later pair has another."""
+    noise: Any = None
+    """A noise family of its own. Default: the model's `survey_noise`."""
+
+    @field_validator("noise")
+    @classmethod
+    def _as_table(cls, choice: Any) -> Any:
+        noise = None if choice is None else create(Noise, choice)
+        return noise and {"use": noise.name, **noise.model_dump(mode="json", exclude_none=True)}
+
+
+class Multiplier(Settings):
+    """Catches that share one unknown factor, true catch over reported."""
+
+    years: Span
+    ages: Span = "all"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _years_alone(cls, given: Any) -> Any:
+        return given if isinstance(given, Mapping | Multiplier) else {"years": given}
+
+
+class Options(Estimator):
+    """Groups of ages are a list like ["1", "2-3", "4+"], or "each", or "all"."""
+
+    f_groups: Groups | None = None
+    """The ages that share a fishing mortality. Default: each has its own, but the two oldest
+    share."""
+    f_sd_groups: Groups = "all"
+    """The ages that share an sd of the yearly steps in log F."""
+    f_correlation: bool = True
+    """Whether the steps of neighbouring groups of F are correlated."""
+    survival_sd_groups: Groups = "all"
+    """The ages, past the first, that share an sd of the noise in survival to them."""
+    catch_sd_groups: Groups = "all"
+    """The ages that share an sd of the noise in the catch."""
+    catch_correlation_groups: Groups = ()
+    """Runs of ages whose neighbours have correlated noise in the catch."""
+    catch_multipliers: tuple[Multiplier, ...] = ()
+    """A factor on the reported catch is estimated for each entry: years such as "1993" or
+    "1995-1997", or a table of `years` and `ages`."""
+    closed_years: tuple[Span, ...] = ()
+    """Years with no fishing. Otherwise a catch of zero counts as missing."""
+    surveys: dict[str, SurveyOptions] = Field(default_factory=dict)
+    """By survey, with `abundance` as one: its `catchability_groups`, `sd_groups`, `power_groups`,
+    `correlation_groups` and `noise`."""
+    shared_catchability: Shared = Field(default_factory=dict)
+    """Catchabilities that surveys share, each with a name: { old = { Q1 = "4+", Q3 = "3+" } }."""
+    shared_sd: Shared = Field(default_factory=dict)
+    """The same for sds. `catch`, `survival` and `recruitment` can share too."""
+    shared_power: Shared = Field(default_factory=dict)
+    """The same for powers."""
+    shared_correlation: Shared = Field(default_factory=dict)
+    """The same for correlations. `catch` can share too."""
+
+    def peeled(self, years: int, last_year: int) -> Self:
+        past = range(last_year + 1)
+        return self.model_copy(
+            update={
+                "catch_multipliers": tuple(
+                    it for it in self.catch_multipliers if members(it.years, past)
+                ),
+                "closed_years": tuple(it for it in self.closed_years if members(it, past)),
+            }
+        )
+
+    def without_sources(self, sources: Collection[str]) -> Self:
+        def kept(by_source: Mapping[str, Any]) -> dict[str, Any]:
+            return {name: it for name, it in by_source.items() if name not in sources}
+
+        update: dict[str, Any] = {"surveys": kept(self.surveys)}
+        lost = set()
+        for key in _SHARED:
+            groups = {name: kept(group) for name, group in getattr(self, key).items()}
+            update[key] = {name: group for name, group in groups.items() if group}
+            lost |= {f"{key}[{name}]" for name, group in groups.items() if not group}
+        for key in ("fix", "start", "bounds"):
+            update[key] = {name: it for name, it in getattr(self, key).items() if name not in lost}
+        return self.model_copy(update=update)

@@ -1,0 +1,134 @@
+"""A fitted state-space model as a result dataset."""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from fishframe.interfaces import (
+    TOTALS,
+    Array,
+    Fit,
+    build_result,
+    interval,
+    mean_f_weights,
+    share_caught,
+    total_weights,
+    variable,
+)
+from fishframe_builtin.estimators.state_space.description import describe, notes
+from fishframe_builtin.estimators.state_space.equations import summed
+from fishframe_builtin.estimators.state_space.fleets import History
+from fishframe_builtin.estimators.state_space.intervals import Uncertainty
+from fishframe_builtin.estimators.state_space.layout import CATCH
+from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
+from fishframe_builtin.estimators.state_space.series import Observations
+from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.warnings import alarms, warnings
+
+_TOTALS = TOTALS | {"total_catch": "estimated catch, by weight if there are weights"}
+_PROCESSES = ("steps in fishing mortality", "survival", "recruitment")
+
+
+def state_space_result(stock: xr.Dataset, likelihood: Likelihood, fit: Fit) -> xr.Dataset:
+    specification, found = likelihood.specification, likelihood.at(fit.vector)
+    history, curve = specification.history, specification.curve
+    past, later = slice(history.catch_years), slice(history.catch_years, None)
+    uncertainty, observations = Uncertainty(likelihood, fit), Observations(specification, found)
+    numbers, fishing = uncertainty.at_age()
+    totals = {
+        **uncertainty.totals(lambda natural, fishing: _weights(history, natural, fishing)),
+        "recruits": numbers[:, :, 0],
+        "mean_fishing_mortality": uncertainty.mean_f(mean_f_weights(stock)),
+    }
+    own = {
+        **interval("fishing_mortality", ("year", "age"), fishing[:, past], "fishing mortality"),
+        **interval("total_catch", "year", totals["total_catch"][:, past], _TOTALS["total_catch"]),
+        **observations.variables(fit),
+        **_joint_states(history, uncertainty),
+        **_likelihood_parts(specification, found),
+        **_recruitment(specification, found),
+    }
+    by_age = {"abundance": numbers, "fishing_mortality": fishing}
+    for name, quantiles in (by_age | totals).items():
+        dims, words = ("forecast_year", "age")[: quantiles.ndim - 1], _TOTALS.get(name, name)
+        own |= interval(
+            f"predicted_{name}", dims, quantiles[:, later], f"predicted {words}".replace("_", " ")
+        )
+    result = build_result(
+        stock.isel(year=past),
+        abundance=numbers[:, past],
+        natural_mortality=uncertainty.natural[past],
+        fishing_mortality=fishing[1, past],
+        series=observations.series(),
+        fit=fit,
+        likelihood_of="log catch and log surveys, with the states integrated out",
+        n_observations=int((specification.layout.roles.part >= CATCH).sum()),
+        totals={name: quantiles[:, past] for name, quantiles in totals.items()},
+        warnings=list(warnings(specification, found)),
+        notes=list(notes(specification)),
+        variables=own,
+        alarms=list(alarms(specification, found, fishing[1])),
+    )
+    result.attrs.update(
+        structure=json.dumps(describe(specification), ensure_ascii=False),
+        typical_parents=float(np.exp(curve.parents)),
+        typical_recruits=float(np.exp(curve.recruits)),
+        marginal_likelihood=1,
+    )
+    return result
+
+
+def _weights(history: History, natural: Array, fishing: Array) -> dict[str, Array]:
+    tables = history.cells.tables
+    caught = share_caught(natural, fishing) * tables.get("catch_weight", 1.0)
+    return {**total_weights(tables, natural, fishing), "total_catch": caught}
+
+
+def _joint_states(history: History, uncertainty: Uncertainty) -> dict[str, xr.Variable]:
+    """From the last catch to the last observation: where a forecast starts."""
+    years, ages = slice(history.catch_years - 1, -1), history.cells.ages
+    kinds = ["abundance", "fishing_mortality"]
+    year, kind, age = (
+        it.ravel() for it in np.meshgrid(history.cells.years[years], kinds, ages, indexing="ij")
+    )
+    return {
+        "state_year": variable("state", year, "year of the state"),
+        "state_type": variable("state", kind, "variable that the state is the logarithm of"),
+        "state_age": variable("state", age, "age of the state"),
+        "state_covariance": variable(
+            ("state", "other_state"),
+            uncertainty.joint_covariance(years),
+            "covariance of the log states, with the uncertainty of the parameters",
+        ),
+    }
+
+
+def _likelihood_parts(specification: Specification, found: Evaluation) -> dict[str, xr.Variable]:
+    """The terms of each part at the mode. What remains is from integrating over the states."""
+    (own, _, w, nu), e = found.mode.joint.whitening, found.mode.point.residuals.e
+    terms = (w * e / 2 - nu) * e - np.log(own / np.sqrt(2 * np.pi))
+    for family, sweep in zip(specification.families.members, found.settled.tilted, strict=True):
+        terms[family.rows] += sweep.correction
+    roles = specification.layout.roles
+    parts = summed(roles.part, terms * (roles.year < roles.year.max()))
+    names = [*_PROCESSES, *(it.name for it in specification.history.fleets), "hidden states"]
+    return {
+        "part": variable("part", np.array(names, str), "part of the model"),
+        "likelihood_part": variable(
+            "part",
+            np.append(parts, found.value - parts.sum()),
+            "share of the negative log likelihood",
+        ),
+    }
+
+
+def _recruitment(specification: Specification, found: Evaluation) -> dict[str, xr.Variable]:
+    curve, point = specification.curve, found.mode.point
+    years, sums = specification.history.catch_years, specification.recruit_sums
+    median = np.append(np.nan, np.exp(point.phi[0, sums]))[:years]
+    variables = {"expected_recruits": variable("year", median, "median recruits by the form alone")}
+    if curve.form.follows == "spawners":
+        parents = np.append(np.nan, np.exp(point.sums.value[sums]))[:years]
+        variables["spawners"] = variable("year", parents, "spawning biomass that bore the recruits")
+    return variables

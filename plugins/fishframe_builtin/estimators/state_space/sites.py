@@ -1,0 +1,128 @@
+"""Expectation propagation (Minka 2001), which needs nothing of a noise but its density.
+
+Each innovation's density is replaced by a Gaussian *site*, exp(-w e^2 / 2 + nu e) / sqrt(2 pi).
+The *cavity* is what all else says of the innovation, with precision tau and shift eta. A *sweep*
+sets every site so that cavity x site has the mean and the variance of cavity x true density.
+
+    L = L(sites) - sum of [ln Zt + ln(tau + w) / 2 - (eta + nu)^2 / (2 (tau + w))]
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from fishframe.interfaces import Array, Indices
+from fishframe_builtin.estimators.state_space.families import Standard
+from fishframe_builtin.estimators.state_space.mode import Joint, Mode
+from fishframe_builtin.estimators.state_space.tilted import nodes_for, tilt
+
+_WEAKEST_CAVITY = 0.02
+_SWEEPS = 60
+_MEMORY = 6
+
+
+class Tilted(NamedTuple):
+    """One sweep, for the rows of one family."""
+
+    sites: Array
+    """The new w and nu, on (2, site)."""
+    correction: Array
+    """What each site adds to L."""
+    nodes: Array
+    share: Array
+    """Expectations under the tilted densities are sums of shares, over all sites at once."""
+    scale: Array
+    """Of each site's w and nu: changes of this size move its marginal by about an sd."""
+
+    @classmethod
+    def of(cls, density: Standard, mean: Array, variance: Array, w: Array, nu: Array) -> Self:
+        tau = np.maximum(1 / np.maximum(variance, 1e-10) - w, _WEAKEST_CAVITY)
+        total = np.maximum(tau + w, _WEAKEST_CAVITY)
+        eta = mean * total - nu
+        nodes = nodes_for(tau, eta, density.peak)
+        (log_mass, mean, variance), share = tilt(nodes, density.log_density(nodes.e), tau, eta)
+        correction = (eta + nu) ** 2 / (2 * total) - np.log(total) / 2 - log_mass
+        sites = np.array([1 / variance - tau, mean / variance - eta])
+        return cls(sites, correction, nodes.e, share, np.array([total, np.sqrt(total)]))
+
+
+@dataclass(frozen=True, eq=False)
+class Settled:
+    """The mode under sites that a sweep changes by at most `change`."""
+
+    mode: Mode
+    tilted: Sequence[Tilted] = ()
+    change: float = 0.0
+
+
+def settle(
+    joint: Joint,
+    noises: Sequence[tuple[Indices, Standard]],
+    near: Mode,
+    find: Callable[[Joint, Mode], Mode | None],
+    tolerance: float,
+) -> Settled | None:
+    """Sweep from the sites of `near`, with Anderson's acceleration. None if no mode is found."""
+    rows = np.concatenate([own for own, _ in noises])
+    sites = np.array(near.joint.whitening[2:])[:, rows]
+    steps, best = _Anderson(), None
+    for _ in range(_SWEEPS):
+        if (mode := find(_with_sites(joint, rows, sites), near)) is None:
+            sites = steps.retreat(sites)
+            continue
+        (_, mean, variance), (w, nu) = mode.moments, mode.joint.whitening[2:]
+        tilted = [Tilted.of(it, mean[own], variance[own], w[own], nu[own]) for own, it in noises]
+        change = np.hstack([it.sites for it in tilted]) - sites
+        scale = np.hstack([it.scale for it in tilted])
+        size = float(np.sqrt(np.mean((change / scale) ** 2)))
+        if not np.isfinite(size):
+            sites = steps.retreat(sites)
+            continue
+        if best is None or size < best.change:
+            best = Settled(mode, tilted, size)
+        if size < tolerance:
+            break
+        near, sites = mode, steps.next(sites, change, scale, size)
+    return best
+
+
+def _with_sites(joint: Joint, rows: Indices, sites: Array) -> Joint:
+    w, nu = joint.whitening.w.copy(), joint.whitening.nu.copy()
+    w[rows], nu[rows] = sites
+    return replace(joint, whitening=joint.whitening._replace(w=w, nu=nu))
+
+
+class _Anderson:
+    """Mixes the last sweeps so that their changes cancel, and damps harder when they grow."""
+
+    def __init__(self) -> None:
+        self._sites: list[Array] = []
+        self._changes: list[Array] = []
+        self._damping, self._size = 0.85, np.inf
+
+    def next(self, sites: Array, change: Array, scale: Array, size: float) -> Array:
+        if size > 1.5 * self._size:
+            self._forget()
+        self._sites = [*self._sites[-_MEMORY:], sites.ravel()]
+        self._changes = [*self._changes[-_MEMORY:], change.ravel()]
+        self._size, step = size, self._damping * change
+        if len(self._sites) > 1:
+            moves, changes = np.diff(self._sites, axis=0), np.diff(self._changes, axis=0)
+            scaled = changes / scale.ravel()
+            gram = scaled @ scaled.T
+            gram += 1e-8 * np.diag(np.diag(gram)) + 1e-300 * np.eye(len(gram))
+            weights = np.linalg.solve(gram, scaled @ (change / scale).ravel())
+            step -= (weights @ (moves + self._damping * changes)).reshape(step.shape)
+        return np.asarray(sites + step)
+
+    def retreat(self, sites: Array) -> Array:
+        """From sites that have no mode: back toward the last that had, or to Gaussian ones."""
+        safe = self._sites[-1].reshape(sites.shape) if self._sites else np.array([[1.0], [0.0]])
+        self._forget()
+        return np.asarray(0.7 * safe + 0.3 * sites)
+
+    def _forget(self) -> None:
+        self._sites, self._changes = self._sites[-1:], self._changes[-1:]
+        self._damping = max(0.7 * self._damping, 0.15)

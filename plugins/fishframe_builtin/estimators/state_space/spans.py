@@ -1,0 +1,50 @@
+"""Ages and years as users write them: "3", "3-5", "6+", "1,3" or "all"."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from fishframe.interfaces import spans
+
+_PART = re.compile(r"(\d{1,4})(?:[-–](\d{1,4})|(\+))?")
+
+
+def members(span: str, among: Iterable[int]) -> list[int]:
+    """Those of the numbers that the span names."""
+    limits = _limits(span)
+    return [int(it) for it in among if any(low <= it <= high for low, high in limits)]
+
+
+def written(numbers: Sequence[int]) -> str:
+    return spans(numbers, most=None).replace(" ", "")
+
+
+def _limits(span: str) -> list[tuple[int, float]]:
+    limits = []
+    for part in ("0+" if span == "all" else span).split(","):
+        if not (found := _PART.fullmatch(part)) or int(found[2] or found[1]) < int(found[1]):
+            raise ValueError(
+                f'"{span}" is not understood. Write it like "3", "3-5", "6+" or "1,3".'
+            )
+        limits.append((int(found[1]), float("inf") if found[3] else int(found[2] or found[1])))
+    return limits
+
+
+def _span(given: Any) -> str:
+    span = str(given).replace(" ", "")
+    _limits(span)
+    return span
+
+
+def _groups(given: Any) -> str | tuple[str, ...]:
+    if isinstance(given, list | tuple):
+        return tuple(map(_span, given))
+    if given not in ("each", "all"):
+        raise ValueError(f'give "each", "all", or a list like ["1", "2-3", "4+"], not {given!r}.')
+    return str(given)
+
+
+Span = Annotated[str, BeforeValidator(_span)]
+Groups = Annotated[str | tuple[str, ...], BeforeValidator(_groups)]

@@ -1,0 +1,220 @@
+"""Which ages share a state or a parameter.
+
+Tables here give, for each age, a *place* in the extended vector: a 0, a 1, and then the model's
+parameters. So an absent correlation points to the 0, and an absent power to the 1.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fishframe import ConfigError, IncompatibleError
+from fishframe.interfaces import Indices, Label, spans, suggest
+from fishframe_builtin.estimators.state_space.fleets import Fleet, History
+from fishframe_builtin.estimators.state_space.options import Options, SurveyOptions
+from fishframe_builtin.estimators.state_space.spans import members, written
+
+ZERO, ONE, FIRST = 0, 1, 2
+
+
+@dataclass(eq=False)
+class Element:
+    """One estimated number. `cells` are the tables that point to it, each with where."""
+
+    parameter: str
+    label: Label | None
+    cells: list[tuple[Indices, object]] = field(default_factory=list)
+    known: float = np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """One fleet's parameters by age. A correlation is that with the next age."""
+
+    catchability: Indices
+    sd: Indices
+    power: Indices
+    correlation: Indices
+
+
+class Structure:
+    """The options, applied to one stock."""
+
+    def __init__(self, history: History, options: Options) -> None:
+        self._ages, self._options = history.cells.ages, options
+        self._elements: dict[tuple[str, str | None], Element] = {}
+        catch, *surveys = history.fleets
+        _check_names(options, [it.name for it in surveys] + history.left_out)
+        fished = self._ages[catch.first].tolist()
+        self.f_groups = _partition("f_groups", options.f_groups, fished, self._ages)
+        """The ages of each state of fishing mortality."""
+        self.f_sd, self.process_sd, self.f_correlation = (self._table(ZERO) for _ in range(3))
+        self._add_process()
+        self.fleets = [self._add_fleet(fleet) for fleet in history.fleets]
+        self.multiplier = np.full(history.cells.shape, ONE)
+        self._add_multipliers(history)
+        order = list(dict.fromkeys(name for name, _ in self._elements))
+        self.elements = sorted(self._elements.values(), key=lambda it: order.index(it.parameter))
+        for place, element in enumerate(self.elements, FIRST):
+            for table, where in element.cells:
+                table[where] = place  # type: ignore[call-overload]
+
+    def _add_process(self) -> None:
+        options, ages = self._options, self._ages.tolist()
+        firsts = [group[0] for group in self.f_groups]
+        for group in _partition("f_sd_groups", options.f_sd_groups, firsts, self._ages):
+            whole = [age for it in self.f_groups if it[0] in group for age in it]
+            self._point(self.f_sd, whole, "f_sd", Label(written(whole), age=min(whole)))
+        if options.f_correlation and len(firsts) > 1:
+            self._point(self.f_correlation, ages, "f_correlation", None)
+        if self._share("sd", "recruitment", self.process_sd, ages[:1]):
+            self._point(self.process_sd, ages[:1], "recruitment_sd", None)
+        older = self._share("sd", "survival", self.process_sd, ages[1:])
+        for group in _partition(
+            "survival_sd_groups", options.survival_sd_groups, older, self._ages
+        ):
+            self._point(self.process_sd, group, "survival_sd", Label(written(group), age=group[0]))
+
+    def _add_fleet(self, fleet: Fleet) -> Places:
+        places = Places(*map(self._table, (ONE, ONE, ONE, ZERO)))
+        ages, is_catch = self._ages[fleet.first].tolist(), fleet.type == "catch"
+        key = "catch_" if is_catch else f"surveys.{fleet.name}."
+        prefix = "catch_" if is_catch else "survey_"
+        own = self._fleet_options(fleet)
+
+        def point(table: Indices, group: list[int], parameter: str, named: list[int]) -> Element:
+            words = [] if is_catch else [fleet.name]
+            if is_catch or named != ages:
+                words.append(written(named))
+            label = Label(
+                ",".join(words), source=fleet.source, age=named[0] if fleet.has_ages else None
+            )
+            return self._point(table, group, parameter, label)
+
+        if not is_catch:
+            rest = self._share("catchability", fleet.name, places.catchability, ages)
+            groups = own.catchability_groups
+            if np.isfinite(fleet.catchability) and (groups is not None or rest != ages):
+                raise IncompatibleError(
+                    f"The index '{fleet.name}' has one known `catchability`, so it cannot have "
+                    "groups of it. Remove one or the other, and `fix` the groups that are known."
+                )
+            groups = "all" if np.isfinite(fleet.catchability) else groups
+            for group in _partition(f"{key}catchability_groups", groups, rest, self._ages):
+                point(places.catchability, group, "catchability", group).known = fleet.catchability
+            rest = self._share("power", fleet.name, places.power, ages)
+            for group in _groups(f"{key}power_groups", own.power_groups, rest, self._ages):
+                point(places.power, group, "power", group)
+        rest = self._share("sd", fleet.name, places.sd, ages)
+        for group in _partition(f"{key}sd_groups", own.sd_groups, rest, self._ages):
+            point(places.sd, group, f"{prefix}sd", group)
+        pairs = list(range(ages[0], ages[-1]))
+        rest = self._share("correlation", fleet.name, places.correlation, pairs, in_pairs=True)
+        groups = own.correlation_groups
+        for group in _groups(f"{key}correlation_groups", groups, rest, self._ages, in_pairs=True):
+            both = sorted({*group, *(age + 1 for age in group)})
+            point(places.correlation, group, f"{prefix}correlation", both)
+        return places
+
+    def _fleet_options(self, fleet: Fleet) -> SurveyOptions:
+        options = self._options
+        if fleet.type != "catch":
+            return options.surveys.get(fleet.name, _DEFAULT_SURVEY)
+        return SurveyOptions(
+            sd_groups=options.catch_sd_groups, correlation_groups=options.catch_correlation_groups
+        )
+
+    def _add_multipliers(self, history: History) -> None:
+        cells, catch = history.cells, history.fleets[0]
+        caught, taken = np.zeros((2, *cells.shape), bool)
+        caught[:, catch.first] = catch.seen
+        for entry in self._options.catch_multipliers:
+            years, ages = members(entry.years, cells.years), members(entry.ages, cells.ages)
+            where = np.outer(np.isin(cells.years, years), np.isin(cells.ages, ages))
+            text = entry.years + ("" if entry.ages == "all" else f",{entry.ages}")
+            if (where & taken).any() or not (where & caught).any():
+                fault = "overlaps another" if (where & taken).any() else "has no catch above zero"
+                raise IncompatibleError(f'catch_multipliers: "{text}" {fault}. Correct it.')
+            taken |= where
+            label = Label(text, year=years[0], age=None if entry.ages == "all" else ages[0])
+            self._element("catch_multiplier", label).cells.append((self.multiplier, where))
+        if not (caught & ~taken).any():
+            raise IncompatibleError(
+                "catch_multipliers cover every catch, so nothing sets the size of the stock. "
+                "Leave out the years whose catch you trust."
+            )
+
+    def _share(
+        self, what: str, owner: str, table: Indices, ages: list[int], in_pairs: bool = False
+    ) -> list[int]:
+        """Point ages to what they share with other fleets, and return the remaining ones."""
+        key, rest = f"shared_{what}", ages
+        named = {name: it[owner] for name, it in getattr(self._options, key).items() if owner in it}
+        _groups(f"{key}.{owner}", tuple(named.values()), ages, self._ages, in_pairs)
+        for name, span in named.items():
+            if group := _members(span, ages, in_pairs):
+                self._point(table, group, key, Label(name))
+                rest = [age for age in rest if age not in group]
+        return rest
+
+    def _point(self, table: Indices, ages: list[int], name: str, label: Label | None) -> Element:
+        element = self._element(name, label)
+        element.cells.append((table, np.subtract(ages, self._ages[0])))
+        return element
+
+    def _element(self, parameter: str, label: Label | None) -> Element:
+        return self._elements.setdefault((parameter, label), Element(parameter, label))
+
+    def _table(self, place: int) -> Indices:
+        return np.full(len(self._ages), place)
+
+
+_DEFAULT_SURVEY = SurveyOptions()
+
+
+def _partition(
+    key: str, given: str | Sequence[str] | None, ages: list[int], known: Indices
+) -> list[list[int]]:
+    """Groups that hold every one of the ages."""
+    if given is None:
+        return [[age] for age in ages[:-2]] + [ages[-2:]] * bool(ages)
+    groups = _groups(key, given, ages, known)
+    if missing := set(ages).difference(*groups):
+        raise IncompatibleError(f"{key} leaves out age {spans(missing)}. Put every age in a group.")
+    return groups
+
+
+def _groups(
+    key: str, given: str | Sequence[str], ages: list[int], known: Indices, in_pairs: bool = False
+) -> list[list[int]]:
+    """With `in_pairs`, each of the ages stands for itself and the next."""
+    if given == "each":
+        return [[age] for age in ages]
+    groups: list[list[int]] = []
+    for span in [given] if isinstance(given, str) else given:
+        if len(members(span, known)) <= in_pairs:
+            need = "two neighbouring ages" if in_pairs else "any"
+            raise IncompatibleError(
+                f'{key}: "{span}" does not name {need} of the stock\'s ages, {spans(known)}.'
+            )
+        group = _members(span, ages, in_pairs)
+        if twice := set(group).intersection(age for it in groups for age in it):
+            raise IncompatibleError(f"{key} has age {spans(twice)} in two groups. Keep it in one.")
+        groups += [group] * bool(group)
+    return groups
+
+
+def _members(span: str, ages: list[int], in_pairs: bool) -> list[int]:
+    return [age for age in members(span, ages) if not in_pairs or members(span, [age + 1])]
+
+
+def _check_names(options: Options, surveys: list[str]) -> None:
+    others = {"sd": ["catch", "survival", "recruitment"], "correlation": ["catch"]}
+    named = [("surveys", name, surveys) for name in options.surveys]
+    for what in ("catchability", "sd", "power", "correlation"):
+        for group in getattr(options, f"shared_{what}").values():
+            named += [(f"shared_{what}", name, surveys + others.get(what, [])) for name in group]
+    for key, name, known in named:
+        if name not in known:
+            raise ConfigError(f"{key}: there is no survey '{name}'. {suggest(name, known)}")

@@ -1,0 +1,63 @@
+"""Reasons to doubt a state-space fit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fishframe.interfaces import Array, spans
+from fishframe_builtin.estimators.state_space.likelihood import SETTLED, Evaluation
+from fishframe_builtin.estimators.state_space.specification import Specification
+
+_FEWEST_YEARS = 5
+_PROPORTIONAL = 0.95  # a slope of log recruits on log spawners above this is a straight line
+_NEGLIGIBLE_F = 0.05
+
+
+def warnings(specification: Specification, found: Evaluation) -> Iterator[str]:
+    history = specification.history
+    cells = history.cells
+    for name in history.left_out:
+        yield f"'{name}' is left out: it has no value above zero."
+    for fleet in history.fleets:
+        if count := (fleet.values == 0).sum():
+            years = spans(cells.years[(fleet.values == 0).any(axis=1)])
+            yield f"Zeros have no logarithm, so {count} in '{fleet.name}' were left out: {years}."
+        if (count := fleet.seen.any(axis=1).sum()) < _FEWEST_YEARS:
+            yield (
+                f"'{fleet.name}' has values in only {count} year{'s' * (count > 1)}, too few to "
+                "tell both its catchability and its noise. Give it one catchability, share or fix "
+                "its sd, or leave it out."
+            )
+    places, _, precision = specification.anchors
+    if (held := np.isin(specification.states.numbers[0], places[precision > 0.01])).any():
+        yield (
+            f"The data says little of the fish of age {spans(cells.ages[held])} in "
+            f"{cells.years[0]}, so they are held near a rough guess. That affects the first years. "
+            "Begin later, or fold the oldest ages, to avoid it."
+        )
+    slopes = found.mode.point.phi[1, specification.recruit_sums][: history.catch_years - 1]
+    if specification.curve.form.follows == "spawners" and slopes.min() > _PROPORTIONAL:
+        yield (
+            f"The data shows no density dependence: the '{specification.curve.form.name}' curve "
+            "is a straight line through the origin over all the stock sizes seen. Do not take "
+            "reference points or long forecasts from it."
+        )
+
+
+def alarms(specification: Specification, found: Evaluation, fishing: Array) -> Iterator[str]:
+    history = specification.history
+    empty = (history.cells.tables["catch"] == 0).all(axis=1)
+    empty[history.catch_years :] = False
+    if (fished := empty & (fishing.max(axis=1) > _NEGLIGIBLE_F)).any():
+        years = spans(history.cells.years[fished], most=None)
+        entries = ", ".join(f'"{it}"' for it in years.split(", "))
+        yield (
+            f"Nothing was caught in {years}, yet the fit has fishing there, since a catch of zero "
+            f"counts as missing. If the fishery was closed, set closed_years = [{entries}] in the "
+            "estimator. If the catch is unknown, leave those cells empty."
+        )
+    if found.settled.change > SETTLED:
+        yield (
+            "The approximation of the noise did not settle, so the fit has not converged. Use "
+            "lighter tails, such as 'laplace' or a higher `df`, and Gaussian `process_noise`."
+        )

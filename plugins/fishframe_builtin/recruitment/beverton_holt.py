@@ -1,0 +1,17 @@
+"""R = a S / (1 + b S)"""
+
+import numpy as np
+
+from fishframe.interfaces import Array, Indices, Parameter, Recruitment, Values
+
+
+class BevertonHolt(Recruitment):
+    """Recruits that rise toward a ceiling of a / b."""
+
+    name = "beverton-holt"
+
+    def parameters(self, years: Indices) -> list[Parameter]:
+        return [Parameter("a", 2.0, 1e-3, 1e7, log=True), Parameter("b", 1.0, 1e-6, 1e4, log=True)]
+
+    def median(self, values: Values, parents: Array, years: Indices) -> Array:
+        return np.asarray(values["a"] * parents / (1 + values["b"] * parents))

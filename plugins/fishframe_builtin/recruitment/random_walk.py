@@ -1,0 +1,16 @@
+"""R[y] = R[y - 1]"""
+
+from fishframe.interfaces import Array, Indices, Parameter, Recruitment, Values
+
+
+class RandomWalk(Recruitment):
+    """Recruits like last year's, whatever the spawning biomass."""
+
+    name = "random-walk"
+    follows = "recruits"
+
+    def parameters(self, years: Indices) -> list[Parameter]:
+        return []
+
+    def median(self, values: Values, parents: Array, years: Indices) -> Array:
+        return parents

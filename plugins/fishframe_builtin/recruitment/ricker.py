@@ -1,0 +1,17 @@
+"""R = a S exp(-b S)"""
+
+import numpy as np
+
+from fishframe.interfaces import Array, Indices, Parameter, Recruitment, Values
+
+
+class Ricker(Recruitment):
+    """Recruits that peak at a spawning biomass of 1 / b, and fall beyond it."""
+
+    name = "ricker"
+
+    def parameters(self, years: Indices) -> list[Parameter]:
+        return [Parameter("a", 1.6, 1e-3, 1e4, log=True), Parameter("b", 0.5, 1e-6, 10.0, log=True)]
+
+    def median(self, values: Values, parents: Array, years: Indices) -> Array:
+        return np.asarray(values["a"] * parents * np.exp(-values["b"] * parents))
