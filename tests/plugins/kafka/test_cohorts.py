@@ -3,11 +3,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import expit
 
+from fishframe_builtin.estimators.kafka.catch_table import with_stand_ins
 from fishframe_builtin.estimators.kafka.cohorts import (
     Removals,
     logistic_analysis,
     recent_analysis,
-    with_stand_ins,
 )
 from fishframe_builtin.estimators.kafka.recruits import recruit_trend, with_assumed_recruits
 

@@ -8,6 +8,7 @@ u is the catch as numbers at the start of the year, and phi = u / n is the share
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishframe.interfaces import Array, kernel
 
@@ -27,20 +28,16 @@ class Removals(NamedTuple):
     telling: Array
     """u for the edges: the same, but with a stand-in for each zero."""
     plus_group: bool
+    peers: int = 1
+    """How many of the ages below the oldest lend it their pooled F, if it is no plus group."""
+    f_ratio: float = 1.0
+    """The oldest age's F over theirs, or a plus group's over that of the age below."""
 
 
-def with_stand_ins(catch: Array) -> Array:
-    """The catch, with each zero replaced by what its cohort's catch a year before suggests.
-
-    On an edge, n = u / phi would turn a zero into an empty cohort, or into 0 / 0. A stand-in
-    only sizes the cohort: no fish are taken for it.
-    """
-    trace = 1e-6 * catch.mean()
-    usual = np.array([np.median(age[age > 0]) if age.any() else trace for age in catch.T])
-    strength = catch / usual
-    for year, age in np.argwhere(catch == 0):
-        strength[year, age] = strength[year - 1, age - 1] if year and age else 1.0
-    return np.where(catch > 0, catch, strength * usual)
+@kernel
+def first_years(removals: Removals, count: int) -> Removals:
+    survival, taken, telling, plus_group, peers, f_ratio = removals
+    return Removals(survival[:count], taken[:count], telling[:count], plus_group, peers, f_ratio)
 
 
 @kernel
@@ -54,23 +51,25 @@ def logistic_analysis(
     for a in range(ages):
         if a < ages - 1 or not removals.plus_group:
             phi = top_rate / (1 + np.exp(beta * (a50 - first_age - a)))
+        elif removals.f_ratio != 1:
+            phi = 1 - (1 - phi) ** removals.f_ratio
         numbers[-1, a] = removals.telling[-1, a] / phi
-    _run_backward(removals, numbers, years - 1, phi)
+    _run_backward(removals, numbers, 0, phi)
     return numbers
 
 
 @kernel
 def recent_analysis(removals: Removals, level: float) -> tuple[Array, float]:
-    """Numbers at age, where the last year's F has the age pattern of the years before it.
+    """Numbers at age, where the last year's F has the age pattern of the fished years before it.
 
     `level` is that F's mean over the ages, weighted by their recent catch. The same mean in the
     years just before is returned too. The pattern depends on the numbers, so it is iterated;
     where it does not settle, the mean is NaN.
     """
     years, ages = removals.taken.shape
-    span = min(PATTERN_YEARS, years - 1)
+    recent = _fished_years(removals)[-1 - PATTERN_YEARS : -1]
     weights, total = np.zeros(ages), 0.0
-    for t in range(years - 1 - span, years - 1):
+    for t in recent:
         for a in range(ages):
             weights[a] += removals.telling[t, a]
             total += removals.telling[t, a]
@@ -81,8 +80,8 @@ def recent_analysis(removals: Removals, level: float) -> tuple[Array, float]:
     for _ in range(_ITERATIONS):
         for a in range(ages):
             numbers[-1, a] = removals.telling[-1, a] / -np.expm1(-fishing[a])
-        _run_backward(removals, numbers, span, np.nan)
-        mean = _recent_fishing(removals, numbers, span, weights, pattern)
+        _run_backward(removals, numbers, recent[0], np.nan)
+        mean = _recent_fishing(removals, numbers, recent, weights, pattern)
         change = 0.0
         for a in range(ages):
             step = level * pattern[a] / mean - fishing[a]
@@ -90,45 +89,80 @@ def recent_analysis(removals: Removals, level: float) -> tuple[Array, float]:
             fishing[a] += step
         if change < _TOLERANCE:
             break
-    _run_backward(removals, numbers, years - 1, np.nan)
-    before = _recent_fishing(removals, numbers, min(LEVEL_YEARS, span), weights, pattern)
+    _run_backward(removals, numbers, 0, np.nan)
+    before = _recent_fishing(removals, numbers, recent[-LEVEL_YEARS:], weights, pattern)
     return numbers, before if change < 1e-6 else np.nan
 
 
 @kernel
+def _fished_years(removals: Removals) -> NDArray[np.intp]:
+    return np.flatnonzero(removals.taken.sum(axis=1))
+
+
+@kernel
 def _recent_fishing(
-    removals: Removals, numbers: Array, span: int, weights: Array, fishing: Array
+    removals: Removals, numbers: Array, years: NDArray[np.intp], weights: Array, fishing: Array
 ) -> float:
-    """Fill `fishing` with F at age in the `span` years before the last, and return its mean.
+    """Fill `fishing` with F at age in these years, and return its mean.
 
     It is phi that is averaged over the years, as one cell that is fished out has F near infinity.
     """
-    last, mean = len(numbers) - 1, 0.0
+    mean = 0.0
     for a in range(len(weights)):
         phi = 0.0
-        for t in range(last - span, last):
+        for t in years:
             telling = removals.telling[t, a]
-            phi += telling / (telling + numbers[t, a] - removals.taken[t, a]) / span
+            phi += telling / (telling + numbers[t, a] - removals.taken[t, a]) / len(years)
         fishing[a] = -np.log1p(-min(phi, 1 - 1e-9))
         mean += weights[a] * fishing[a]
     return mean
 
 
 @kernel
-def _run_backward(removals: Removals, numbers: Array, span: int, oldest_phi: float) -> None:
-    """Fill the `span` years before the last. A NaN `oldest_phi` is that of the age below."""
+def _run_backward(removals: Removals, numbers: Array, first: int, oldest_phi: float) -> None:
+    """Fill the years from `first` to the last but one. A NaN `oldest_phi` follows the ages below."""
     s, u, telling = removals.survival, removals.taken, removals.telling
-    last, oldest = numbers.shape[0] - 1, numbers.shape[1] - 1
-    for t in range(last - 1, last - 1 - span, -1):
+    oldest = numbers.shape[1] - 1
+    for t in range(len(numbers) - 2, first - 1, -1):
         for a in range(oldest):
             numbers[t, a] = numbers[t + 1, a + 1] / s[t, a] + u[t, a]
-        # Two ages that share phi escape the fishery in the ratio of their catches.
-        ratio = telling[t, oldest] / telling[t, oldest - 1]
-        escaped = numbers[t + 1, oldest] / s[t, oldest - 1]
         if removals.plus_group:
-            escaped = numbers[t + 1, oldest] / (s[t, oldest - 1] + ratio * s[t, oldest])
-            numbers[t, oldest - 1] = escaped + u[t, oldest - 1]
-        if removals.plus_group or np.isnan(oldest_phi):
-            numbers[t, oldest] = ratio * escaped + u[t, oldest]
+            below, own = (
+                s[t, oldest - 1] * telling[t, oldest - 1],
+                s[t, oldest] * telling[t, oldest],
+            )
+            odds = _shared_odds(numbers[t + 1, oldest], below, own, removals.f_ratio)
+            numbers[t, oldest - 1] = odds * telling[t, oldest - 1] + u[t, oldest - 1]
+        elif np.isnan(oldest_phi):
+            escaped, caught = 0.0, 0.0
+            for a in range(oldest - removals.peers, oldest):
+                escaped, caught = escaped + numbers[t + 1, a + 1] / s[t, a], caught + telling[t, a]
+            odds = escaped / caught
         else:
             numbers[t, oldest] = telling[t, oldest] / oldest_phi
+            continue
+        numbers[t, oldest] = _odds_at(odds, removals.f_ratio) * telling[t, oldest] + u[t, oldest]
+
+
+@kernel
+def _odds_at(odds: float, f_ratio: float) -> float:
+    """The odds of escaping the fishery, (1 - phi) / phi, when F is `f_ratio` times as high."""
+    return odds if f_ratio == 1 else float(1 / np.expm1(f_ratio * np.log1p(1 / odds)))
+
+
+@kernel
+def _shared_odds(survivors: float, below: float, own: float, f_ratio: float) -> float:
+    """The odds y of escape at the age below a plus group, by Newton's method on ln y.
+
+    The plus group of a year later holds survivors = below y + own y', where y' is its own odds.
+    """
+    odds = survivors / (below + own)
+    for _ in range(0 if f_ratio == 1 else _ITERATIONS):
+        older = _odds_at(odds, f_ratio)
+        total = below * odds + own * older
+        slope = (below * odds + own * older * f_ratio * (1 + older) / (1 + odds)) / total
+        step = np.log(survivors / total) / slope
+        odds *= np.exp(step)
+        if not abs(step) > _TOLERANCE:
+            break
+    return odds

@@ -12,6 +12,7 @@ class Estimates:
 
     Where an index sets the scale, the cohort analysis falls short of it as the reported catch
     falls short of the true one. `raising` is the factor between them in each year, or else 1.
+    `lifted` marks the cells where that total would leave too few fish for the catch.
     """
 
     def __init__(self, objective: Objective, vector: Array, total: Array | None = None) -> None:
@@ -19,7 +20,11 @@ class Estimates:
         self.found = found = objective.reconstruct(vector)
         self.removals = objective.tables(vector)[0]
         correction = (found.track.total if total is None else total) / found.numbers.sum(axis=1)
-        self.abundance = found.numbers * correction[:, None]
+        scaled = found.numbers * correction[:, None]
+        # Against a known scale the catch is itself in doubt, so it only has to have existed.
+        needed = history.catch if history.absolute_sources else self.removals.taken / MOST_TAKEN
+        self.abundance = np.maximum(scaled, np.minimum(needed, found.numbers))
+        self.lifted = self.abundance > scaled
         self.raising = correction if history.absolute_sources else np.ones(len(correction))
         taken = self.removals.taken * self.raising[:, None]
         self.share_taken = np.minimum(taken / self.abundance, MOST_TAKEN)
@@ -38,3 +43,8 @@ class Estimates:
             "recruits": self.abundance[:, 0],
             "mean_fishing_mortality": self.mean_fishing_mortality,
         }
+
+    @property
+    def logs(self) -> Array:
+        """The logarithms of the totals and then of the ages, with a row for each year."""
+        return np.log(np.maximum(np.column_stack([*self.totals.values(), self.abundance]), 1e-300))

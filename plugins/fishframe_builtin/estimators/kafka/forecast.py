@@ -39,13 +39,12 @@ def forecast(objective: Objective, estimates: Estimates, uncertainty: Uncertaint
     """
     history, options, found = objective.history, objective.options, estimates.found
     years, span = len(found.numbers), options.trend_cohorts
-    known = years - options.young_cohorts
+    known = objective.known_cohorts
     recruit_variance = np.expm1(recruit_sd(found.numbers, known, span) ** 2)
     process_variance = uncertainty.variance_scale * found.dynamics.variance[-1]
     survival, raising = estimates.removals.survival[-1], estimates.raising[-1]
     catch_per_fish = survival**options.catch_timing / raising
-    # With stand-ins, so that a closed last year still tells how a catch would be shared.
-    selectivity = estimates.removals.telling[-1] / found.numbers[-1]
+    selectivity = (estimates.removals.telling / found.numbers)[history.fished_years - 1]
     surveys = _LaterSurveys(objective, estimates, uncertainty.variance_scale)
 
     numbers, phi = estimates.abundance[-1], estimates.share_taken[-1]

@@ -74,6 +74,11 @@ class History:
         )
 
     @property
+    def fished_years(self) -> int:
+        """How many years there are up to the last in which anything was caught."""
+        return int(np.flatnonzero(self.catch.any(axis=1))[-1]) + 1
+
+    @property
     def fitted_index(self) -> Array:
         """An index after the last catch is kept out of the fit, so that it tests the forecast."""
         return self.index[:, :-HORIZON]
@@ -95,8 +100,9 @@ def _refuse_gaps(cells: Cells) -> None:
     if gaps.any():
         raise IncompatibleError(
             f"'kafka' needs the catch of every year, but it is missing in "
-            f"{spans(cells.years[gaps])}, at half the ages or more. Fill it in, with zeros where "
-            "nothing was caught, or leave those years out with `years`."
+            f"{spans(cells.years[gaps])}, at half the ages or more. Choose the estimator "
+            "'state-space', which allows gaps. Or fill it in, with zeros where nothing was "
+            "caught, or leave those years out with `years`."
         )
 
 

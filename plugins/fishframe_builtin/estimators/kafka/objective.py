@@ -1,10 +1,14 @@
 """KAFKA's parameters on one stock, and what is minimised over them."""
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Label, Model, Parameter, ParameterSet
-from fishframe_builtin.estimators.kafka.cohorts import Removals, with_stand_ins
+from fishframe_builtin.estimators.kafka import catch_table
+from fishframe_builtin.estimators.kafka.cohorts import Removals
 from fishframe_builtin.estimators.kafka.filtering import source_weights
 from fishframe_builtin.estimators.kafka.history import HORIZON, History
 from fishframe_builtin.estimators.kafka.options import Options
@@ -18,6 +22,7 @@ from fishframe_builtin.estimators.kafka.reconstruction import (
 _MOST_MORTALITY_PARAMETERS = 10
 _FEWEST_KNOWN_COHORTS = 3
 _DEADLY = 20.0  # a search can take a mortality form to rates that would overflow
+_F_RATIO = Parameter("oldest_f_ratio", 1.0, 0.2, 5.0, log=True, fixed=True)
 
 
 class Objective:
@@ -27,8 +32,12 @@ class Objective:
         _check_young_cohorts(history, options)
         self.history, self.options, self._form = history, options, model.natural_mortality
         terminal = _terminal_parameters(history, options)
+        # The paper's logistic curve gives the oldest age a rate of its own, unless it is a plus group.
+        f_ratio = [_F_RATIO] if options.terminal == "recent" or history.plus_group else []
+        stated = {*options.fix, *options.start, *options.bounds}
+        self.assumes_f_ratio = bool(f_ratio) and _F_RATIO.name not in stated
         parameters = ParameterSet.of(
-            estimator=(options, [*terminal, *_filter_parameters(history, options)]),
+            estimator=(options, [*terminal, *_filter_parameters(history, options), *f_ratio]),
             natural_mortality=(self._form, self._form.parameters(history.cells)),
         )
         self._places = parameters.places["estimator"]
@@ -43,16 +52,23 @@ class Objective:
                 f"without ages cannot tell more than {_MOST_MORTALITY_PARAMETERS} apart. Fix some, "
                 "or choose a simpler form, such as 'constant' or 'u-shaped' with `young_ages = 0`."
             )
+        self.jump = catch_table.last_jump(history.catch)
+        change, sd = catch_table.expected_change(self.jump, options.terminal_sd)
         self._rules = Rules(
             logistic=options.terminal == "logistic",
             first_age=float(history.cells.ages[0]),
-            terminal_sd=options.terminal_sd,
+            fished_years=history.fished_years,
+            terminal_change=change,
+            terminal_sd=sd,
             young_cohorts=options.young_cohorts,
             trend_cohorts=options.trend_cohorts,
             proportional=options.errors == "proportional",
         )
         self.depleted = options.deplete & (history.timing > options.catch_timing)
-        self._telling = with_stand_ins(history.catch)
+        self.known_cohorts = history.fished_years - options.young_cohorts
+        self.sound_age = catch_table.oldest_sound_age(history.catch)
+        self._telling = catch_table.with_stand_ins(history.catch)
+        self._timing, self._f_ratio_factor = options.catch_timing, 1.0
         self._latest: dict[bytes, tuple[Removals, Surveys]] = {}
 
     def __call__(self, vector: Array) -> float:
@@ -67,6 +83,14 @@ class Objective:
             return found.track.negative_log_likelihood + found.penalty
         years = np.isfinite(found.scaled).any(axis=0).sum()
         return float(years / 2 * np.log(max(self.loss(found), 1e-12)) + found.penalty)
+
+    def assuming(self, *, later: float = 0.0, log_f_ratio: float = 0.0) -> Self:
+        """The objective if the catch were taken later, or the oldest age were fished harder."""
+        other = copy(self)
+        other._timing += later
+        other._f_ratio_factor *= float(np.exp(log_f_ratio))
+        other._latest = {}
+        return other
 
     @property
     def n_parameters(self) -> int:
@@ -99,21 +123,24 @@ class Objective:
         return np.array(np.broadcast_to(np.minimum(rate, _DEADLY), cells.shape), float, order="C")
 
     def tables(self, vector: Array) -> tuple[Removals, Surveys]:
-        """All that depends on natural mortality alone, which most steps of a search leave as is."""
+        """They are kept while natural mortality stays as it is, as in most steps of a search."""
         key = vector[self._mortality].tobytes()
-        tables = self._latest.get(key) or self._tables(self.natural_mortality(vector))
-        self._latest = {key: tables}
-        return tables
+        removals, surveys = self._latest.get(key) or self._tables(self.natural_mortality(vector))
+        self._latest = {key: (removals, surveys)}
+        place = self._places.get(_F_RATIO.name)
+        f_ratio = 1.0 if place is None else float(vector[place])
+        return removals._replace(f_ratio=f_ratio * self._f_ratio_factor), surveys
 
     def _tables(self, mortality: Array) -> tuple[Removals, Surveys]:
-        history, options = self.history, self.options
-        raised = np.exp(mortality * options.catch_timing)
+        history = self.history
+        raised = np.exp(mortality * self._timing)
+        peers = len(history.cells.ages) - 1 - self.sound_age
         visible = history.counted[:, :-HORIZON] * np.exp(-history.timing[:, None, None] * mortality)
         # One memory layout, so that the kernel is compiled once.
         taken, telling = (np.ascontiguousarray(c * raised) for c in (history.catch, self._telling))
         surveys = (history.fitted_index, visible, self.depleted, history.catchability)
         return (
-            Removals(np.exp(-mortality), taken, telling, history.plus_group),
+            Removals(np.exp(-mortality), taken, telling, history.plus_group, peers),
             Surveys(*(np.array(table, float, order="C") for table in surveys)),
         )
 
@@ -141,9 +168,9 @@ def _filter_parameters(history: History, options: Options) -> list[Parameter]:
 
 
 def _check_young_cohorts(history: History, options: Options) -> None:
-    years, ages = history.cells.shape
-    if years < _FEWEST_KNOWN_COHORTS:
+    if history.catch.any(axis=1).sum() < _FEWEST_KNOWN_COHORTS:
         raise IncompatibleError(f"'kafka' needs {_FEWEST_KNOWN_COHORTS} or more years of catch.")
+    years, ages = history.fished_years, len(history.cells.ages)
     most = min(years - _FEWEST_KNOWN_COHORTS, ages - history.plus_group)
     if options.young_cohorts > most:
         raise IncompatibleError(

@@ -1,8 +1,9 @@
 """The options of `kafka`."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from fishframe.interfaces import Estimator
 
@@ -14,6 +15,8 @@ class Options(Estimator):
 
     catch_timing: float = Field(default=0.5, ge=0, le=1)
     """When all the catch is taken, as a share of the year."""
+    catch_timing_sd: float = Field(default=0.29, ge=0, le=0.5)
+    """How unsure that time is, for the intervals. It is 0 if only `catch_timing` is given."""
     terminal: Literal["recent", "logistic"] = "recent"
     """The last year's fishing: the age pattern of the five years before, or a logistic curve."""
     terminal_sd: float = Field(default=0.3, gt=0)
@@ -30,3 +33,10 @@ class Options(Estimator):
     """Take the year's catch out of what a survey after `catch_timing` sees."""
     planned_catch: Catch | tuple[Catch, Catch] | None = None
     """The catch in numbers in both forecast years, or in each. Default: the last catch."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _trust_a_stated_timing(cls, options: Any) -> Any:
+        """An unstated one may be any time of the year, and 0.29 is the sd of such a time."""
+        is_stated = isinstance(options, Mapping) and "catch_timing" in options
+        return {"catch_timing_sd": 0.0, **options} if is_stated else options

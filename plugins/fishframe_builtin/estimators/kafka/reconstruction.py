@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fishframe.interfaces import Array, kernel
-from fishframe_builtin.estimators.kafka.cohorts import Removals, logistic_analysis, recent_analysis
+from fishframe_builtin.estimators.kafka.cohorts import Removals, first_years, logistic_analysis, recent_analysis
 from fishframe_builtin.estimators.kafka.filtering import Dynamics, Track, kalman_filter
-from fishframe_builtin.estimators.kafka.recruits import with_assumed_recruits
+from fishframe_builtin.estimators.kafka.recruits import through_closure, with_assumed_recruits
 
 
 class Surveys(NamedTuple):
@@ -27,6 +27,10 @@ class Rules(NamedTuple):
 
     logistic: bool
     first_age: float
+    fished_years: int
+    """The years up to the last with any catch. The cohort analysis starts from that one."""
+    terminal_change: float
+    """The expected change in log F in that year."""
     terminal_sd: float
     young_cohorts: int
     trend_cohorts: int
@@ -58,16 +62,18 @@ def reconstruct(
     factor: float,
 ) -> Reconstruction:
     """`terminal` holds its rule's parameters. `factor` multiplies the estimated catchabilities."""
+    fished = first_years(removals, rules.fished_years)
     if rules.logistic:
-        analysed = logistic_analysis(
-            removals, rules.first_age, terminal[0], terminal[1], terminal[2]
-        )
+        analysed = logistic_analysis(fished, rules.first_age, terminal[0], terminal[1], terminal[2])
         penalty = 0.0
     else:
-        analysed, before = recent_analysis(removals, terminal[0])
-        score = np.log(terminal[0] / before) / rules.terminal_sd
+        analysed, before = recent_analysis(fished, terminal[0])
+        score = (np.log(terminal[0] / before) - rules.terminal_change) / rules.terminal_sd
         penalty = (score**2 + np.log(2 * np.pi * rules.terminal_sd**2)) / 2
-    numbers = with_assumed_recruits(removals, analysed, rules.young_cohorts, rules.trend_cohorts)
+    numbers = with_assumed_recruits(fished, analysed, rules.young_cohorts, rules.trend_cohorts)
+    known = rules.fished_years - rules.young_cohorts
+    analysed = through_closure(removals, analysed, known, rules.trend_cohorts)
+    numbers = through_closure(removals, numbers, known, rules.trend_cohorts)
     total, dynamics = _dynamics(removals, numbers, process_cv, rules.proportional)
     catchability, detection = _detection(removals, surveys, numbers, total, factor)
     scaled, sd = _scale(surveys.observed, detection, index_cv, rules.proportional)

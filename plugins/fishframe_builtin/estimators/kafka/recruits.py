@@ -41,6 +41,23 @@ def with_assumed_recruits(removals: Removals, numbers: Array, young: int, span: 
     return corrected
 
 
+@kernel
+def through_closure(removals: Removals, fished: Array, known: int, span: int) -> Array:
+    """The numbers of the fished years, run on through the closed ones that end the history."""
+    years, ages = removals.taken.shape
+    numbers = np.zeros((years, ages))
+    for t in range(years):
+        for a in range(ages):
+            if t < len(fished):
+                numbers[t, a] = fished[t, a]
+            elif a < ages - 1 or removals.plus_group:
+                escaped = numbers[t - 1, a] - removals.taken[t - 1, a]
+                numbers[t, min(a + 1, ages - 1)] += removals.survival[t - 1, a] * escaped
+        if t >= len(fished):
+            numbers[t, 0] = recruit_trend(fished, known, span, t)
+    return numbers
+
+
 def recruit_sd(numbers: Array, known: int, span: int) -> float:
     """How far, on the log scale, a cohort may lie from the trend.
 

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.interfaces import Fit, Label, Series, build_result, interval, variable
+from fishframe_builtin.estimators.kafka.alarms import alarms
 from fishframe_builtin.estimators.kafka.estimates import Estimates
 from fishframe_builtin.estimators.kafka.filtering import smooth, source_weights
 from fishframe_builtin.estimators.kafka.forecast import Forecast, forecast
@@ -17,7 +18,7 @@ from fishframe_builtin.estimators.kafka.warnings import (
     fit_doubts,
     forecast_doubts,
     notes,
-    scale_doubts,
+    edge_doubts,
 )
 
 
@@ -40,14 +41,15 @@ def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit) -> xr.Datase
             for name, median in estimates.totals.items()
         },
         warnings=[
-            *scale_doubts(history, estimates),
             *data_doubts(stock, history),
+            *edge_doubts(objective, estimates),
             *fit_doubts(objective, fit, share),
             *forecast_doubts(objective, ahead),
         ],
+        alarms=list(alarms(objective, estimates, uncertainty)),
         notes=list(notes(objective, share)),
     )
-    assumed = history.cells.years > history.cells.years[-1] - options.young_cohorts
+    assumed = np.arange(len(history.cells.years)) >= objective.known_cohorts
     predicted = uncertainty.quantiles(ahead.abundance.sum(axis=1), ahead.variance)
     future = ("forecast_year", "age")
     variables = {

@@ -1,13 +1,14 @@
-"""Log-normal intervals, from three errors that are taken as independent.
+"""Log-normal intervals, from four errors that are taken as independent.
 
-They are the filter's error in the total, that of the estimated parameters, and that of each
-cohort's size, where it rests on a terminal rate or on the trend of recruits.
+They are the filter's error in the total, that of the estimated parameters, that of what had to be
+assumed, and that of each cohort's size, where it rests on a terminal rate or on a trend.
 """
 
 import numpy as np
 from scipy.special import softmax, stdtrit
 
-from fishframe.interfaces import PROBABILITIES, Array, Fit, mean_f_weights
+from fishframe.interfaces import PROBABILITIES, Array, Fit, grow_older, mean_f_weights
+from fishframe_builtin.estimators.kafka.assumptions import by_f_ratio, by_timing
 from fishframe_builtin.estimators.kafka.estimates import Estimates
 from fishframe_builtin.estimators.kafka.filtering import variance_scale
 from fishframe_builtin.estimators.kafka.objective import Objective
@@ -19,7 +20,10 @@ _WIDEST = 25.0  # the variance of a logarithm: an interval that says nothing mus
 
 
 class Uncertainty:
-    """`variance` holds that of the logarithm of abundance at age, and of each yearly total."""
+    """`variance` holds that of the logarithm of abundance at age, and of each yearly total.
+
+    `sd_by_f_ratio` is the most that `oldest_f_ratio` adds to a log total of the last year.
+    """
 
     def __init__(self, objective: Objective, fit: Fit, estimates: Estimates) -> None:
         # Student's t, because the noise levels come from the same few observations.
@@ -28,13 +32,11 @@ class Uncertainty:
         by_likelihood = objective.options.loss == "likelihood"
         self.variance_scale = 1.0 if by_likelihood else variance_scale(estimates.found.track)
 
-        def logs(vector: Array) -> Array:
-            moved = Estimates(objective, vector)
-            table = np.column_stack([*moved.totals.values(), moved.abundance])
-            return np.log(np.maximum(table, 1e-300))
-
         names = list(estimates.totals)
-        by_parameters = np.minimum(fit.variance_of(logs).T, _WIDEST)
+        by_parameters = fit.variance_of(lambda vector: Estimates(objective, vector).logs)
+        by_ratio = np.broadcast_to(by_f_ratio(objective, fit, estimates), by_parameters.shape)
+        self.sd_by_f_ratio = float(np.sqrt(by_ratio[-1, : len(estimates.weights)].max()))
+        by_parameters = np.minimum(by_parameters + by_ratio + by_timing(objective, fit), _WIDEST).T
         relative = _by_filter(objective, fit) + _by_catchability(objective, fit.vector)
         by_filter = np.log1p(self.variance_scale * relative)
         by_cohort = _cohort_sd(objective, estimates) ** 2
@@ -108,17 +110,24 @@ def _cohort_sd(objective: Objective, estimates: Estimates) -> Array:
     The error is one in numbers, so it fades as the catches are added to them, going backward.
     """
     removals, numbers, options = estimates.removals, estimates.found.numbers, objective.options
-    recent = np.log(removals.telling / estimates.found.analysed)[:-1][-_SELECTIVITY_YEARS:]
+    last, known = objective.history.fished_years - 1, objective.known_cohorts
+    recent = np.log(removals.telling / estimates.found.analysed)[:last][-_SELECTIVITY_YEARS:]
     strays = recent - recent.mean(axis=0)
     strays -= np.median(strays, axis=1, keepdims=True)
     sd = np.zeros(numbers.shape)
     # Capped, since a catch of next to nothing strays without limit on the log scale.
-    sd[-1] = np.minimum(strays.std(axis=0, ddof=1), 1.0)
-    for year in reversed(range(len(numbers) - 1)):
-        escaped = 1 - removals.taken[year] / numbers[year]
-        sd[year, :-1] = escaped[:-1] * sd[year + 1, 1:]
-        if removals.plus_group:
-            sd[year, -1] = escaped[-1] * sd[year + 1, -1]
-    known = len(numbers) - options.young_cohorts
+    sd[last] = np.minimum(strays.std(axis=0, ddof=1), 1.0)
+    # A true oldest age borrows its rate through the ratio of two catches, each with that noise.
+    borrowed = 0.0 if removals.plus_group else np.sqrt(2) * sd[last, objective.sound_age]
+    escaped = 1 - removals.taken / numbers
+    for year in reversed(range(last)):
+        sd[year, :-1] = escaped[year, :-1] * sd[year + 1, 1:]
+        sd[year, -1] = escaped[year, -1] * np.hypot(sd[year + 1, -1], borrowed)
     years, ages = np.indices(numbers.shape)
-    return np.where(years - ages >= known, recruit_sd(numbers, known, options.trend_cohorts), sd)
+    assumed = recruit_sd(numbers, known, options.trend_cohorts)
+    sd[years - ages >= known] = assumed
+    for year in range(last, len(numbers) - 1):  # through a closure
+        errors = sd[year] * numbers[year] * escaped[year] * removals.survival[year]
+        variance = grow_older(errors**2, (assumed * numbers[year + 1, 0]) ** 2, removals.plus_group)
+        sd[year + 1] = np.sqrt(variance) / numbers[year + 1]
+    return sd

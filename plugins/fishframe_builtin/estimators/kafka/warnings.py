@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.interfaces import Fit, spans
+from fishframe_builtin.estimators.kafka.catch_table import TWOFOLD
 from fishframe_builtin.estimators.kafka.estimates import Estimates
 from fishframe_builtin.estimators.kafka.forecast import Forecast, planned_catches
 from fishframe_builtin.estimators.kafka.history import FEWEST_OBSERVATIONS, HORIZON, History
@@ -30,14 +31,16 @@ def notes(objective: Objective, reported_share: float) -> Iterator[str]:
             "catchability. If a steady share of the catch goes unreported, the stock is larger "
             "by as much, and these data cannot show it."
         )
-    last = history.cells.years[-1]
-    assumed = range(last + 1 - options.young_cohorts, last + 1 + HORIZON)
+    years = history.cells.years
+    assumed = range(years[0] + objective.known_cohorts, years[-1] + 1 + HORIZON)
     yield f"The recruits of {spans(assumed)} are assumed, from the trend of the cohorts before."
     yield (
         "Each year's total is filtered: later indices reach it only through the parameters. Its "
-        "age composition is the cohort analysis's. The intervals take the catch at age, "
-        "`catch_timing` and any parameter that is fixed or given as right."
+        "age composition is the cohort analysis's. The intervals take the catch at age, and any "
+        "value that is fixed or given, as right."
     )
+    if objective.assumes_f_ratio:
+        yield f"Age {history.cells.ages[-1]} is taken to be fished as hard as the age below."
     if options.loss != "likelihood":
         yield (
             f"The loss '{options.loss}' finds only the ratios of the noise levels. For the "
@@ -52,20 +55,13 @@ def data_doubts(stock: xr.Dataset, history: History) -> Iterator[str]:
     closed = history.catch.sum(axis=1) == 0
     if closed.any():
         yield (
-            f"Nothing was caught in {spans(cells.years[closed])}. Cohorts whose last age or last "
-            "year falls there are sized from their earlier catches."
+            f"Nothing was caught in {spans(cells.years[closed])}. Cohorts that end or begin "
+            "there are sized from their earlier catches, or from the trend of recruits."
         )
     if (zeros := (cells.tables["catch"] == 0) & ~closed[:, None]).any():
         yield (
             f"The catch is zero at {cells.describe(zeros)}. In the last year and at the oldest "
             "ages, such a cohort is sized from its earlier catches."
-        )
-    oldest, before = history.catch[1:, -1], history.catch[:-1, -2]
-    if not history.plus_group and 3 * (grown := np.sum(oldest > before)) > len(oldest):
-        yield (
-            f"Age {cells.ages[-1]} looks like a plus group: its catch outnumbers that of its own "
-            f"cohort a year earlier in {grown} of {len(oldest)} years. If it is one, set "
-            "`plus_group = true`, or the stock may come out many times too large."
         )
     years, index = stock["year"].values, stock["index"].transpose("source", "year").values
     for name, values, count in zip(history.sources, index, history.observations, strict=True):
@@ -84,13 +80,30 @@ def data_doubts(stock: xr.Dataset, history: History) -> Iterator[str]:
         yield f"No index covers the last {unseen} years, so they rest on the terminal rule alone."
 
 
+def edge_doubts(objective: Objective, estimates: Estimates) -> Iterator[str]:
+    history, options = objective.history, objective.options
+    cells, sound = history.cells, objective.sound_age
+    if estimates.lifted.any():
+        yield (
+            f"The indices leave too few fish for the catch at {cells.describe(estimates.lifted)}. "
+            "The numbers there are raised to the fewest that can give it."
+        )
+    if options.terminal == "recent" and abs(objective.jump) > TWOFOLD:
+        yield (
+            f"The catch of {cells.years[history.fished_years - 1]} is {np.exp(objective.jump):.2g} "
+            "times that of the years before. Much of so sharp a change is put down to the fishery, "
+            "not to the stock. Check that this year's catch is complete."
+        )
+    if options.terminal == "recent" and not history.plus_group and sound < len(cells.ages) - 2:
+        yield (
+            f"The catch is ragged after age {cells.ages[sound] + 1}, so the oldest age takes the "
+            f"pooled F of ages {spans(cells.ages[sound:-1])}. Compare a plus group at age "
+            f"{cells.ages[sound] + 1}, with `ages` and `plus_group = true`."
+        )
+
+
 def fit_doubts(objective: Objective, fit: Fit, reported_share: float) -> Iterator[str]:
     history, free = objective.history, np.array(fit.parameters.names)[fit.parameters.free]
-    if objective.n_parameters >= (count := history.observations.sum()):
-        yield (
-            f"The model has {objective.n_parameters} parameters for {count} observations, so "
-            "neither its estimates nor its intervals mean much. Fix some of them."
-        )
     ends = [value for value in fit.details["starts"] if value is not None]
     agreeing = sum(value < fit.objective + _SAME_OPTIMUM for value in ends)
     if 2 * agreeing < len(ends):
@@ -118,22 +131,6 @@ def fit_doubts(objective: Objective, fit: Fit, reported_share: float) -> Iterato
         yield (
             f"The known catchabilities imply that {reported_share:.0%} of the catch was reported, "
             "which is hard to believe. Check them, and the units of the catch and the indices."
-        )
-
-
-def scale_doubts(history: History, estimates: Estimates) -> Iterator[str]:
-    typical = np.median(estimates.fishing_mortality.max(axis=1))
-    if not history.absolute_sources and typical < 0.02:
-        yield (
-            f"The fit has next to no fishing (F of about {typical:.1g}). The catch then says "
-            "nothing of the size of the stock, which may be many times too large. Do not use it."
-        )
-    usual, last = np.median(estimates.raising), estimates.raising[-1]
-    if not 0.5 < last / usual < 2:
-        yield (
-            f"The indices put the last year's stock at {last:.2g} times the cohort analysis's, "
-            f"against {usual:.2g} times in a usual year. Unless reporting changed that much, the "
-            "last years' ages, biomass and F are wrong, by more than their intervals show."
         )
 
 

@@ -1,0 +1,18 @@
+"""The alarms that any estimator's result can raise, from the variables that all results share.
+
+They run after every fit, refits included, so they work on plain arrays.
+"""
+
+import numpy as np
+import xarray as xr
+
+from fishframe.review.checks.catch import overcaught, unset_scale
+from fishframe.review.checks.indices import contradicted
+from fishframe.review.checks.plus_group import wrong_plus_group
+
+
+@np.errstate(all="ignore")  # a missing value fails every comparison, and so raises no alarm
+def common_alarms(stock: xr.Dataset, result: xr.Dataset) -> list[str]:
+    """A likely cause comes before its effects."""
+    checks = (wrong_plus_group, unset_scale, overcaught, contradicted)
+    return [alarm for check in checks for alarm in check(stock, result)]
