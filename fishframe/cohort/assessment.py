@@ -13,7 +13,7 @@ from fishframe.cohort.prediction import observation_series, predict
 from fishframe.cohort.rates import Rates
 from fishframe.cohort.survey import Survey
 from fishframe.cohort.survey_gaps import check_linked
-from fishframe.cohort.warnings import doubts
+from fishframe.cohort.warnings import alarms, doubts
 from fishframe.errors import IncompatibleError
 from fishframe.kinds.estimator import Model
 from fishframe.numerics.arrays import Array
@@ -65,6 +65,7 @@ def assess_cohorts(
             *identified.warnings,
             *_chain_warnings(survey, cohorts, posteriors.stretches, abundance[1]),
         ],
+        alarms=list(alarms(survey, identified)),
         notes=_NOTES,
         variables=own | dict(posteriors.extras(estimator)),
     )

@@ -9,12 +9,22 @@ from fishframe.cohort.survey import Survey
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.text import spans
 
+_SAME_UNITS = (
+    "Check that both have the same units. If the survey is an index, give it as `indices`."
+)
+
+
+def alarms(survey: Survey, identified: Identification) -> Iterator[str]:
+    if np.mean(over := _shares_taken(survey, identified) > 1) > 0.1:
+        count = f"{over.sum()} of {len(over)}"
+        yield f"More fish were caught than the survey found, in {count} cells. {_SAME_UNITS}"
+
 
 def doubts(survey: Survey, identified: Identification) -> Iterator[str]:
     yield from survey.left_out
     yield from _zeros(survey, identified)
-    yield from _mismatched_units(survey, identified)
-    yield from _undeclared_plus_group(survey)
+    if np.quantile(_shares_taken(survey, identified), 0.9) < 0.005:
+        yield f"The catch is seldom even 0.5% of what the survey found. {_SAME_UNITS}"
     yield from _outliers(survey, identified)
     yield from _patterns_by_age(survey, identified)
 
@@ -36,26 +46,9 @@ def _zeros(survey: Survey, identified: Identification) -> Iterator[str]:
         )
 
 
-def _mismatched_units(survey: Survey, identified: Identification) -> Iterator[str]:
+def _shares_taken(survey: Survey, identified: Identification) -> Array:
     taken = survey.log_catch - survey.at_start_of_year(identified.total_mortality)
-    taken = np.exp(taken[np.isfinite(taken)])
-    remedy = "Check that both have the same units. If the survey is an index, give it as `indices`."
-    if np.mean(taken > 1) > 0.1:
-        count = f"{np.sum(taken > 1)} of {len(taken)}"
-        yield f"More fish were caught than the survey found, in {count} cells. {remedy}"
-    elif np.quantile(taken, 0.9) < 0.005:
-        yield f"The catch is seldom even 0.5% of what the survey found. {remedy}"
-
-
-def _undeclared_plus_group(survey: Survey) -> Iterator[str]:
-    growth = survey.log_abundance[1:, -1] - survey.log_abundance[:-1, -2]
-    growth = growth[np.isfinite(growth)]
-    if not survey.plus_group and len(growth) and np.mean(growth > 0) > 0.5:
-        yield (
-            f"Age {survey.cells.ages[-1]} looks like a plus group: it outnumbers its own cohort a "
-            f"year earlier in {np.sum(growth > 0)} of {len(growth)} years. If it is one, set "
-            "`plus_group = true`."
-        )
+    return np.asarray(np.exp(taken[np.isfinite(taken)]))
 
 
 def _outliers(survey: Survey, identified: Identification) -> Iterator[str]:

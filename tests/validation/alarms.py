@@ -28,7 +28,12 @@ def trial(estimator, trouble, seed):
     try:
         result = ff.assess(stock, estimator=estimator)
     except ff.FishframeError as error:
-        return {"estimator": estimator, "trouble": trouble, "wrong": False, "alarms": ["ERR"+str(error)]}
+        return {
+            "estimator": estimator,
+            "trouble": trouble,
+            "wrong": False,
+            "alarms": ["ERR" + str(error)],
+        }
     lower, ratio, upper = (
         (result[f"spawning_biomass{bound}"] / truth).values for bound in ("_lower", "", "_upper")
     )

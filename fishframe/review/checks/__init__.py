@@ -6,6 +6,7 @@ They run after every fit, refits included, so they work on plain arrays.
 import numpy as np
 import xarray as xr
 
+from fishframe.results.schema import CARRIED
 from fishframe.review.checks.catch import overcaught, unset_scale
 from fishframe.review.checks.indices import contradicted
 from fishframe.review.checks.plus_group import wrong_plus_group
@@ -14,5 +15,8 @@ from fishframe.review.checks.plus_group import wrong_plus_group
 @np.errstate(all="ignore")  # a missing value fails every comparison, and so raises no alarm
 def common_alarms(stock: xr.Dataset, result: xr.Dataset) -> list[str]:
     """A likely cause comes before its effects."""
+    carried = (result.variables[name] for name in CARRIED if name in result.variables)
+    if any(table.dims != ("year", "age") for table in carried):  # a plugin's own, by that name
+        return []
     checks = (wrong_plus_group, unset_scale, overcaught, contradicted)
     return [alarm for check in checks for alarm in check(stock, result)]

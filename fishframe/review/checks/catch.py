@@ -41,6 +41,8 @@ def overcaught(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
 def unset_scale(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
     """With no absolute survey, only the dent that the catch makes can tell the stock's size."""
     tables, measure = result.variables, stock_measure(result)
+    if f"{measure}_lower" not in tables:  # only the total numbers must have an interval
+        measure = "total_abundance"
     remedy = (
         "Check the plus group and the oldest ages. Then add survey years, give natural mortality, "
         "or give an index a known `catchability`."
@@ -54,8 +56,8 @@ def unset_scale(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
         if light.any():
             yield (
                 f"The data does not set the size of the stock. In "
-                f"{spans(tables['year'].values[light])} the fit has under {_NEGLIGIBLE:.0%} of any "
-                f"age caught, so the stock may be many times too large. {remedy}"
+                f"{spans(tables['year'].values[light])} the fit has next to no fishing, so the "
+                f"stock may be many times too large. {remedy}"
             )
             return
     lower, upper = (float(tables[measure + bound].values[-1]) for bound in ("_lower", "_upper"))

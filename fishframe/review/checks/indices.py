@@ -1,9 +1,10 @@
 """The estimate against the surveys, computed here from its numbers at age.
 
-An estimator's own residuals would not do: it may have bent its catchabilities, or left a survey out.
+An estimator's own residuals would not do: it may have bent a catchability, or left a survey out.
 """
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 import xarray as xr
@@ -40,13 +41,13 @@ def contradicted(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
     plain = np.full(len(least), _PLAIN_EARLIER)
     plain[-1:] = _PLAIN_LATELY
     if len(starts := np.flatnonzero(abs(least) > np.maximum(plain, _STANDARD_ERRORS * error))):
-        start = starts[-1]
-        names = [name for name, gap in zip(found, gaps[:, start], strict=True) if np.isfinite(gap)]
+        start, gap = starts[-1], least[starts[-1]]
+        names = compress(found, np.isfinite(gaps[:, start]))
         yield (
             f"The surveys contradict the estimate. In {spans(years[start : start + _WINDOW])}, "
-            f"the values of {listing(map(repr, names))} are at least {np.exp(abs(least[start])):.1f} "
-            f"times {'higher' if least[start] > 0 else 'lower'} than it implies. Check the surveys "
-            "and the catch of those years, or try another estimator."
+            f"the values of {listing(map(repr, names))} are at least {np.exp(abs(gap)):.1f} times "
+            f"{'higher' if gap > 0 else 'lower'} than it implies. Check the surveys and the catch "
+            "of those years, or try another estimator."
         )
 
 
@@ -65,7 +66,10 @@ def _log_ratios(stock: xr.Dataset, result: xr.Dataset) -> Iterator[tuple[str, Ar
         present = numbers * np.exp(-stock.attrs["abundance_timing"] * mortality)
         ratios = np.log(data["abundance"].values[rows][:, columns] / present)
         is_absolute = "abundance" in fit["series_type"].values
-        yield "abundance", _mean(ratios if is_absolute else ratios - _mean(ratios, 0), 1, importance)
+        yield (
+            "abundance",
+            _mean(ratios if is_absolute else ratios - _mean(ratios, 0), 1, importance),
+        )
     if "index" not in data:
         return
     keys = ("source", "measures", "timing", "first_age", "last_age")
@@ -103,4 +107,6 @@ def _places(labels: Array, among: Array) -> tuple[np.ndarray, np.ndarray]:
 def _mean(values: Array, axis: int, weights: Array | float = 1.0) -> Array:
     """Of the finite values."""
     known = np.isfinite(values)
-    return np.asarray((np.where(known, values, 0.0) * weights).sum(axis) / (known * weights).sum(axis))
+    return np.asarray(
+        (np.where(known, values, 0.0) * weights).sum(axis) / (known * weights).sum(axis)
+    )

@@ -124,9 +124,9 @@ def test_fixing_parameters_at_their_estimates_keeps_the_objective(options):
 
 
 def test_the_terminal_rate_widens_the_latest_intervals_most():
-    free = fit(relative(), young_cohorts=0, fix={"process_cv": 0.02})
+    free = fit(relative(), catch_timing=0.5, young_cohorts=0, fix={"process_cv": 0.02})
     held = {name.partition(".")[2]: value for name, value in estimates(free).items()}
-    fixed = fit(relative(), young_cohorts=0, fix=held)
+    fixed = fit(relative(), catch_timing=0.5, young_cohorts=0, fix=held)
     added = width(free, "spawning_biomass") - width(fixed, "spawning_biomass")
     assert added[-1] > 0.1
     assert added[-1] > 5 * added[8]

@@ -6,7 +6,7 @@ from fishframe.interfaces import Array
 from fishframe_builtin.estimators.kafka.cohorts import LEVEL_YEARS
 
 TWOFOLD = np.log(2)
-_RAGGED_SHARE = 0.2
+_RAGGED_SHARE, _STEEP_FALL = 0.2, 0.2
 
 
 def with_stand_ins(catch: Array) -> Array:
@@ -27,23 +27,31 @@ def with_stand_ins(catch: Array) -> Array:
 
 
 def oldest_sound_age(catch: Array) -> int:
-    """The place of the oldest age, short of the last, up to which the catch follows its cohorts.
+    """The place of the oldest age, short of the last, whose step to the next age is not ragged.
 
-    An age is ragged if, in over a fifth of the years, its catch is zero or lies twofold from what
-    its cohort's catch a year before suggests. The search stops at the age that is caught most.
+    The search stops at the age that is caught most.
     """
-    fished = catch.any(axis=1)
-    logs = np.ma.log(catch)
-    steps = (logs[1:, 1:] - logs[:-1, :-1])[fished[1:] & fished[:-1]]
+    fished = np.asarray(catch.any(axis=1))
+    years = np.flatnonzero(fished[:-1] & fished[1:])
     place = catch.shape[1] - 2
-    if not steps.count():
-        return place
-    steps -= np.ma.median(steps, axis=0)
-    steps -= np.ma.median(steps, axis=1, keepdims=True)
-    ragged = (abs(steps) > TWOFOLD).filled(True).mean(axis=0) > _RAGGED_SHARE
-    while place > catch.sum(axis=0).argmax() and ragged[place]:
+    while place > catch.sum(axis=0).argmax() and _is_ragged(catch[years], catch[years + 1], place):
         place -= 1
     return int(place)
+
+
+def _is_ragged(before: Array, after: Array, place: int) -> bool:
+    """Whether over a fifth of the cohorts' catches a year later lie twofold from the usual step.
+
+    Where cohorts fall fast, the steps are uneven by nature, and an error in them soon fades.
+    """
+    older, younger = after[:, place + 1], before[:, place]
+    if not younger.any():
+        return True
+    step = older.sum() / younger.sum()
+    effort = after[:, 1:].sum(axis=1) / np.maximum(before[:, :-1].sum(axis=1), 1e-300)
+    expected = step * younger * effort / np.median(effort)
+    strays = (older <= expected / 2) | (older >= 2 * expected)
+    return bool(not 0 < step < _STEEP_FALL and strays.mean() > _RAGGED_SHARE)
 
 
 def last_jump(catch: Array) -> float:

@@ -120,7 +120,7 @@ def _recent_fishing(
 
 @kernel
 def _run_backward(removals: Removals, numbers: Array, first: int, oldest_phi: float) -> None:
-    """Fill the years from `first` to the last but one. A NaN `oldest_phi` follows the ages below."""
+    """Fill the years from `first`, short of the last. A NaN `oldest_phi` follows the ages below."""
     s, u, telling = removals.survival, removals.taken, removals.telling
     oldest = numbers.shape[1] - 1
     for t in range(len(numbers) - 2, first - 1, -1):
@@ -156,6 +156,7 @@ def _shared_odds(survivors: float, below: float, own: float, f_ratio: float) -> 
 
     The plus group of a year later holds survivors = below y + own y', where y' is its own odds.
     """
+    survivors = max(survivors, 1e-12 * below)  # an empty plus group would dwindle to 0 / 0
     odds = survivors / (below + own)
     for _ in range(0 if f_ratio == 1 else _ITERATIONS):
         older = _odds_at(odds, f_ratio)

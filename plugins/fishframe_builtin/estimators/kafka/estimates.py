@@ -12,7 +12,7 @@ class Estimates:
 
     Where an index sets the scale, the cohort analysis falls short of it as the reported catch
     falls short of the true one. `raising` is the factor between them in each year, or else 1.
-    `lifted` marks the cells where that total would leave too few fish for the catch.
+    `lifted` marks the cells where that total would leave fewer fish than were caught.
     """
 
     def __init__(self, objective: Objective, vector: Array, total: Array | None = None) -> None:
@@ -24,7 +24,7 @@ class Estimates:
         # Against a known scale the catch is itself in doubt, so it only has to have existed.
         needed = history.catch if history.absolute_sources else self.removals.taken / MOST_TAKEN
         self.abundance = np.maximum(scaled, np.minimum(needed, found.numbers))
-        self.lifted = self.abundance > scaled
+        self.lifted = scaled < history.catch
         self.raising = correction if history.absolute_sources else np.ones(len(correction))
         taken = self.removals.taken * self.raising[:, None]
         self.share_taken = np.minimum(taken / self.abundance, MOST_TAKEN)

@@ -32,7 +32,7 @@ class Objective:
         _check_young_cohorts(history, options)
         self.history, self.options, self._form = history, options, model.natural_mortality
         terminal = _terminal_parameters(history, options)
-        # The paper's logistic curve gives the oldest age a rate of its own, unless it is a plus group.
+        # The logistic curve gives the oldest age a rate of its own, unless it is a plus group.
         f_ratio = [_F_RATIO] if options.terminal == "recent" or history.plus_group else []
         stated = {*options.fix, *options.start, *options.bounds}
         self.assumes_f_ratio = bool(f_ratio) and _F_RATIO.name not in stated

@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fishframe.interfaces import Array, kernel
-from fishframe_builtin.estimators.kafka.cohorts import Removals, first_years, logistic_analysis, recent_analysis
+from fishframe_builtin.estimators.kafka.cohorts import (
+    Removals,
+    first_years,
+    logistic_analysis,
+    recent_analysis,
+)
 from fishframe_builtin.estimators.kafka.filtering import Dynamics, Track, kalman_filter
 from fishframe_builtin.estimators.kafka.recruits import through_closure, with_assumed_recruits
 

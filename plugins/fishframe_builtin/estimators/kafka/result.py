@@ -15,10 +15,10 @@ from fishframe_builtin.estimators.kafka.reconstruction import Reconstruction
 from fishframe_builtin.estimators.kafka.uncertainty import Uncertainty
 from fishframe_builtin.estimators.kafka.warnings import (
     data_doubts,
+    edge_doubts,
     fit_doubts,
     forecast_doubts,
     notes,
-    edge_doubts,
 )
 
 
