@@ -12,6 +12,7 @@ from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.kinds.distribution import Distribution
 from fishframe.kinds.estimator import Estimator, Model
 from fishframe.kinds.harvest_rule import HarvestRule
+from fishframe.kinds.importer import Imported, Importer
 from fishframe.kinds.label import Label
 from fishframe.kinds.mortality import FishingMortality, Mortality, NaturalMortality
 from fishframe.kinds.noise import Noise
@@ -64,6 +65,8 @@ __all__ = [
     "Fit",
     "Fitted",
     "HarvestRule",
+    "Imported",
+    "Importer",
     "Indices",
     "Input",
     "Job",

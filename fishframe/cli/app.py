@@ -98,6 +98,34 @@ def check(study: StudyFile) -> None:
     check_study(study)
 
 
+@app.command("import")
+def import_(
+    path: Annotated[
+        Path,
+        typer.Argument(
+            metavar="PATH", help="A SAM folder, a VPA folder or its index file, or an ASAP3 file."
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the study.")],
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="SAM's model.cfg, if it is elsewhere.")
+    ] = None,
+    first_age: Annotated[
+        int | None, typer.Option(metavar="N", help="The first age of an ASAP3 file. Default: 1.")
+    ] = None,
+    drop_unsupported: Annotated[
+        bool, typer.Option("--drop-unsupported", help="Do without options that fishframe lacks.")
+    ] = False,
+    importer: Annotated[
+        str | None, typer.Option("--format", metavar="NAME", help="Default: told from the files.")
+    ] = None,
+) -> None:
+    """Write a study from the files of another assessment program."""
+    from fishframe.cli.importing import import_study
+
+    import_study(path, out, importer, drop_unsupported, config=config, first_age=first_age)
+
+
 @app.command()
 def simulate(
     name: Annotated[str, typer.Argument(help="The simulator.")],

@@ -12,6 +12,8 @@ from fishframe.interfaces import API_VERSION
 from fishframe.output.folder import write_new
 from fishframe.text import suggest
 
+_SAMPLES = {"reader": "sample.json", "importer": "assessment.json"}
+
 
 def write_plugin(kind: str, name: str, out: Path | None) -> None:
     kind = kind.replace("_", "-")
@@ -33,7 +35,7 @@ def write_plugin(kind: str, name: str, out: Path | None) -> None:
         "module": module,
         "class_name": name.title().replace("-", "") + base,
         "api": API_VERSION,
-        "sample": ', sample="tests/sample.json"' if kind == "reader" else "",
+        "sample": ', sample="tests/sample.json"' if kind in _SAMPLES else "",
     }
     templates = {
         "pyproject.toml": "pyproject.toml",
@@ -41,7 +43,7 @@ def write_plugin(kind: str, name: str, out: Path | None) -> None:
         f"{module}/__init__.py": "hook.py",
         f"{module}/component.py": f"{kind}.py",
         "tests/test_conformance.py": "tests.py",
-        **({"tests/sample.json": "sample.json"} if kind == "reader" else {}),
+        **({"tests/sample.json": _SAMPLES[kind]} if kind in _SAMPLES else {}),
     }
     folder = files("fishframe.cli") / "templates" / "plugin"
     texts = {

@@ -15,6 +15,7 @@ from fishframe.kinds.component import Component
 from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.kinds.estimator import Estimator, slots_of
 from fishframe.kinds.harvest_rule import HarvestRule
+from fishframe.kinds.importer import Importer
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
@@ -42,6 +43,7 @@ KINDS: dict[str, type[Component]] = {
         Simulator,
         HarvestRule,
         Diagnostic,
+        Importer,
     )
 }
 

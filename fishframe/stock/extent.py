@@ -96,7 +96,9 @@ def _without_padding(
     if not ages[0] < oldest < ages[-1]:
         return ages
     found = f"The catch has no fish at age {spans(ages[ages > oldest])} in any year"
-    if plus_group and settings.ages is None:
+    # A plus group that is labelled but empty is missing, and may well have held fish.
+    lost = catch.plus_group and catch.values.sel(age=catch.values["age"].max()).isnull().all()
+    if plus_group and settings.ages is None and not lost:
         warnings.append(f"{found}. That is taken as padding, and the plus group as {oldest}+.")
         return ages[ages <= oldest]
     warnings.append(

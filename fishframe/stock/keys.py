@@ -18,6 +18,8 @@ def load_tables(settings: DataSettings, folder: Path) -> dict[str, Table]:
         table = tables[key] = load_table(key, settings, folder)
         _check_axes(key, table)
         check_values(key, table.values, table.details["from"])
+        if "_cv" in key.partition(".")[0] and table.values.isnull().all():
+            raise DataError(f"`{key}`: {table.details['from']} has only missing values.")
     return tables
 
 

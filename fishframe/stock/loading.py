@@ -13,6 +13,7 @@ import xarray as xr
 from fishframe import registry
 from fishframe.errors import DataError, explained_by
 from fishframe.kinds.reader import Input, Reader, Table
+from fishframe.stock.other_programs import refuse_assessment
 from fishframe.stock.settings import DataSettings, TableFile
 from fishframe.text import listing, spans
 
@@ -72,6 +73,8 @@ def _locate(key: str, text: str, folder: Path) -> tuple[Path, str | None]:
             path = folder / os.path.expanduser(spelling)  # noqa: PTH111
             if os.path.isfile(path):  # noqa: PTH113
                 return path, sheet
+    if os.path.isdir(folder / text):  # noqa: PTH112
+        refuse_assessment(key, folder / text)
     if any(sign < " " for sign in text):
         raise DataError(
             f"`{key}`: there is no file {text!r}. Between double quotes a backslash begins an "
@@ -93,6 +96,9 @@ def _read(source: Input) -> Table:
         if isinstance(source.content, Path):
             source.check_size(bytes=source.content.stat().st_size)
         reader = _reader_for(source)
+        # The built-in readers would take any text for a table, and blame one of its rows.
+        if reader.priority < 0 and isinstance(source.content, Path):
+            refuse_assessment(source.key, source.content)
         table = reader.read(source)
     except OSError as error:
         raise DataError(f"Cannot read {source}: {error.strerror}.") from None

@@ -54,7 +54,9 @@ def _blocks(numbers: Array, is_plus: bool) -> list[tuple[int, Indices]]:
         if not (0 < last < oldest and len(whole)):
             continue
         empty = np.isnan(numbers[rows[run], last + 1 :]).all()
-        swollen = np.median(shares[run, last]) > max(_SWOLLEN * np.median(whole[:, last]), _RARE)
+        # In most years of the run, since a strong year class swells an age for only one.
+        share = np.quantile(shares[run, last], 0.25, method="lower")
+        swollen = share > max(_SWOLLEN * np.median(whole[:, last]), _RARE)
         at_an_end = run[0] == 0 or run[-1] == len(rows) - 1
         long_block = len(run) >= _BLOCK and (swollen or (empty and is_plus))
         if long_block or (empty and swollen and at_an_end):

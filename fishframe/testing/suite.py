@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from fishframe.errors import PluginError
-from fishframe.interfaces import CohortEstimator, Component, Reader
+from fishframe.interfaces import CohortEstimator, Component
 from fishframe.testing import (
     components,
     diagnostics,
     estimators,
     harvest_rules,
+    importers,
     mortality,
     noise,
     optimisers,
@@ -28,10 +29,13 @@ _BY_KIND: dict[str, tuple[Callable[[Any], None], ...]] = {
     "noise": noise.CHECKS,
     "estimator": estimators.CHECKS,
     "optimiser": optimisers.CHECKS,
-    "reader": (),
     "simulator": simulators.CHECKS,
     "harvest-rule": harvest_rules.CHECKS,
     "diagnostic": diagnostics.CHECKS,
+}
+_ON_A_SAMPLE: dict[str, tuple[Callable[[Any, Path], None], ...]] = {
+    "reader": readers.CHECKS,
+    "importer": importers.CHECKS,
 }
 
 
@@ -40,7 +44,8 @@ def checks(
 ) -> dict[str, Callable[[], None]]:
     """The checks for a component, by name. Each raises `AssertionError` with what is wrong.
 
-    A reader needs a `sample`: a file in its format that holds a table of catch at age.
+    A reader needs a `sample`: a file in its format that holds a table of catch at age. An
+    importer needs one too: the file or folder of an assessment.
     """
     if not isinstance(component, Component):
         raise PluginError(f"{component!r} is no component. Pass an instance, such as `MyNoise()`.")
@@ -49,10 +54,12 @@ def checks(
         check.__name__: partial(check, component)
         for check in (*components.CHECKS, *_BY_KIND.get(component.kind, ()), *own)
     }
-    if isinstance(component, Reader):
+    for check in _ON_A_SAMPLE.get(component.kind, ()):
         if sample is None:
-            raise PluginError("A reader is checked on a file in its format. Pass one as `sample`.")
-        found |= {it.__name__: partial(it, component, Path(sample)) for it in readers.CHECKS}
+            raise PluginError(
+                f"This {component.kind} is checked on a file in its format. Pass one as `sample`."
+            )
+        found[check.__name__] = partial(check, component, Path(sample))
     return found
 
 

@@ -24,7 +24,7 @@ test_conformance = conformance_tests(
             )
         )
         for entry in registry.catalogue().entries
-        if entry.package == "fishframe" and entry.component.kind != "reader"
+        if entry.package == "fishframe" and entry.component.kind not in ("reader", "importer")
     )
 )
 

@@ -151,3 +151,7 @@ def test_a_lost_value_in_xls_is_located(save, write, message):
     book.save(file)
     with pytest.raises(ff.DataError, match=f"row 3, column 3: {message}"):
         read(save(file.getvalue()))
+
+
+def test_the_years_may_be_in_the_last_column(save):
+    assert_array_equal(read(save("3+,2,1,year\n8,45,120,2001\n11,50,95,2002\n")).values, VALUES)

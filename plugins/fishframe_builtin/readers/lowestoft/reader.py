@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fishframe.interfaces import Input, Reader, Table
 from fishframe_builtin.readers.decoding import opening_lines, read_lines
-from fishframe_builtin.readers.lowestoft.lines import significant
+from fishframe_builtin.readers.lowestoft.lines import Line, significant
 from fishframe_builtin.readers.lowestoft.matrix import matrix_header, read_matrix
 from fishframe_builtin.readers.lowestoft.survey import fleet_headers, read_survey
 from fishframe_builtin.readers.reading import Reading
@@ -21,7 +21,7 @@ class LowestoftReader(Reader):
     def can_read(self, given: Input) -> bool:
         if not isinstance(given.content, Path):
             return False
-        lines = significant(opening_lines(given.content, given.encoding)[: 4 * _OPENING])[:_OPENING]
+        lines = _opening(given.content, given.encoding)
         return matrix_header(lines) is not None or bool(fleet_headers(lines))
 
     def read(self, given: Input) -> Table:
@@ -33,3 +33,11 @@ class LowestoftReader(Reader):
         if start is None:
             raise reading.error("", "there is no Lowestoft header of years, ages and format code.")
         return read_matrix(lines[start:], reading)
+
+
+def holds_surveys(path: Path) -> bool:
+    return bool(fleet_headers(_opening(path)))
+
+
+def _opening(path: Path, encoding: str | None = None) -> list[Line]:
+    return significant(opening_lines(path, encoding)[: 4 * _OPENING])[:_OPENING]

@@ -97,7 +97,8 @@ def _read_under(row: Row, body: Sequence[Row], data: list[Row], reading: Reading
     named = _named_columns(header, data)
     first = min(filled(below)[0].column for below in data)
     corner = named.get("year") or named.get("age") or cell_at(header, first)
-    labels = without_summaries(filled(header[corner.column :]))
+    before, after = filled(header[: corner.column - 1]), filled(header[corner.column :])
+    labels = without_summaries(after or (before if named else []))
     if (corner.text and is_value(corner.value)) or _is_title(corner, labels, body, data):
         return None
     if "year" in named and len(named) > 1:

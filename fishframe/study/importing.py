@@ -1,0 +1,114 @@
+"""From another program's files to a folder with a study that is ready to run."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fishframe import registry
+from fishframe.errors import ConfigError, DataError, IncompatibleError
+from fishframe.kinds.importer import Imported, Importer
+from fishframe.kinds.settings import Settings, summary
+from fishframe.output.study_file import comment, toml_lines
+from fishframe.output.tables import to_csv
+from fishframe.stock import DataSettings, assemble
+from fishframe.stock.other_programs import importers_for
+from fishframe.text import listing
+
+STUDY_FILE = "study.toml"
+
+
+def convert(path: Path, name: str | None = None, **options: Any) -> Imported:
+    """What the importer of that `name`, or the one that knows the format, makes of `path`."""
+    try:
+        if not path.exists():
+            raise DataError(f"There is no file or folder {path}.")
+        importer: type[Importer] = registry.find("importer", name or _format_of(path))
+        for option in sorted(options.keys() - importer.model_fields):
+            flag = f"--{option.replace('_', '-')}"
+            raise ConfigError(f"{flag} does not apply to the format '{importer.name}'. Remove it.")
+        imported = importer(**options).convert(path)
+    except OSError as error:
+        raise DataError(f"Cannot read {error.filename or path}: {error.strerror}.") from None
+    # Now, while any fault can still be shown in the user's own file.
+    assemble(DataSettings(**imported.data), Path())
+    return imported
+
+
+def _format_of(path: Path) -> str:
+    found = [importer.name for importer in importers_for(path)]
+    if len(found) > 1:
+        raise DataError(f"{path} fits several formats: {listing(found)}. Choose one with --format.")
+    if not found:
+        known = sorted({entry.component.name for entry in registry.entries("importer")})
+        formats = " ".join(
+            f"'{name}': {summary(registry.find('importer', name))}" for name in known
+        )
+        raise DataError(f"{path} is in no format that can be imported. The formats are {formats}")
+    return found[0]
+
+
+def refuse_unsupported(imported: Imported) -> None:
+    if imported.unsupported:
+        options = "; ".join(f"{name} ({meaning})" for name, meaning in imported.unsupported.items())
+        raise IncompatibleError(
+            f"This assessment uses what fishframe does not have: {options}. To import it without "
+            "that, add --drop-unsupported. Its estimates will then differ."
+        )
+
+
+def dropped(imported: Imported) -> list[str]:
+    return [f"{name}: {meaning}." for name, meaning in imported.unsupported.items()]
+
+
+def study_files(imported: Imported, origin: str) -> dict[str, bytes]:
+    """The study file and its tables, by their paths."""
+    files: dict[str, bytes] = {}
+    data = {key: _stored(value, key, files) for key, value in imported.data.items()}
+    lines = comment(f"Imported from {origin}.")
+    for heading, notes in (
+        (
+            "DROPPED, as fishframe does not have them. This is not the same model:",
+            dropped(imported),
+        ),
+        ("Assumed or left out:", imported.notes),
+    ):
+        if notes:
+            lines += ["#", *comment(heading), *(row for it in notes for row in comment(it, "- "))]
+    study = {"title": imported.title, "data": data, "model": imported.model}
+    lines += ["", *toml_lines(study, _meanings(imported.model))]
+    return {STUDY_FILE: "\n".join([*lines, ""]).encode(errors="replace"), **files}
+
+
+def _stored(value: object, stem: str, files: dict[str, bytes]) -> object:
+    """The value with each table put among `files`, and replaced by its path there."""
+    if isinstance(value, Mapping):
+        return {key: _stored(item, f"{stem}_{key}", files) for key, item in value.items()}
+    if isinstance(value, Path):
+        stem, suffix, content = value.stem, value.suffix, value.read_bytes()
+    elif isinstance(value, pd.DataFrame | pd.Series):
+        rounded = pd.DataFrame(value).map(lambda number: float(f"{number:.12g}"))
+        suffix, content = ".csv", to_csv(rounded)
+    else:
+        return value
+    # Names that are safe on any system, and distinct where case is ignored.
+    stem, suffix = (re.sub(r"[^a-z0-9.-]+", "_", part.lower())[:60] for part in (stem, suffix))
+    path, copy = f"data/{stem}{suffix}", 1
+    while files.setdefault(path, content) != content:
+        copy += 1
+        path = f"data/{stem}_{copy}{suffix}"
+    return path
+
+
+def _meanings(model: Mapping[str, Any]) -> dict[tuple[str, ...], str]:
+    """The first sentence that documents each key of `[data]` and each option of the estimator."""
+    documented: dict[tuple[str, ...], type[Settings]] = {("data",): DataSettings}
+    if isinstance(estimator := model.get("estimator"), Mapping):
+        documented["model", "estimator"] = registry.find("estimator", estimator["use"])
+    return {
+        (*keys, name): re.split(r"(?<=\.)\s", " ".join((field.description or "").split()))[0]
+        for keys, settings in documented.items()
+        for name, field in settings.model_fields.items()
+    }

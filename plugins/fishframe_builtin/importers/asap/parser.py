@@ -1,0 +1,216 @@
+"""The parts of an ASAP3 file that are data. Ages are counted as there, from 1."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count, dropwhile
+from pathlib import Path
+
+import numpy as np
+
+from fishframe import DataError
+from fishframe.interfaces import Array
+from fishframe_builtin.importers.asap.numbers import Numbers
+from fishframe_builtin.importers.files import text_of
+
+BIOMASS, NUMBERS = 1, 2
+_BY_AGE = 1
+_OTHER_SELECTIVITY_ROWS = 6
+"""After a row for each age come those of the logistic and the double logistic."""
+_ANY = 10**6
+
+
+@dataclass(frozen=True, eq=False)
+class Removals:
+    """The landings or the discards of one fleet."""
+
+    name: str
+    landed: bool
+    proportions: Array
+    total: Array
+    """By weight."""
+    weights: Array
+    ages: range
+    cv: Array | None
+    sample_size: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    name: str
+    used: bool
+    total: Array
+    total_units: int
+    cv: Array
+    proportions: Array | None
+    proportion_units: int
+    sample_size: Array
+    weights: Array
+    month: float
+    """Or -1, for the mean over the year."""
+    ages: range
+    unselected: set[int]
+    """The ages at which its selectivity is fixed at zero."""
+
+
+@dataclass(frozen=True, eq=False)
+class AsapFile:
+    title: str
+    years: range
+    natural_mortality: Array
+    maturity: Array
+    maturity_is_fecundity: bool
+    spawning_time: float
+    spawning_weights: Array
+    mean_f_ages: tuple[int, int]
+    mean_f_is_weighted: bool
+    removals: list[Removals]
+    indices: list[Index]
+
+
+def parse(path: Path) -> AsapFile:
+    lines, reading = text_of(path)
+    numbers = Numbers(lines, reading)
+    [n_years] = numbers.whole("the number of years", 1, 1, _ANY)
+    [first_year] = numbers.whole("the first year", 1, 0, 9999)
+    [n_ages] = numbers.whole("the number of ages", 1, 1, _ANY)
+    [n_fleets] = numbers.whole("the number of fleets", 1, 1, _ANY)
+    [n_blocks] = numbers.whole("the number of selectivity blocks", 1, 1, _ANY)
+    [n_indices] = numbers.whole("the number of indices", 1, 0, _ANY)
+    reading.given.check_size(years=n_years, ages=n_ages, sources=max(n_fleets, n_indices))
+    years = range(first_year, first_year + n_years)
+    natural_mortality = numbers.table("natural mortality", n_years, n_ages)
+    [fecundity] = numbers.whole("the fecundity option", 1, 0, 1)
+    [spawning_time] = numbers.take("the time of spawning", 1)
+    maturity = numbers.table("maturity", n_years, n_ages)
+    [n_matrices] = numbers.whole("the number of weight matrices", 1, 1, _ANY)
+    matrices = numbers.table("the weights", n_matrices, n_years, n_ages)
+    pointers = numbers.whole("a pointer to weights", 2 * n_fleets + 4, 1, n_matrices)
+    weights = [matrices[pointer - 1] for pointer in pointers]
+    numbers.take("the selectivity blocks", n_fleets * n_years + n_blocks)
+    numbers.table("the selectivities", n_blocks, n_ages + _OTHER_SELECTIVITY_ROWS, 4)
+    fleet_ages = _age_ranges(numbers, "a fleet", n_fleets, n_ages)
+    [f_ages] = _age_ranges(numbers, "average F", 1, n_ages)
+    [f_option] = numbers.whole("the option for average F", 1, 1, 3)
+    numbers.take("the release mortalities", 1 + n_fleets)
+    caught = numbers.table("the catch", 2, n_fleets, n_years, n_ages + 1)
+    numbers.table("the release proportions", n_fleets, n_years, n_ages)
+    indices = _indices(numbers, _names(lines, "survey", "Index", n_indices), years, matrices)
+    cvs, sample_sizes = _catch_precision(numbers, years, n_ages, n_fleets, n_indices)
+    removals = [
+        Removals(
+            name=f"{name} (discards)" if kind else name,
+            landed=not kind,
+            proportions=caught[kind, fleet, :, :-1],
+            total=caught[kind, fleet, :, -1],
+            weights=weights[2 * fleet + kind],
+            ages=fleet_ages[fleet],
+            cv=None if cvs is None else cvs[kind, :, fleet],
+            sample_size=None if sample_sizes is None else sample_sizes[kind, :, fleet],
+        )
+        for fleet, name in enumerate(_names(lines, "fleet", "Fleet", n_fleets))
+        for kind in (0, 1)
+    ]
+    return AsapFile(
+        title=_title(lines) or path.stem,
+        years=years,
+        natural_mortality=natural_mortality,
+        maturity=maturity,
+        maturity_is_fecundity=bool(fecundity),
+        spawning_time=float(spawning_time),
+        spawning_weights=weights[-2],
+        mean_f_ages=(f_ages[0], f_ages[-1]),
+        mean_f_is_weighted=f_option != 1,
+        removals=removals,
+        indices=indices,
+    )
+
+
+def _age_ranges(numbers: Numbers, owner: str, count: int, n_ages: int) -> list[range]:
+    starts = numbers.whole(f"the start age of {owner}", count, 1, n_ages)
+    ends = numbers.whole(f"the end age of {owner}", count, 1, n_ages)
+    ranges = [range(start, end + 1) for start, end in zip(starts, ends, strict=True)]
+    if not all(ranges):
+        raise numbers.reading.error(numbers.place, f"the ages of {owner} end before they start.")
+    return ranges
+
+
+def _indices(numbers: Numbers, names: Sequence[str], years: range, matrices: Array) -> list[Index]:
+    n, n_ages = len(names), matrices.shape[-1]
+    total_units = numbers.whole("the unit of an index", n, BIOMASS, NUMBERS)
+    proportion_units = numbers.whole("the unit of an index's proportions", n, 0, NUMBERS)
+    pointers = numbers.whole("a pointer to an index's weights", n, 1, len(matrices))
+    months = numbers.take("the months of the indices", n)
+    if ((months != -1) & ((months < 1) | (months > 13))).any():
+        raise numbers.reading.error(numbers.place, "an index's month must be from 1 to 13, or -1.")
+    links, options = numbers.take("the selectivities of the indices", 2 * n).reshape(2, n)
+    ages = _age_ranges(numbers, "an index", n, n_ages)
+    has_proportions = numbers.whole("the flag for an index's proportions", n, 0, 1)
+    used = numbers.whole("the flag for an index's use", n, 0, 1)
+    selectivity = numbers.table("the selectivities", n, n_ages + _OTHER_SELECTIVITY_ROWS, 4)
+    fixed_at_zero = (selectivity[:, :n_ages, 0] == 0) & (selectivity[:, :n_ages, 1] < 0)
+    fixed_at_zero &= ((links < 0) & (options == _BY_AGE))[:, None]
+    indices = []
+    for i, name in enumerate(names):
+        rows = numbers.table(f"the index '{name}'", len(years), n_ages + 4)
+        # These years are the proof that every number before them was taken for what it is.
+        if not np.array_equal(rows[:, 0], years):
+            raise numbers.reading.error(
+                numbers.place,
+                f"the rows of the index '{name}', which end here, must begin with the years "
+                f"{years[0]}-{years[-1]}. Correct them, or a missing or spare number above.",
+            )
+        indices.append(
+            Index(
+                name=name,
+                used=bool(used[i]),
+                total=rows[:, 1],
+                total_units=total_units[i],
+                cv=rows[:, 2],
+                proportions=rows[:, 3:-1] if has_proportions[i] else None,
+                proportion_units=proportion_units[i],
+                sample_size=rows[:, -1],
+                weights=matrices[pointers[i] - 1],
+                month=float(months[i]),
+                ages=ages[i],
+                unselected={int(age) + 1 for age in np.flatnonzero(fixed_at_zero[i])},
+            )
+        )
+    return indices
+
+
+def _catch_precision(
+    numbers: Numbers, years: range, n_ages: int, n_fleets: int, n_indices: int
+) -> tuple[Array, Array] | tuple[None, None]:
+    """CVs and sample sizes on (kind, year, fleet), if the settings around them are whole."""
+    try:
+        numbers.take("the phases and lambdas", 8 + len(years) + n_indices + 2 * n_fleets)
+        cvs = numbers.table("the CVs of the catch", 2, len(years), n_fleets)
+        sample_sizes = numbers.table("the sample sizes", 2, len(years), n_fleets)
+        numbers.take("the priors and guesses", 6 * n_fleets + 5 * n_indices + n_ages + 14)
+        numbers.whole("the last year of the projection", 1, years[0], years[-1] + 1000)
+    except DataError:
+        return None, None
+    return cvs, sample_sizes
+
+
+def _title(lines: Sequence[str]) -> str:
+    second = lines[1].strip() if len(lines) > 1 and "ASAP" in lines[0].upper() else ""
+    is_title = second.startswith("#") and "number of years" not in second.lower()
+    return second.lstrip("# ") if is_title else ""
+
+
+def _names(lines: Sequence[str], kind: str, default: str, number: int) -> list[str]:
+    """The names at the file's end, as `#$name` or bare. They are told apart by a count."""
+    heading = re.compile(rf"\s*#\s*{kind} names", re.IGNORECASE)
+    found = []
+    for line in [line.strip() for line in dropwhile(lambda x: not heading.match(x), lines)][1:]:
+        if line.startswith("#") and not line.startswith("#$"):
+            break
+        found += [" ".join(line.removeprefix("#$").split())] * bool(line)
+    names = ["file"]  # as the name of a source, this would be taken for a key
+    for place in range(number):
+        name = (len(found) == number and found[place]) or f"{default} {place + 1}"
+        spellings = (f"{name} ({copy})" if copy > 1 else name for copy in count(1))
+        names.append(next(spelling for spelling in spellings if spelling not in names))
+    return names[1:]

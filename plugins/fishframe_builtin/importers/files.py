@@ -1,0 +1,88 @@
+"""The files in another program's folder."""
+
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from fishframe import DataError
+from fishframe.interfaces import Input, Table
+from fishframe_builtin.readers.decoding import read_lines
+from fishframe_builtin.readers.lowestoft import LowestoftReader
+from fishframe_builtin.readers.reading import Reading
+
+_MOST_NAMES = 60
+
+
+def entries(folder: Path) -> list[Path]:
+    """What a folder shows, in order. It is empty if it is absent or cannot be opened."""
+    try:
+        return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except (OSError, ValueError):
+        return []
+
+
+def files_in(folder: Path) -> list[Path]:
+    return [path for path in entries(folder) if path.is_file()]
+
+
+def subfolder(folder: Path, name: str) -> Path:
+    """Folders that come from Windows have their names in any case."""
+    return next((path for path in entries(folder) if path.name.lower() == name), folder / name)
+
+
+def text_of(path: Path) -> tuple[list[str], Reading]:
+    """The lines of a text file, and the means to report on it."""
+    reading = Reading(_checked(path, "import"))
+    return read_lines(reading), reading
+
+
+def read_matrix(path: Path) -> Table:
+    table = LowestoftReader().read(_checked(path, "import"))
+    if "source" in table.values.dims:
+        raise DataError(f"{path} holds surveys, where a table of years and ages is expected.")
+    return table
+
+
+def read_surveys(path: Path) -> Table:
+    table = LowestoftReader().read(_checked(path, "indices"))
+    if "source" not in table.values.dims:
+        raise DataError(f"{path} is not a survey file: it has no fleet with a name and a header.")
+    return table
+
+
+def _checked(path: Path, key: str) -> Input:
+    given = Input(key, path)
+    given.check_size(bytes=path.stat().st_size)
+    return given
+
+
+def catch_at_age(path: Path) -> xr.DataArray:
+    catch = read_matrix(path).values
+    if catch.dims != ("year", "age") or not np.any(catch.values > 0):
+        raise DataError(f"{path} must hold a catch above zero, with a row for each year.")
+    return catch
+
+
+def lacking(data: Collection[str]) -> list[str]:
+    """A note for each table that most assessments have, and this one does not."""
+    effects = {
+        "natural_mortality": "it is estimated",
+        "maturity": "there is no spawning biomass",
+        "stock_weight": "any weights of the catch stand in",
+        "f_before_spawning": "it is taken as 0",
+        "m_before_spawning": "it is taken as 0",
+    }
+    return [f"No file gives `{key}`, so {it}." for key, it in effects.items() if key not in data]
+
+
+def unread(folders: Iterable[Path], read: Collection[Path], root: Path) -> list[str]:
+    """A note of the files in these folders that played no part, if there are any."""
+    paths = {path for folder in folders for path in files_in(folder)} - set(read)
+    names = [
+        path.relative_to(root).as_posix() if path.is_relative_to(root) else path.name
+        for path in sorted(paths)
+    ]
+    more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
+    return [f"Not read: {', '.join(names[:_MOST_NAMES])}{more}."] if names else []

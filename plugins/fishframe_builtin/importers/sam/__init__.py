@@ -1,0 +1,5 @@
+"""SAM and stockassessment.org."""
+
+from fishframe_builtin.importers.sam.importer import SamImporter
+
+__all__ = ["SamImporter"]

@@ -1,0 +1,62 @@
+"""From SAM's keys, where equal numbers share a parameter, to groups of ages by name."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from fishframe.interfaces import spans
+
+Keys = Mapping[int, int]
+"""The key of each age."""
+
+
+def label(numbers: Iterable[int]) -> str:
+    return spans(numbers, most=None).replace(" ", "")
+
+
+def pairs_label(younger_ages: Iterable[int]) -> str:
+    """The neighbours 2-3 and 3-4 are `2-4`."""
+    runs = ([int(age) for age in run.split("-")] for run in label(younger_ages).split(","))
+    return ",".join(f"{run[0]}-{run[-1] + 1}" for run in runs)
+
+
+def partition(keys: Keys) -> list[list[int]]:
+    """The ages of each key, in the order of the keys."""
+    return [[age for age in keys if keys[age] == key] for key in sorted(set(keys.values()))]
+
+
+def oldest_two_share(ages: Sequence[int]) -> list[list[int]]:
+    return [*([age] for age in ages[:-2]), list(ages[-2:])]
+
+
+def groups(ages: list[list[int]]) -> str | list[str]:
+    """Groups that cover all the ages in use, as briefly as they can be written."""
+    if len(ages) == 1:
+        return "all"
+    if all(len(group) == 1 for group in ages) and ages == sorted(ages):
+        return "each"
+    return [label(group) for group in ages]
+
+
+class Sharing:
+    """One kind of parameter, by the owners that have keys for it: fleets, or survival."""
+
+    def __init__(self, owners: Mapping[str, Keys]) -> None:
+        self._owners = owners
+        uses = Counter(key for keys in owners.values() for key in set(keys.values()))
+        self._shared = sorted(key for key, count in uses.items() if count > 1)
+
+    def own(self, owner: str) -> list[list[int]]:
+        """The groups of ages whose parameter no other owner uses."""
+        keys = self._owners.get(owner, {})
+        return sorted(partition({a: key for a, key in keys.items() if key not in self._shared}))
+
+    def shared(self, stem: str, name: Callable[[str, list[int]], str]) -> dict[str, dict[str, str]]:
+        """For each key that several owners use, the ages at which each does, by `name`."""
+        return {
+            f"{stem}{number}": {
+                owner: name(owner, [age for age in keys if keys[age] == key])
+                for owner, keys in self._owners.items()
+                if key in keys.values()
+            }
+            for number, key in enumerate(self._shared, 1)
+        }

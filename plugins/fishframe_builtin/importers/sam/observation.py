@@ -1,0 +1,123 @@
+"""The options for catchability, the sds, and correlation over age."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fishframe.interfaces import spans
+from fishframe_builtin.importers.sam.config import NONE
+from fishframe_builtin.importers.sam.fleets import Survey, Translation
+from fishframe_builtin.importers.sam.groups import (
+    Keys,
+    Sharing,
+    groups,
+    label,
+    oldest_two_share,
+    pairs_label,
+)
+
+
+def observation_options(
+    sam: Translation, fished: list[int], surveys: Sequence[Survey]
+) -> dict[str, Any]:
+    """A fleet's own groups are of the ages that it shares with no other."""
+    fleets = [Survey("catch", 0, fished, True, {}), *surveys]
+    catchability = Sharing({it.name: _catchability(sam, it) for it in surveys})
+    powers = Sharing({it.name: _in_use(sam.keys("keyQpow", it.row), it) for it in surveys})
+    sds = Sharing({it.name: _sds(sam, it) for it in fleets})
+    correlations = Sharing({it.name: _correlations(sam, it) for it in fleets})
+    process = Sharing(_process_sds(sam))
+    ageless = {it.name for it in surveys if not it.has_ages}
+
+    def ages_of(owner: str, ages: list[int]) -> str:
+        return "all" if owner in ageless else label(ages)
+
+    def own_options(name: str) -> dict[str, Any]:
+        own_powers = [ages_of(name, ages) for ages in powers.own(name)]
+        return _given(
+            catchability_groups=_unless_default(catchability.own(name)),
+            sd_groups=_unless_one(sds.own(name)),
+            power_groups="all" if own_powers == ["all"] else own_powers,
+            correlation_groups=list(map(pairs_label, correlations.own(name))),
+        )
+
+    return _given(
+        survival_sd_groups=_unless_one(process.own("survival")),
+        catch_sd_groups=_unless_one(sds.own("catch")),
+        catch_correlation_groups=list(map(pairs_label, correlations.own("catch"))),
+        surveys={it.name: options for it in surveys if (options := own_options(it.name))},
+        shared_catchability=catchability.shared("q", ages_of),
+        shared_power=powers.shared("power", ages_of),
+        shared_sd=sds.shared("sd", ages_of) | process.shared("process", ages_of),
+        shared_correlation=correlations.shared("rho", lambda _, ages: pairs_label(ages)),
+    )
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value}
+
+
+def _unless_one(ages: list[list[int]]) -> str | list[str] | None:
+    return groups(ages) if len(ages) > 1 else None
+
+
+def _unless_default(ages: list[list[int]]) -> str | list[str] | None:
+    default = oldest_two_share(sorted(age for group in ages for age in group))
+    return groups(ages) if ages and ages != default else None
+
+
+def _in_use(keys: Keys | None, fleet: Survey) -> Keys:
+    return {age: key for age, key in (keys or {}).items() if age in fleet.ages}
+
+
+def _catchability(sam: Translation, survey: Survey) -> Keys:
+    """Without a key, SAM holds the catchability at 1."""
+    keys = sam.keys("keyLogFpar", survey.row)
+    own = _in_use(keys, survey)
+    if keys is not None and not own:
+        survey.settings["catchability"] = 1.0
+    elif own and (lacking := set(survey.ages) - set(own)):
+        meaning = f"a catchability of 1 for '{survey.name}' at age {spans(lacking)} alone"
+        sam.unsupported["keyLogFpar"] = meaning
+        return {}
+    return own
+
+
+def _sds(sam: Translation, fleet: Survey) -> Keys:
+    keys = sam.keys("keyVarObs", fleet.row)
+    if keys is not None and (lacking := set(fleet.ages) - set(keys)):
+        raise sam.config.error("keyVarObs", f"'{fleet.name}' has no key at age {spans(lacking)}.")
+    return _in_use(keys, fleet)
+
+
+def _process_sds(sam: Translation) -> dict[str, Keys]:
+    keys = sam.config.integers("keyVarLogN", len(sam.ages))
+    if NONE in keys:
+        raise sam.config.error("keyVarLogN", "each age needs a key.")
+    by_age = list(zip(sam.ages, keys, strict=False))
+    return {"recruitment": dict(by_age[:1]), "survival": dict(by_age[1:])}
+
+
+def _correlations(sam: Translation, fleet: Survey) -> Keys:
+    """The key of each pair of neighbours, under the younger age."""
+    structures = sam.config.words("obsCorStruct") or ["ID"] * sam.n_fleets
+    if len(structures) != sam.n_fleets or not set(structures) <= {"ID", "AR", "US"}:
+        raise sam.config.error(
+            "obsCorStruct", f"it needs one of ID, AR and US for each of {sam.n_fleets} fleets."
+        )
+    structure, pairs = structures[fleet.row], range(fleet.ages[0], fleet.ages[-1])
+    if structure == "ID" or not pairs:
+        return {}
+    if structure == "US":
+        sam.unsupported["obsCorStruct = US"] = "a free correlation for each pair of ages"
+        return {}
+    keys = sam.keys("keyCorObs", fleet.row, pairs=True) or {}
+    if lacking := set(pairs) - set(keys):
+        raise sam.config.error(
+            "keyCorObs", f"'{fleet.name}' is AR, but has no key for ages {pairs_label(lacking)}."
+        )
+    # As a group, the pairs 1-2 and 3-4 would take in 2-3.
+    if any(keys[age] == keys[age + 2] != keys[age + 1] for age in pairs[:-2]):
+        meaning = f"one correlation on both sides of another, in '{fleet.name}'"
+        sam.unsupported["keyCorObs"] = meaning
+        return {}
+    return {age: keys[age] for age in pairs}

@@ -1,0 +1,85 @@
+"""Real assessments, imported and run as a user would."""
+
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import fishframe as ff
+from fishframe.cli.importing import import_study
+from fishframe.study.plan import plan, read_data
+from tests.real_data import DATA, needs_data
+
+pytestmark = needs_data
+
+FITS = pd.read_csv(DATA / "sam" / "fits.csv").to_dict("records") if DATA.is_dir() else []
+REFUSED = {
+    ("north-sea-cod", "f-compound"): "corFlag",
+    ("north-sea-cod", "unstructured"): "US",
+    ("north-sea-cod", "t-mixture"): "fracMixF.*fracMixN.*fracMixObs",
+    ("north-sea-herring", "own"): "corFlag",
+    ("arctic-haddock", "own"): "predVarObsLink",
+}
+OTHERS = sorted([*DATA.glob("vpa-suite/*"), *DATA.glob("asap3/*")])
+
+
+def fitted(study):
+    planned = plan(study, *read_data(study))
+    return planned.stock, ff.assess(planned.stock, **planned.models["model"].components)
+
+
+@pytest.mark.parametrize("fit", FITS, ids=lambda fit: f"{fit['stock']}-{fit['case']}")
+def test_a_fit_of_sam_is_reproduced_or_refused_by_name(fit, tmp_path):
+    stock, folder, study = DATA / "sam" / fit["stock"], tmp_path / "sam", tmp_path / "study.toml"
+    for source in ("data", fit["case"]):
+        shutil.copytree(stock / source, folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    if option := REFUSED.get((fit["stock"], fit["case"])):
+        with pytest.raises(ff.IncompatibleError, match=option):
+            import_study(folder, tmp_path, None, drop=False)
+        return
+    import_study(folder, tmp_path, None, drop=False)
+    if (folder / "index_cv.csv").exists():
+        study.write_text(
+            study.read_text().replace("[data]", '[data]\nindex_cv = "sam/index_cv.csv"')
+        )
+    _, result = fitted(study)
+    corner = fit["case"] == "hockey-stick"
+    assert result.attrs["n_parameters"] == fit["n_parameters"]
+    expected = pytest.approx(fit["negative_log_likelihood"], abs=0.05 if corner else 0.002)
+    assert result.attrs["negative_log_likelihood"] == expected
+    totals = pd.read_csv(folder / "totals.csv", index_col="year").loc[result["year"]]
+    for ours, theirs in {
+        "spawning_biomass": "SSB",
+        "mean_fishing_mortality": "Fbar",
+        "recruits": "recruits",
+    }.items():
+        assert_allclose(result[ours], totals[theirs], rtol=0.01 if corner else 0.001)
+
+
+@pytest.mark.parametrize("path", OTHERS, ids=lambda path: path.name)
+def test_other_assessments_import_and_converge_with_their_surveys(path, tmp_path):
+    import_study(path, tmp_path, None, drop=False)
+    stock, result = fitted(tmp_path / "study.toml")
+    assert stock["index_at_age"].notnull().any()
+    assert result.attrs["converged"]
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("asap3/*")), ids=lambda path: path.name)
+def test_an_asap_catch_gives_back_its_total(path, tmp_path):
+    import_study(path, tmp_path, None, drop=False)
+    stock = read_data(tmp_path / "study.toml")[2]
+    # By the file's comments, where the importer goes by position.
+    blocks = re.findall(r"Fleet-\d+ (?:Catch|Discards) Data.*\n([^#]+)", path.read_text())
+    total = sum(np.loadtxt(block.splitlines())[:, -1] for block in blocks)
+    assert_allclose(xr.dot(stock["catch"], stock["catch_weight"], dim="age"), total, rtol=1e-9)
+
+
+def test_plaice_ends_at_its_true_plus_group(tmp_path):
+    import_study(DATA / "vpa-suite" / "north-sea-plaice", tmp_path, None, drop=False)
+    _, text, stock = read_data(tmp_path / "study.toml")
+    assert (stock["age"].values.tolist(), stock.attrs["plus_group"]) == ([*range(1, 11)], 1)
+    assert "Not read: laton.txt" in text

@@ -1,0 +1,82 @@
+import re
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fishframe as ff
+from tests.importers.samples import Sample, imported, matrix, surveys, vpa_files, write
+
+SAMPLE = Sample.drawn()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_folders_read_back_in_any_order_by_code_or_by_title(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    sample = Sample.drawn(seed, rng.integers(5, 15), rng.integers(4, 9))
+    discards = (sample.catch * rng.random(sample.catch.shape)).round() * (seed % 2)
+    files = vpa_files(sample, discards)
+    title, sex, *names = files["index.txt"].split("\n")
+    files["index.txt"] = "\r\n".join(
+        [title, sex, *(f"C:\\VPA\\{n.upper()}" for n in rng.permutation(names))]
+    )
+    old, new = [("^", ""), (r"^.*", "Untitled"), (r"\n1 \d+\n", "\n1 2\n")][seed % 3]
+    files |= {name: re.sub(old, new, files[name], count=1) for name in names}
+    _, _, stock = imported(write(tmp_path / "vpa", files))
+    assert_allclose(stock["catch"], sample.catch + discards)
+    assert_allclose(
+        stock["catch"] * stock["catch_weight"], (sample.catch + discards / 2) * sample.weight
+    )
+    assert_allclose(stock["catch"] * stock.get("landed_share", 1), sample.catch)
+    assert_allclose(stock["stock_weight"], 0.9 * sample.weight)
+    assert_array_equal(stock["maturity"], sample.maturity)
+    rates = ("natural_mortality", "f_before_spawning", "m_before_spawning")
+    assert [stock[key][0, 0] for key in rates] == [0.2, 0.1, 0.3]
+    assert_array_equal(stock["index_at_age"][0, :, :4], sample.survey[:, :4])
+
+
+def test_padding_is_cut_and_unread_files_are_listed(tmp_path):
+    padded = Sample.drawn(ages=8)
+    padded.catch[:, 5:] = 0
+    files = vpa_files(padded) | {"notes.txt": "To do"}
+    files["index.txt"] += "\nfo.dat"
+    text, _, stock = imported(write(tmp_path / "vpa", files) / "index.txt")
+    assert (stock["age"][-1], stock.attrs["plus_group"]) == (5, 1)
+    assert "Not read: notes.txt." in text
+    assert "Listed, but not in the folder: fo.dat." in text
+
+
+def test_each_survey_file_is_used_but_an_older_copy_is_not(tmp_path):
+    extra = {
+        "acoustic.txt": surveys(acoustic=(2, SAMPLE.survey[:, 1:])),
+        "old.txt": surveys(trawl=(1, SAMPLE.survey[:-1, :4])),
+    }
+    text, _, stock = imported(write(tmp_path / "vpa", vpa_files(SAMPLE) | extra))
+    assert sorted(stock["source"].values) == ["acoustic", "trawl"]
+    assert stock["index"].notnull().all()
+    assert "old.txt is left out, as it repeats 'trawl'" in text
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"d.txt": matrix("Proportion mature", 5, SAMPLE.maturity)}, "do not tell"),
+        ({"g.txt": ""}, "g.txt: its name, its title and its type code do not tell"),
+        ({"d.txt": matrix("Proportion mature", 6, SAMPLE.maturity)}, "both seem to hold the mat"),
+        ({"index.txt": "A\n1\nb.txt\nc.txt\nd.txt"}, "lists no catch"),
+        ({"index.txt": "A\n1\na.txt\nb.txt\nfprop.txt"}, "fprop.txt, which the folder lacks"),
+        ({"other.txt": "B\n1\na.txt\nb.txt\nc.txt"}, "has index.txt, other.txt. Name one"),
+        ({"a.txt": "Landings\n1 2\n1 900\n1 5\n1\n1\n"}, "900 years, and the limit"),
+    ],
+)
+def test_a_folder_that_is_unclear_is_refused(tmp_path, change, message):
+    with pytest.raises(ff.DataError, match=message):
+        imported(write(tmp_path / "vpa", vpa_files(SAMPLE) | change))
+
+
+def test_no_listed_name_leads_out_of_the_folder(tmp_path):
+    files = vpa_files(SAMPLE)
+    write(tmp_path, {"a.txt": files.pop("a.txt")})
+    files["index.txt"] = files["index.txt"].replace("a.txt", "../a.txt")
+    with pytest.raises(ff.DataError, match="lists no catch"):
+        imported(write(tmp_path / "vpa", files))
