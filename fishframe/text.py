@@ -1,6 +1,8 @@
 """Phrases that messages share."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import groupby
@@ -42,3 +44,13 @@ def significant(value: float, digits: int = 3) -> str:
         return f"{value:.{digits - 1}e}"
     rounded = float(f"{value:.{digits}g}")
     return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
+
+
+def folded(name: str) -> str:
+    """The same for any two names that a disk on Windows or macOS takes for one."""
+    return unicodedata.normalize("NFD", name).casefold()
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, like `\\x1b`. A terminal would obey them."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda it: f"\\x{ord(it[0]):02x}", text)

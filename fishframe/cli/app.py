@@ -11,6 +11,7 @@ import typer
 
 import fishframe
 from fishframe.errors import FishframeError
+from fishframe.text import printable
 
 app = typer.Typer(
     help="Fish stock assessment from catch-at-age and survey data.",
@@ -25,15 +26,25 @@ StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file
 
 def main() -> None:
     """Exit with 0 when done, 1 when a model failed, and 2 for bad input."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page must not end a run
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    _prepare_streams()
+    warnings.formatwarning = lambda message, *_, **__: printable(f"Warning: {message}\n")
     try:
         app(prog_name="fishframe")
     except FishframeError as error:
-        typer.echo(f"Error: {error}", err=True)
+        typer.echo(printable(f"Error: {error}"), err=True)
         sys.exit(2)
+
+
+def _prepare_streams() -> None:
+    """Write UTF-8 to files and pipes, where Windows would use a code page with few letters."""
+    if None in (sys.stdout, sys.stderr):
+        # A closed stream's number would go to the next file opened, and stray output into that.
+        while (number := os.open(os.devnull, os.O_RDWR)) <= 2:
+            os.set_inheritable(number, True)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _show_version(wanted: bool) -> None:
@@ -145,7 +156,7 @@ def report(
     """Build the report again from stored results."""
     from fishframe.output.report import rebuild_report
 
-    typer.echo(f"Report: {rebuild_report(folder)}")
+    typer.echo(printable(f"Report: {rebuild_report(folder)}"))
 
 
 @app.command()

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
 
+from fishframe.text import printable
+
 
 @dataclass
 class Meter:
@@ -20,7 +22,9 @@ class Meter:
         task = self._bar.tasks[0]
         if self._bar.disable and task.total:
             line = f"[{task.completed:.0f}/{task.total:.0f}] {line}"
-        self._bar.console.print(line, markup=False, highlight=False, emoji=False, soft_wrap=True)
+        self._bar.console.print(
+            printable(line), markup=False, highlight=False, emoji=False, soft_wrap=True
+        )
 
 
 @contextmanager
