@@ -18,6 +18,8 @@ from fishframe.study.naming import check_names
 from fishframe.text import suggest
 
 _MOST_BYTES = 1_000_000
+_DEEPEST = 20
+_LONG_KEY = r"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){100}"""
 
 
 class StudySettings(Settings):
@@ -62,12 +64,34 @@ class StudySettings(Settings):
 def read_settings(path: Path) -> tuple[StudySettings, str]:
     """The settings in a study file, and its text."""
     text = _read_text(path)
-    try:
-        tables = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise ConfigError(f"{path} is not valid TOML: {error}.{_advice(error, text)}") from None
+    tables = _parse(path, text)
     with explained_by(str(path)):
         return StudySettings(**tables), text
+
+
+def _parse(path: Path, text: str) -> dict[str, Any]:
+    too_deep = ConfigError(
+        f"{path} has lists or tables more than {_DEEPEST} levels deep. "
+        "Check its brackets, and the dots in its keys."
+    )
+    if re.search(_LONG_KEY, text):  # the parser's time and memory grow as the square of it
+        raise too_deep
+    try:
+        tables = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise ConfigError(f"{path} is not valid TOML: {error}.{_advice(error, text)}") from None
+    if _is_deeper(tables, _DEEPEST):
+        raise too_deep
+    return tables
+
+
+def _is_deeper(value: Any, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    members = value.values() if isinstance(value, dict) else value
+    return levels < 0 or any(_is_deeper(member, levels - 1) for member in members)
 
 
 def _read_text(path: Path) -> str:
@@ -97,7 +121,7 @@ _BACKSLASH = (
 )
 
 
-def _advice(error: tomllib.TOMLDecodeError, text: str) -> str:
+def _advice(error: ValueError, text: str) -> str:
     """Quote the line at fault, and name the likely cause."""
     place = re.search(r"line (\d+)", str(error))
     line = text.split("\n")[int(place[1]) - 1].strip() if place else ""

@@ -1,12 +1,15 @@
 """Model names, which must also serve as folder names on any system."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from fishframe.text import folded
+
 _FORBIDDEN = r'[<>:"/\\|?*\x00-\x1f]'
-_RESERVED = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"  # devices on Windows
-_LONGEST = 100
+_RESERVED = r"(?i)(con(in\$|out\$)?|prn|aux|nul|(com|lpt)[\d¹²³]) *(\..*)?"  # devices on Windows
+_LONGEST, _MOST_BYTES = 100, 200
 
 
 def check_names(names: Iterable[str]) -> None:
@@ -16,26 +19,38 @@ def check_names(names: Iterable[str]) -> None:
             re.search(_FORBIDDEN, name)
             or re.fullmatch(_RESERVED, name)
             or name != name.strip(". ")
-            or not 0 < len(name.encode()) <= 2 * _LONGEST
+            or not 0 < len(name.encode()) <= _MOST_BYTES
         ):
             raise ValueError(
                 f"the model name {name!r} cannot name a folder. Keep it short, with none of "
                 '/ \\ : * ? " < > | and no dot or space at either end.'
             )
-        if name.casefold() in seen:
+        if folded(name) in seen:
             raise ValueError(f"two models are named '{name}', apart from case. Rename one.")
-        seen.add(name.casefold())
+        seen.add(folded(name))
 
 
-def combination_name(choices: Mapping[str, Any], taken: Iterable[str]) -> str:
-    """A name like `laplace+constant(m=0.15)+free` that is not yet taken."""
-    text = "+".join(_describe(key, choice) for key, choice in choices.items())
-    name = base = re.sub(_FORBIDDEN, "_", text)[:_LONGEST].strip(". ")
-    used, number = {other.casefold() for other in taken}, 1
-    while name.casefold() in used:
-        number += 1
-        name = f"{base}-{number}"
-    return name
+class Namer:
+    """Gives names like `laplace+constant(m=0.15)+free`, and never one that is taken."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(map(folded, taken))
+        self._repeats: Counter[str] = Counter()
+
+    def name(self, choices: Mapping[str, Any]) -> str:
+        text = "+".join(_describe(key, choice) for key, choice in choices.items())
+        name = base = _as_folder_name(text)
+        while folded(name) in self._taken:
+            self._repeats[folded(base)] += 1
+            name = f"{base}-{self._repeats[folded(base)] + 1}"
+        self._taken.add(folded(name))
+        return name
+
+
+def _as_folder_name(text: str) -> str:
+    short = text[:_LONGEST].encode()[:_MOST_BYTES].decode(errors="ignore")
+    name = re.sub(_FORBIDDEN, "_", short).strip(". ")
+    return f"_{name}" if re.fullmatch(_RESERVED, name) else name
 
 
 def _describe(key: str, choice: Any) -> str:

@@ -14,7 +14,7 @@ from fishframe.kinds.estimator import Model
 from fishframe.stock import assemble
 from fishframe.study.config import StudySettings, read_settings
 from fishframe.study.models import ModelSettings
-from fishframe.study.naming import combination_name
+from fishframe.study.naming import Namer
 
 _MOST_COMBINATIONS = 10_000
 
@@ -51,9 +51,10 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
             f"{path}: [compare] has over {_MOST_COMBINATIONS} combinations. List fewer."
         )
     described = {repr(model.describe()): name for name, model in models.items()}
+    namer = Namer(models)
     for values in product(*settings.compare.values()) if settings.compare else ():
         choices = dict(zip(settings.compare, values, strict=True))
-        name = combination_name(choices, [*models, *skipped])
+        name = namer.name(choices)
         with explained_by(f"{path}, [compare]"):
             try:
                 model = _resolve(ModelSettings(**choices), settings, stock)

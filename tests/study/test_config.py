@@ -1,6 +1,7 @@
 import pytest
 
 import fishframe as ff
+from fishframe.study import naming
 from fishframe.study.plan import plan, read_data
 from tests.support import write_study
 
@@ -66,9 +67,10 @@ def test_compare_names_each_combination_and_skips_those_that_cannot_work(planned
         ("[model]\nnoise = “laplace”", "straight"),
         ('catch = "C:\\Users\\catch.csv"', "forward slashes"),
         ("[models.a]\n[models.A]", "apart from case"),
+        ("[models.'\xe9']\n[models.'e\u0301']", "apart from case"),
         *(
             (f"[models.'{name}']", "cannot name a folder")
-            for name in ("../x", "a/b", "a\\b", "..", "NUL", "")
+            for name in ("../x", "a/b", "a\\b", "..", "NUL", "com¹ .txt", "")
         ),
     ],
 )
@@ -94,3 +96,32 @@ def test_a_study_in_a_legacy_code_page_says_how_to_save_it(tmp_path):
     (tmp_path / "study.toml").write_text('seed = 1\ntitle = "Минтай"', encoding="cp1251")
     with pytest.raises(ff.ConfigError, match="line 2. Save it as UTF-8".replace(".", r"\.")):
         read_data(tmp_path / "study.toml")
+
+
+@pytest.mark.parametrize("depth", [30, 300, 100_000])
+@pytest.mark.parametrize(
+    ("before", "opening", "middle", "closing"),
+    [("noise = ", "[", "1", "]"), ("noise = ", "{a=", "1", "}"), ("noise", ".a", " = 1", "")],
+)
+def test_deep_nesting_is_refused(planned, depth, before, opening, middle, closing):
+    with pytest.raises(ff.ConfigError, match="more than 20 levels deep"):
+        planned(f"[compare]\n{before}{opening * depth}{middle}{closing * depth}")
+
+
+def test_a_number_too_long_for_python_is_refused(planned):
+    with pytest.raises(ff.ConfigError, match="not valid TOML"):
+        planned("", top=f"seed = {'9' * 5000}")
+
+
+def test_the_work_of_naming_grows_only_in_step_with_the_combinations(monkeypatch):
+    looks = []
+    monkeypatch.setattr(naming, "folded", lambda name: looks.append(1) or name.casefold())
+    namer = naming.Namer(["A", "a-3"])
+    names = [namer.name({"noise": "a"}) for _ in range(1000)]
+    assert names[:3] == ["a-2", "a-4", "a-5"] and len(set(names)) == 1000
+    assert len(looks) < 10 * 1000
+
+
+@pytest.mark.parametrize("choice", ["aux", "nul.x", "鱈" * 100, "a/b."])
+def test_any_combination_can_name_a_folder(choice):
+    naming.check_names([naming.Namer([]).name({"noise": choice})])
