@@ -1,18 +1,19 @@
 """An output folder in which only fishframe's own files are ever replaced or moved."""
 
-import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from fishframe.errors import OutputError
+from fishframe.output.disk import check_closed, check_length, explained, move, write_whole
+from fishframe.output.ledger import Ledger
 from fishframe.text import listing
 
-_LEDGER, _LOCK, _PARTIAL = ".fishframe-files", ".fishframe-lock", ".fishframe-partial"
-_SUPERSEDED = "superseded"
+SUPERSEDED = "superseded"
+_LOCK, _PARTIAL = ".fishframe-lock", ".fishframe-partial"
 
 
 class Folder:
@@ -24,49 +25,67 @@ class Folder:
 
     def __init__(self, root: Path) -> None:
         self.root = root
-        self._owned = _read_ledger(root / _LEDGER)
+        self._owned = Ledger(root)
 
     @property
     def files(self) -> list[str]:
         """Our files that exist, apart from those that were set aside."""
-        current = (name for name in self._owned if not name.startswith(f"{_SUPERSEDED}/"))
+        current = (name for name in self._owned if not name.startswith(f"{SUPERSEDED}/"))
         return sorted(name for name in current if (self.root / name).is_file())
 
-    def check_free(self, names: Iterable[str]) -> None:
-        """Refuse at once if writing these would destroy a file that is not ours."""
-        taken = [n for n in names if n not in self._owned and os.path.lexists(self.root / n)]
-        if taken:
+    def adopt(self, names: Iterable[str]) -> None:
+        """Count these as ours, if they exist: a copy of the folder may lack the hidden ledger."""
+        self._owned.add(name for name in names if os.path.lexists(self.root / name))
+
+    def check_free(self, names: Collection[str]) -> None:
+        """Refuse at once if these cannot be written, or would destroy a file that is not ours."""
+        check_length(self.root, max(names, key=len, default=""))
+        if taken := [name for name in names if self._is_users(name)]:
             raise OutputError(
                 f"{self.root} already holds {listing(taken)}, which fishframe did not write. "
                 "Choose another output folder, or move those files away."
             )
 
+    def check_changes(self, replaced: Iterable[str], outdated: Collection[str]) -> None:
+        """Refuse at once if any of these files could not be replaced, or set aside."""
+        shelved = [f"{SUPERSEDED}/{name}" for name in outdated]
+        self.check_free(shelved)
+        for name in (*replaced, *outdated, *shelved):
+            check_closed(self.root / name)
+
     def write(self, name: str, content: bytes) -> None:
         """The file appears whole or not at all."""
-        with _explained(self.root / name):
+        with explained(self.root / name):
             self._claim(name)
-            _write_whole(self.root / name, content, self.root / _PARTIAL)
+            write_whole(self.root / name, content, self.root / _PARTIAL)
 
     def remove(self, names: Iterable[str]) -> None:
-        for name in self._owned.intersection(names):
-            with _explained(self.root / name):
-                (self.root / name).unlink(missing_ok=True)
+        """In the order given."""
+        with explained(self.root):
+            self._owned.save()  # what was adopted may soon be all that tells our files apart
+        for name in names:
+            if name in self._owned:
+                with explained(self.root / name):
+                    (self.root / name).unlink(missing_ok=True)
 
     def set_aside(self, names: Iterable[str]) -> None:
         """Move outdated files under `superseded/`, in place of any older ones there."""
         for name in names:
-            with _explained(self.root / name):
-                self._claim(f"{_SUPERSEDED}/{name}")
-                (self.root / name).replace(self.root / _SUPERSEDED / name)
+            if (self.root / name).exists():  # it may have gone under another spelling
+                with explained(self.root / name):
+                    self._claim(f"{SUPERSEDED}/{name}")
+                    move(self.root / name, self.root / SUPERSEDED / name)
             with suppress(OSError):
                 (self.root / name).parent.rmdir()
 
+    def _is_users(self, name: str) -> bool:
+        self._owned.respell(name)
+        return name not in self._owned and os.path.lexists(self.root / name)
+
     def _claim(self, name: str) -> None:
         self.check_free([name])
-        if name not in self._owned:
-            with (self.root / _LEDGER).open("a", encoding="utf-8") as ledger:
-                ledger.write(f"\n{json.dumps(name)}")
-            self._owned.add(name)
+        self._owned.add([name])
+        self._owned.save()
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
 
 
@@ -74,7 +93,7 @@ class Folder:
 def locked_folder(root: Path) -> Iterator[Folder]:
     """The folder, made if need be, with other runs kept out. The lock ends with its process."""
     lock = FileLock(root / _LOCK, timeout=0)
-    with _explained(root):
+    with explained(root):
         root.mkdir(parents=True, exist_ok=True)
         try:
             lock.acquire()
@@ -90,7 +109,7 @@ def locked_folder(root: Path) -> Iterator[Folder]:
 
 def write_new(root: Path, contents: Mapping[str, bytes]) -> None:
     """Write files that the user is meant to edit, and so never replace one that differs."""
-    with _explained(root):
+    with explained(root):
         present = [name for name in contents if (root / name).exists()]
         if changed := [name for name in present if (root / name).read_bytes() != contents[name]]:
             raise OutputError(
@@ -99,36 +118,4 @@ def write_new(root: Path, contents: Mapping[str, bytes]) -> None:
             )
         for name in contents.keys() - present:
             (root / name).parent.mkdir(parents=True, exist_ok=True)
-            _write_whole(root / name, contents[name], root / f"{_PARTIAL}-{os.getpid()}")
-
-
-def _write_whole(path: Path, content: bytes, partial: Path) -> None:
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise OutputError(
-            f"Cannot write {path}: {error.strerror}. Mend that and run the same command again; "
-            "finished results are kept."
-        ) from None
-
-
-def _read_ledger(path: Path) -> set[str]:
-    names = set()
-    for line in path.read_text(encoding="utf-8").splitlines() if path.is_file() else []:
-        with suppress(ValueError, TypeError):  # a crash may have cut the line short
-            name = PurePosixPath(json.loads(line))
-            if not name.is_absolute() and ".." not in name.parts:
-                names.add(str(name))
-    return names
+            write_whole(root / name, contents[name], root / f"{_PARTIAL}-{os.getpid()}")

@@ -4,16 +4,21 @@ import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import xarray as xr
 
 from fishframe.errors import OutputError
 from fishframe.output import netcdf
-from fishframe.output.folder import Folder
+from fishframe.output.disk import respell
+from fishframe.output.folder import SUPERSEDED, Folder
 from fishframe.output.tables import Layout, table_names, tables
 from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest, model_file
 from fishframe.results.schema import FORMAT_VERSION, check_version
+
+# Of these, the results need only the manifest. So it is the last to be removed.
+_SUMMARIES = (COMPARISON, REPORT, MANIFEST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,29 +40,34 @@ class Packed:
 class Store:
     """`keys` holds a digest of the inputs of each dataset that the study wants, by model and kind.
 
-    `layouts` gives the tables of each kind. Opening the store finds the datasets that are still
-    good, and changes nothing.
+    `layouts` gives the tables of each kind, also of kinds that only an earlier run wanted. Opening
+    the store finds the datasets that are still good, checks that the run can write all it must,
+    and changes nothing.
     """
 
     def __init__(
         self, folder: Folder, keys: Mapping[str, Mapping[str, str]], layouts: Mapping[str, Layout]
     ) -> None:
         self.folder, self.keys, self._layouts = folder, keys, layouts
-        wanted = [name for model in keys for name in self._file_names(model, keys[model])]
-        folder.check_free([MANIFEST, STOCK, COMPARISON, REPORT, *wanted])
-        if MANIFEST in folder.files:
-            _refuse_newer_format(folder)
+        _refuse_newer_format(folder)
+        if MANIFEST not in folder.files:
+            folder.adopt(self._earlier_files())
+        folder.check_free([*_SUMMARIES, STOCK, *self._files_of(keys)])
+        self._repairs: dict[str, bytes] = {}
         self.datasets = {model: self._reusable(model) for model in keys}
+        good = set(self._files_of(self.datasets)) - self._repairs.keys()
+        self._outdated = [n for n in folder.files if n.startswith("models/") and n not in good]
+        folder.check_changes([*_SUMMARIES, STOCK], self._outdated)
 
     def begin(self, stock: xr.Dataset, manifest: Manifest) -> None:
         """Set aside all that is outdated, and record what the run is to make."""
-        good = {
-            name for model, own in self.datasets.items() for name in self._file_names(model, own)
-        }
         folder = self.folder
         # The summaries go first, so that a crash cannot leave them describing what is gone.
-        folder.remove([MANIFEST, COMPARISON, REPORT])
-        folder.set_aside([n for n in folder.files if n.startswith("models/") and n not in good])
+        folder.remove(_SUMMARIES)
+        folder.set_aside(self._outdated)
+        respell(folder.root / "models", self.keys)
+        for name, content in self._repairs.items():
+            folder.write(name, content)
         folder.write(STOCK, netcdf.encode(stock.assign_attrs(format_version=FORMAT_VERSION)))
         folder.write(MANIFEST, manifest.dumps().encode())
 
@@ -69,23 +79,53 @@ class Store:
     def _reusable(self, model: str) -> dict[str, xr.Dataset]:
         found = {}
         for kind, key in self.keys[model].items():
-            if all((self.folder.root / name).is_file() for name in self._file_names(model, [kind])):
-                with suppress(OutputError):
-                    dataset = netcdf.read(self.folder.root / model_file(model, f"{kind}.nc"))
-                    complete = not json.loads(dataset.attrs.get("failures", "[]"))
-                    if dataset.attrs.get("reuse_key") == key and complete:
-                        found[kind] = dataset
+            with suppress(OutputError, KeyError):  # absent or damaged
+                dataset = netcdf.read(self.folder.root / model_file(model, f"{kind}.nc"))
+                complete = not json.loads(dataset.attrs.get("failures", "[]"))
+                if dataset.attrs.get("reuse_key") == key and complete:
+                    self._repairs |= self._wrong_tables(model, kind, dataset)
+                    found[kind] = dataset
         return found
 
-    def _file_names(self, model: str, kinds: Iterable[str]) -> list[str]:
+    def _wrong_tables(self, model: str, kind: str, dataset: xr.Dataset) -> dict[str, bytes]:
+        """The right content of each table that is missing, damaged or edited."""
+        right = tables(kind, self._layouts[kind], dataset)
+        files = {model_file(model, name): content for name, content in right.items()}
+        return {n: it for n, it in files.items() if not _holds(self.folder.root / n, it)}
+
+    def _earlier_files(self) -> list[str]:
+        """What the run that left its manifest here wrote, for when the ledger is lost."""
+        root = self.folder.root
+        try:
+            manifest = Manifest.read(root)
+        except OutputError:
+            return []
+        shelved = {path.name: self._layouts for path in root.glob(f"{SUPERSEDED}/models/*")}
+        return [
+            *self._files_of(manifest.models),
+            *(f"{SUPERSEDED}/{name}" for name in self._files_of(shelved)),
+            STOCK,
+            *(_SUMMARIES if manifest.finished else [MANIFEST]),
+        ]
+
+    def _files_of(self, kinds: Mapping[str, Iterable[str]]) -> list[str]:
+        """Those of these kinds of dataset, by model."""
         return [
             model_file(model, name)
-            for kind in kinds
-            for name in (*table_names(kind, self._layouts[kind]), f"{kind}.nc")
+            for model, own in kinds.items()
+            for kind in own
+            for name in (*table_names(kind, self._layouts.get(kind, {})), f"{kind}.nc")
         ]
 
 
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return path.read_bytes() == content
+    except OSError:
+        return False
+
+
 def _refuse_newer_format(folder: Folder) -> None:
-    with suppress(ValueError, KeyError, TypeError):
+    with suppress(OSError, ValueError, KeyError, TypeError):
         path = folder.root / MANIFEST
         check_version(json.loads(path.read_bytes())["format_version"], path)

@@ -27,6 +27,8 @@ from fishframe.numerics.arrays import Array
 from fishframe.results.access import Result, as_dataset, fitted_values
 from fishframe.results.identity import series_labels, series_tables
 
+_MOST_SHAPES = 1000  # each takes up to 1 kB of a vector file, so more are drawn as one picture
+
 
 def fit(result: Result, observations: str | None = None, *, ax: Axes | None = None) -> Axes:
     """Observed and modelled totals by year, over the ages that have both."""
@@ -102,6 +104,7 @@ def residual_bubbles(
             facecolors=face,
             edgecolors=edge,
             linewidths=0.7,
+            rasterized=residuals.size > _MOST_SHAPES,
         )
         mark = Line2D([], [], linestyle="", marker="o", markersize=np.sqrt(2 * area))
         mark.set(markerfacecolor=face, markeredgecolor=edge)

@@ -4,12 +4,12 @@ import base64
 import io
 import json
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-import matplotlib as mpl
 import xarray as xr
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -25,7 +25,12 @@ Drawing: TypeAlias = tuple[str, Callable[..., object]]
 
 _MOST_SERIES = 10
 # Text stays text, which keeps the file small and lets the browser find any script's letters.
-_STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "fishframe", "font.size": 10.5}
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "fishframe",
+    "font.size": 10.5,
+    "savefig.dpi": 200,
+}
 
 
 class Image(NamedTuple):
@@ -36,8 +41,9 @@ class Image(NamedTuple):
 
 
 def draw(drawing: Drawing) -> Image:
+    """The same on any machine: a user's matplotlibrc has no say."""
     caption, function = drawing
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+    with style.context(_STYLE, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure, file = Figure(figsize=(4.9, 3.3)), io.BytesIO()
         try:
@@ -53,6 +59,14 @@ def draw(drawing: Drawing) -> Image:
         except Exception as error:  # one figure, perhaps a plugin's, must not cost the report
             return Image(f"{caption} It could not be drawn: {type(error).__name__}: {error}", "")
     return Image(caption, f"data:image/svg+xml;base64,{base64.b64encode(file.getvalue()).decode()}")
+
+
+def noting_failures(images: Iterable[Image]) -> Iterator[Image]:
+    """Warn of each that is missing. `draw` cannot, since it may run on another machine."""
+    for image in images:
+        if not image.source:
+            warnings.warn(f"The report lacks a figure. {image.caption}", stacklevel=2)
+        yield image
 
 
 def advice_drawings(model: xr.DataTree) -> Iterator[Drawing]:

@@ -16,7 +16,14 @@ from fishframe.output.figures import totals
 from fishframe.output.folder import locked_folder
 from fishframe.output.numbers import comparison_text
 from fishframe.output.report import findings, grids
-from fishframe.output.report.figures import Drawing, Image, advice_drawings, draw, model_drawings
+from fishframe.output.report.figures import (
+    Drawing,
+    Image,
+    advice_drawings,
+    draw,
+    model_drawings,
+    noting_failures,
+)
 from fishframe.output.tree import load
 from fishframe.results.manifest import REPORT, STOCK, Manifest, manifest_of
 from fishframe.review import ranking
@@ -30,8 +37,9 @@ _DETAILED, _OVERLAID = 3, 6
 
 def rebuild_report(folder: str | os.PathLike[str]) -> Path:
     root = Path(folder)
-    Manifest.read(root)  # before the lock, which would make a folder that is not there
+    manifest = Manifest.read(root)  # before the lock, which would make a folder that is not there
     with locked_folder(root) as locked:
+        locked.adopt([REPORT] if manifest.finished else [])
         locked.write(REPORT, render_report(load(root), netcdf.read(root / STOCK)).encode())
     return root / REPORT
 
@@ -64,7 +72,7 @@ def render_report(
             "reasons": ranking.reasons_for_doubt(tree, table, ranked[0]),
             **_advice(lead),
         }
-    images = iter(draw_all([drawing for group in drawings.values() for drawing in group]))
+    images = noting_failures(draw_all([it for group in drawings.values() for it in group]))
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
