@@ -7,23 +7,39 @@ import signal
 import sys
 import threading
 import traceback
+from functools import partial
 from typing import IO
 
 import cloudpickle
 
 from fishframe.errors import FishframeError, FitError, PluginError
 
+READY = b"fishframe child ready\n"
+"""The replies follow this. Whatever comes before it was printed while Python started."""
+
 
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C stops
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a plugin's print must not enter a reply
+    requests, replies = _take_pipes()
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
+    replies.write(READY)
     while True:
-        pickle.dump(_answer(calls.get()), replies)
         replies.flush()
+        pickle.dump(_answer(calls.get()), replies)
+
+
+def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the parent's pipes off standard input and output, where other code would meet them."""
+    null = os.open(os.devnull, os.O_RDWR)  # first, so that it fills a closed standard error
+    requests, replies = os.dup(0), os.dup(1)
+    # On Windows, loading numpy inspects standard input, and waits for any read of it to end.
+    os.dup2(null, 0)
+    os.dup2(2, 1)  # a plugin's print must not enter a reply
+    sys.stdout = sys.stderr  # which takes any letter, whatever the code page
+    if sys.platform != "win32":  # a fork that kept the pipe open would hide this process's death
+        os.register_at_fork(after_in_child=partial(os.dup2, null, replies))
+    return os.fdopen(requests, "rb"), os.fdopen(replies, "wb")
 
 
 def _listen(requests: IO[bytes], calls: "queue.SimpleQueue[bytes]") -> None:
@@ -48,7 +64,7 @@ def _answer(request: bytes) -> bytes:
         return bytes(cloudpickle.dumps((True, call())))
     except FishframeError as error:
         return bytes(cloudpickle.dumps((False, error)))
-    except Exception as error:  # which may not survive pickling, so it travels as text
+    except (Exception, SystemExit) as error:  # it may not survive pickling, so it travels as text
         failure = FitError(f"{type(error).__name__}: {error}")
         failure.add_note(traceback.format_exc())
         return pickle.dumps((False, failure))

@@ -9,48 +9,53 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
 import cloudpickle
 
-from fishframe.errors import FitError
+from fishframe.errors import FitError, PluginError
+from fishframe.parallel.child import READY
 from fishframe.parallel.threads import CORES_VARIABLE
 
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome")
 
+_LONGEST_START = 300  # seconds
+_LONGEST_EXIT = 5
+_IMPORTS = pickle.dumps(partial(exec, "import fishframe.interfaces", {}))
+
 
 class Child:
-    """One child process, started when first needed and again after it dies."""
+    """One child process, started when first needed and again after it dies.
 
-    def __init__(self) -> None:
+    It takes no more calls once `stopping` is set.
+    """
+
+    def __init__(self, stopping: threading.Event | None = None) -> None:
+        self._stopping = stopping or threading.Event()
         self._process: subprocess.Popen[bytes] | None = None
+        self._objections: dict[bytes, str | None] = {}
 
-    def call(self, request: bytes, time_limit: float | None) -> Any:
-        """Run a pickled function of no arguments, and return or raise what it does."""
-        if self._process is None or self._process.poll() is not None:
+    def call(self, request: bytes, time_limit: float | None, check: bytes | None = None) -> Any:
+        """Run a pickled function of no arguments, and return or raise what it does.
+
+        `check` is another, which gives any reason why a process must not take the call. A process
+        is asked once. An old one that objects is replaced, and a new one that does refuses.
+        """
+        if check and self._is_running() and check not in self._objections and self._ask(check):
+            self.close()
+        if not self._is_running():
             self._start()
-        expired = threading.Event()
-
-        def expire() -> None:
-            expired.set()
-            self.kill()
-
-        timer = threading.Timer(time_limit or threading.TIMEOUT_MAX, expire)
-        timer.daemon = True
-        timer.start()
-        try:
+        if self._stopping.is_set():  # perhaps just now, when there was no process to kill
+            raise FitError("It was stopped.")
+        if check and (objection := self._ask(check)):
+            raise PluginError(objection)
+        with self._limited(time_limit, "It ran past the time limit of {:g} s."):
             return self._exchange(request)
-        except FitError:
-            if expired.is_set():
-                raise FitError(f"It ran past the time limit of {time_limit:g} s.") from None
-            raise
-        finally:
-            timer.cancel()
 
     def kill(self) -> None:
         if self._process is not None:
@@ -61,8 +66,12 @@ class Child:
             with suppress(OSError), self._process:
                 self._process.kill()
 
+    def _is_running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
     def _start(self) -> None:
         self.close()
+        self._objections.clear()
         single = dict.fromkeys((CORES_VARIABLE, "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "fishframe.parallel.child"],
@@ -70,8 +79,44 @@ class Child:
             stdout=subprocess.PIPE,
             env=os.environ | single | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
         )
-        # The imports take a while, and are no part of the first call's time.
-        self._exchange(pickle.dumps(partial(exec, "import fishframe.interfaces", {})))
+        with self._starting():
+            for line in self._process.stdout or ():
+                if line.endswith(READY):
+                    break
+            self._exchange(_IMPORTS)  # they take a while, and are no part of the first call's time
+
+    def _ask(self, check: bytes) -> str | None:
+        if check not in self._objections:
+            with self._starting():
+                self._objections[check] = self._exchange(check)
+        return self._objections[check]
+
+    def _starting(self) -> AbstractContextManager[None]:
+        return self._limited(_LONGEST_START, "Its process did not start within {:g} s.")
+
+    @contextmanager
+    def _limited(self, seconds: float | None, complaint: str) -> Iterator[None]:
+        """Kill the process if the block takes longer than this."""
+        if not seconds:
+            yield
+            return
+        expired = threading.Event()
+
+        def expire() -> None:
+            expired.set()
+            self.kill()
+
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), expire)
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        except FitError:
+            if expired.is_set():
+                raise FitError(complaint.format(seconds)) from None
+            raise
+        finally:
+            timer.cancel()
 
     def _exchange(self, request: bytes) -> Any:
         process = self._process
@@ -81,7 +126,10 @@ class Child:
             process.stdin.flush()
             reply = pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
-            raise FitError(f"Its process died, with exit status {process.wait()}.") from None
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_LONGEST_EXIT)
+            self.close()
+            raise FitError(f"Its process died, with exit status {process.returncode}.") from None
         succeeded, outcome = pickle.loads(reply)
         if not succeeded:
             raise outcome
@@ -100,6 +148,8 @@ class ProcessPool(ThreadPoolExecutor):
         super().__init__(workers)
         self._time_limit = time_limit
         self._children: dict[int, Child] = {}
+        self._stopping = threading.Event()
+        self._check: bytes | None = None
 
     def submit(
         self,
@@ -113,6 +163,7 @@ class ProcessPool(ThreadPoolExecutor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         super().shutdown(wait=False, cancel_futures=cancel_futures)
         if cancel_futures:
+            self._stopping.set()
             for child in list(self._children.values()):
                 child.kill()
         if wait:
@@ -124,15 +175,23 @@ class ProcessPool(ThreadPoolExecutor):
         self.shutdown(cancel_futures=error_type is not None)
 
     def _call(self, function: Callable[[], Any]) -> Any:
-        child = self._children.setdefault(threading.get_ident(), Child())
-        return child.call(cloudpickle.dumps(function), self._time_limit)
+        child = self._children.setdefault(threading.get_ident(), Child(self._stopping))
+        return child.call(cloudpickle.dumps(function), self._time_limit, self._check)
+
+
+class CheckedPool(ProcessPool):
+    """A pool whose processes must each pass a `check`, as in `Child.call`."""
+
+    def __init__(self, workers: int, time_limit: float | None, check: bytes) -> None:
+        super().__init__(workers, time_limit)
+        self._check = check
 
 
 _own = threading.local()
 
 
-def call_in_child(request: bytes, time_limit: float | None) -> Any:
+def call_in_child(request: bytes, time_limit: float | None, check: bytes) -> Any:
     """Run a pickled call in the calling thread's own child, for threads of another executor."""
     if not hasattr(_own, "child"):
         _own.child = Child()
-    return _own.child.call(request, time_limit)
+    return _own.child.call(request, time_limit, check)

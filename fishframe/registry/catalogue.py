@@ -24,6 +24,7 @@ from fishframe.kinds.recruitment import Recruitment
 from fishframe.kinds.simulator import Simulator
 from fishframe.registry import hookspec
 from fishframe.registry.hook import API_VERSION
+from fishframe.registry.sources import modules_of, read_sources
 from fishframe.text import listing
 
 ComponentClass = TypeVar("ComponentClass", bound=type[Component])
@@ -59,11 +60,15 @@ class Entry:
 
 @dataclass
 class Catalogue:
-    """The components found, and for each plugin that is absent, why."""
+    """The components found, and for each plugin that is absent, why.
+
+    `sources` holds a digest of each top-level module as it was loaded, whatever is on disk now.
+    """
 
     entries: list[Entry] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)
     disabled: list[str] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
 
 
 @cache
@@ -85,6 +90,7 @@ def catalogue() -> Catalogue:
             warnings.warn(
                 f"The plugin {label} failed to load. {found.failures[label]}", stacklevel=2
             )
+    found.sources = read_sources(modules_of(entry.component for entry in found.entries))
     return found
 
 

@@ -4,67 +4,147 @@ A worker runs each job in a child process, as a local run does. So time limits h
 and a job that crashes does not take the worker and its other jobs with it.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, Future
-from contextlib import contextmanager
-from dataclasses import dataclass
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
+from urllib.parse import urlsplit
 
 import cloudpickle
 
-from fishframe.errors import ConfigError, PluginError
+from fishframe.errors import ConfigError
 from fishframe.parallel.processes import call_in_child
 
-_PATIENCE = 20  # seconds
+_PATIENCE = 20.0  # seconds
+_SCHEMES = ("tcp", "tls", "ws", "wss", "ucx", "ucxx")
+_KEPT = "Finished results are kept, and the same command does the rest."
 
 
-@contextmanager
-def open_cluster(
-    address: str, time_limit: float | None, packages: Mapping[str, str]
-) -> Iterator[tuple[Executor, int]]:
-    """An executor on the scheduler at `address`, and the number of its workers' threads."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ConfigError(
-            'A scheduler needs Dask. Install the extra `cluster`: pip install ".[cluster]"'
-        ) from None
-    try:
-        client: Any = Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ConfigError(
-            f"No scheduler answers at {address}: {error}. Check the address."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_PATIENCE)
-        except TimeoutError:
-            raise ConfigError(f"The scheduler at {address} has no workers. Start some.") from None
-        executor = _Supervised(client.get_executor(pure=False), time_limit, dict(packages))
-        yield executor, sum(client.nthreads().values())
+class Cluster(Executor):
+    """Dask waits for ever on a cluster that is gone, so whoever waits must call `watch`."""
 
-
-@dataclass
-class _Supervised(Executor):
-    executor: Executor
-    time_limit: float | None
-    packages: dict[str, str]
+    def __init__(self, client: Any, address: str, time_limit: float | None, check: bytes) -> None:
+        self._client, self._address = client, address
+        self._executor: Executor = client.get_executor(pure=False)
+        self._time_limit, self._check = time_limit, check
+        self._jobs_dropped = False
+        self.threads = self._wait_for_workers(
+            f"The scheduler at {address} has had no workers for {_PATIENCE:g} s. Start some."
+        )
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         # Pickled here, so that neither the scheduler nor Dask's own code needs the plugins.
         request = cloudpickle.dumps(partial(fn, *args, **kwargs))
-        return self.executor.submit(_work, request, self.time_limit, tuple(self.packages.items()))
+        with self._reaching_scheduler():
+            sent = self._executor.submit(call_in_child, request, self._time_limit, self._check)
+        future: Future[Any] = Future()
+        sent.add_done_callback(partial(self._pass_on, future))
+        return future
 
+    def watch(self) -> None:
+        """Raise if the scheduler or the last worker is gone."""
+        self._wait_for_workers(
+            f"The scheduler at {self._address} lost its last worker, and no other came within "
+            f"{_PATIENCE:g} s. Start some. {_KEPT}"
+        )
 
-def _work(request: bytes, time_limit: float | None, packages: tuple[tuple[str, str], ...]) -> Any:
-    for name, wanted in packages:
+    def _pass_on(self, future: Future[Any], sent: Future[Any]) -> None:
+        """Dask cancels jobs when it loses the scheduler. That is no failure of their models."""
+        if sent.cancelled():
+            self._jobs_dropped = True
+        elif error := sent.exception():
+            future.set_exception(error)
+        else:
+            future.set_result(sent.result())
+
+    def _wait_for_workers(self, complaint: str) -> int:
+        """The number of their threads."""
+        deadline = time.monotonic() + _PATIENCE
+        while time.monotonic() < deadline:
+            with self._reaching_scheduler():
+                threads: dict[str, int] = self._client.nthreads(callback_timeout=_PATIENCE)
+            if threads:
+                return sum(threads.values())
+            time.sleep(0.1)
+        raise ConfigError(complaint)
+
+    @contextmanager
+    def _reaching_scheduler(self) -> Iterator[None]:
+        lost = ConfigError(
+            f"The scheduler at {self._address} has stopped, or no longer answers. "
+            f"Start it again. {_KEPT}"
+        )
+        if self._jobs_dropped or self._client.status != "running":
+            raise lost
         try:
-            found = version(name)
-        except PackageNotFoundError:
-            found = ""
-        if wanted and found != wanted:
-            has = f"has version {found} of" if found else "lacks"
-            raise PluginError(f"A worker {has} {name}. Install {name} {wanted} on every worker.")
-    return call_in_child(request, time_limit)
+            yield
+        except Exception as error:  # Dask has many ways to say it
+            raise lost from error
+
+
+@contextmanager
+def open_cluster(address: str, time_limit: float | None, check: bytes) -> Iterator[Cluster]:
+    """An executor on the scheduler at `address`. Its workers' children must pass `check`."""
+    _check_form(address)
+    with _quiet_client():
+        client = _connect(address)
+        try:
+            yield Cluster(client, address, time_limit, check)
+        finally:
+            with suppress(OSError):
+                client.close(timeout=_PATIENCE / 10)
+
+
+def _check_form(address: str) -> None:
+    with suppress(ValueError):
+        url = urlsplit(address if "://" in address else f"tcp://{address}")
+        if url.scheme == "inproc" or (
+            url.scheme in _SCHEMES and url.hostname and address.endswith(f":{url.port}")
+        ):
+            return
+    raise ConfigError(
+        f"'{address}' is not the address of a scheduler. Write it like tcp://127.0.0.1:8786."
+    )
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client, Security, connect
+    except ImportError:
+        raise ConfigError(
+            'A scheduler needs Dask. Install the extra `cluster`: pip install ".[cluster]"'
+        ) from None
+
+    async def greet() -> None:
+        security = Security().get_connection_args("client")
+        async with asyncio.timeout(_PATIENCE):
+            connection = await connect(address, timeout=2 * _PATIENCE, **security)
+            await connection.close()
+
+    advice = "Check the address, and that the scheduler is running."
+    try:
+        # A client alone waits twice its time-out on a closed port, and for ever on a silent one.
+        with ThreadPoolExecutor(1) as thread:  # since a notebook's own thread has an event loop
+            thread.submit(asyncio.run, greet()).result()
+        return Client(address, timeout=_PATIENCE, set_as_default=False)
+    except TimeoutError:
+        raise ConfigError(
+            f"No scheduler answered at {address} within {_PATIENCE:g} s. {advice}"
+        ) from None
+    except Exception as error:
+        raise ConfigError(f"Cannot use the scheduler at {address}: {error}. {advice}") from None
+
+
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Dask logs tracebacks about a lost scheduler, which would bury our one line."""
+    mute = logging.Filter("nothing")  # a level would not do: importing Dask sets its own
+    with ExitStack() as stack:
+        for log in map(logging.getLogger, ("distributed.client", "distributed.batched")):
+            log.addFilter(mute)
+            stack.callback(log.removeFilter, mute)
+        yield

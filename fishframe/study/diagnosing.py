@@ -11,9 +11,9 @@ from fishframe.kinds.diagnostic import Diagnostic, Fitted
 from fishframe.results.access import as_dataset
 from fishframe.results.alarms import inherit_alarms
 from fishframe.study.assessment import fit, model_for
+from fishframe.study.code import Code
 from fishframe.study.collecting import collect
 from fishframe.study.jobs import open_workers
-from fishframe.study.provenance import packages
 
 _HINDCAST = ["hindcast_year", "hindcast", "outcome", "previous", "mase", "pooled_mase"]
 
@@ -37,8 +37,8 @@ def diagnose(
     fitted = Fitted(stock, resolved, fit(stock, resolved), fit)
     if obstacle := chosen.obstacle(fitted):
         raise IncompatibleError(obstacle)
-    needed = packages([*resolved.components.values(), chosen])
-    with open_workers(chosen.count(stock), jobs, packages=needed) as workers:
+    code = Code.of([*resolved.components.values(), chosen])
+    with open_workers(chosen.count(stock), jobs, code=code) as workers:
         return collect(chosen, fitted, dict(workers.run(chosen.jobs(fitted))))
 
 

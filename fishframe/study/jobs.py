@@ -1,6 +1,6 @@
 """The one way that work is run: inline, in local processes, or on a cluster."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,12 +9,15 @@ from typing import Any, Self, TypeVar
 
 from fishframe.errors import ConfigError, FishframeError
 from fishframe.kinds.diagnostic import Job
-from fishframe.parallel.processes import ProcessPool
+from fishframe.parallel.processes import CheckedPool
 from fishframe.parallel.threads import available_cores
+from fishframe.study.cluster import open_cluster
+from fishframe.study.code import Code
 
 Tag = TypeVar("Tag")
 
 _WORTH_PROCESSES = 16  # jobs; fewer take less time than starting the processes does
+_GLANCE = 0.5  # seconds of waiting at a time; on Windows, Ctrl-C cannot break into a wait
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,14 @@ class Failure:
 
 @dataclass(frozen=True)
 class Workers:
-    """An executor, and how many jobs to hand it at a time, which bounds the memory they hold."""
+    """An executor, and how many jobs to hand it at a time, which bounds the memory they hold.
+
+    `watch` is called while no job finishes, and raises if none ever will.
+    """
 
     executor: Executor
     window: int
+    watch: Callable[[], None] = lambda: None
 
     def run(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Any]]:
         """Each job's tag with its outcome or `Failure`, in the order that they finish."""
@@ -45,7 +52,10 @@ class Workers:
                 running[self.executor.submit(job)] = tag
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            done = wait(running, _GLANCE, FIRST_COMPLETED).done
+            if not done:
+                self.watch()
+            for future in done:
                 yield running.pop(future), _outcome(future)
 
 
@@ -55,25 +65,23 @@ def open_workers(
     jobs: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = None,
-    packages: Mapping[str, str] | None = None,
+    code: Code | None = None,
 ) -> Iterator[Workers]:
-    """Workers for about `count` jobs, which need `packages` at the given versions.
+    """Workers for about `count` jobs. One that has other code than `code` fails its jobs.
 
     Left to choose, it uses processes when the work repays their start, and to keep a crash in
     another package's code from ending the run. A time limit always needs them.
     """
     if jobs is not None and (jobs < 1 or scheduler):
         raise ConfigError("`jobs` must be 1 or more, and cannot be combined with `scheduler`.")
+    code = code or Code.of([])
     if scheduler:
-        from fishframe.study.cluster import open_cluster
-
-        with open_cluster(scheduler, time_limit, packages or {}) as (executor, threads):
-            yield Workers(executor, 4 * threads)
+        with open_cluster(scheduler, time_limit, code.check()) as cluster:
+            yield Workers(cluster, 4 * cluster.threads, cluster.watch)
         return
     processes = jobs or (available_cores() if count >= _WORTH_PROCESSES else 1)
-    foreign = any(name != "fishframe" and version for name, version in (packages or {}).items())
-    if count and (processes > 1 or time_limit or (foreign and jobs is None)):
-        with ProcessPool(processes, time_limit) as pool:
+    if count and (processes > 1 or time_limit or (code.has_plugins and jobs is None)):
+        with CheckedPool(processes, time_limit, code.check()) as pool:
             yield Workers(pool, 3 * processes)
     else:
         yield Workers(_Inline(), 1)
@@ -90,6 +98,4 @@ class _Inline(Executor):
 
 
 def _outcome(future: Future[Any]) -> Any:
-    if future.cancelled():
-        return Failure("The job was cancelled.")
     return future.result() if (error := future.exception()) is None else Failure.of(error)

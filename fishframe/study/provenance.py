@@ -2,12 +2,9 @@
 
 import hashlib
 import json
-import sys
-import uuid
 from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -24,9 +21,8 @@ def digest(*parts: object) -> str:
     def plain(part: object) -> object:
         return np.asarray(part).tolist()
 
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=plain).encode()).hexdigest()[
-        :16
-    ]
+    text = json.dumps(parts, sort_keys=True, default=plain)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def stock_digest(stock: xr.Dataset) -> str:
@@ -44,38 +40,10 @@ def _content(values: np.ndarray) -> object:
     return hashlib.sha256(plain.tobytes()).hexdigest()
 
 
-def packages(components: Iterable[Component]) -> dict[str, str]:
-    """The versions of the packages that components come from; none for one from a notebook."""
-    return {entry.package: entry.version for entry in map(registry.origin, components)}
-
-
 def versions(components: Iterable[Component]) -> dict[str, str]:
-    """Those of the components' packages, and of the numerical libraries."""
-    return _library_versions() | packages(components)
-
-
-def code_digest(components: Iterable[Component]) -> str:
-    """Changes with the version or the source of fishframe and of the components' packages.
-
-    A version alone says too little of code that is being written, or installed from git. A
-    component from no package could be anything, so its digest is never the same twice.
-    """
-    components = list(components)
-    known = versions(components)
-    if not all(known.values()):
-        return uuid.uuid4().hex
-    modules = {"fishframe", *(type(it).__module__.partition(".")[0] for it in components)}
-    return digest(known, [_source_digest(module) for module in sorted(modules)])
-
-
-def _source_digest(name: str) -> str:
-    module, source = sys.modules[name], hashlib.sha256()
-    files = [
-        file for folder in getattr(module, "__path__", ()) for file in Path(folder).rglob("*.py")
-    ]
-    for file in sorted(files) or [Path(module.__file__ or "")]:
-        source.update(file.read_bytes() if file.is_file() else b"")
-    return source.hexdigest()
+    """Those of the libraries, and of the components' packages; none for one from a notebook."""
+    origins = map(registry.origin, components)
+    return _library_versions() | {entry.package: entry.version for entry in origins}
 
 
 @cache

@@ -6,9 +6,11 @@ import warnings
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
+from fishframe import registry
 from fishframe.errors import PluginError
 from fishframe.kinds.component import Component, as_table
 from fishframe.kinds.diagnostic import Diagnostic
@@ -20,11 +22,12 @@ from fishframe.output.tree import build_tree
 from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, Manifest
 from fishframe.review.comparison import compare
 from fishframe.study.advising import Forecast, ReferencePoints
+from fishframe.study.code import Code
 from fishframe.study.execution import Execution
 from fishframe.study.jobs import Failure, Workers, open_workers
 from fishframe.study.plan import Study, plan, read_data
 from fishframe.study.progress import open_meter
-from fishframe.study.provenance import code_digest, digest, packages, stock_digest
+from fishframe.study.provenance import digest, stock_digest
 from fishframe.study.store import Store
 
 
@@ -45,18 +48,19 @@ def run(
     path = Path(study)
     planned = plan(path, *read_data(path))
     followups = _followups(planned)
-    keys, layouts = _reuse_keys(planned, followups), _layouts(followups)
+    used = [part for model in planned.models.values() for part in model.components.values()]
+    code = Code.of([*used, *planned.diagnostics, *_rules(planned)])
+    keys, layouts = _reuse_keys(planned, followups, code), _layouts(followups)
     settings = planned.settings
     contents = {name: list(kinds) for name, kinds in keys.items()}
     manifest = Manifest(
         planned.title, planned.text, settings.seed, contents, skipped=planned.skipped
     )
-    used = [part for model in planned.models.values() for part in model.components.values()]
     with locked_folder(default_folder(path) if out is None else Path(out)) as folder:
         store = Store(folder, keys, layouts)
         execution = Execution(planned, followups, store)
-        count, needed = execution.count(), packages([*used, *planned.diagnostics, *_rules(planned)])
-        with open_workers(count, jobs, scheduler, settings.time_limit, needed) as workers:
+        count = execution.count()
+        with open_workers(count, jobs, scheduler, settings.time_limit, code) as workers:
             store.begin(planned.stock, manifest)
             with open_meter(count, progress) as meter:
                 execution.fit_models(workers, meter)
@@ -105,7 +109,9 @@ def _layouts(followups: list[Diagnostic]) -> dict[str, Layout]:
                     "not a plain file name. Its author must rename it."
                 )
             taken.add(file.casefold())
-    return dict(datasets)
+    installed = [entry.component for entry in registry.entries(Diagnostic.kind)]
+    earlier: list[Any] = [Forecast, ReferencePoints, *installed]  # which the folder may still hold
+    return {it.name: it.tables for it in earlier} | dict(datasets)
 
 
 def _rules(study: Study) -> list[Component]:
@@ -113,17 +119,15 @@ def _rules(study: Study) -> list[Component]:
     return [option.rule for option in options if option.rule]
 
 
-def _reuse_keys(study: Study, followups: list[Diagnostic]) -> dict[str, dict[str, str]]:
+def _reuse_keys(study: Study, followups: list[Diagnostic], code: Code) -> dict[str, dict[str, str]]:
     """For each dataset of each model, a digest of all that it depends on."""
     data = stock_digest(study.stock), study.stock.attrs["warnings"]
-    own_code = {it.name: code_digest([it]) for it in study.diagnostics}
-    own_code[Forecast.name] = code_digest(_rules(study))
-    keys, code = {}, {}
+    own_code = {it.name: code.digest([it]) for it in study.diagnostics}
+    own_code[Forecast.name] = code.digest(_rules(study))
+    keys = {}
     for name, model in study.models.items():
-        classes = frozenset(map(type, model.components.values()))
-        if classes not in code:
-            code[classes] = code_digest(model.components.values())
-        key = digest(data, model.describe(), model.warnings, model.seed, code[classes])
+        model_code = code.digest(model.components.values())
+        key = digest(data, model.describe(), model.warnings, model.seed, model_code)
         keys[name] = {"result": key} | {
             it.name: digest(key, as_table(it), own_code.get(it.name)) for it in followups
         }

@@ -173,12 +173,6 @@ def test_the_job_after_one_that_hangs_still_runs():
     assert isinstance(outcomes["hung"], Failure) and outcomes["next"] == 0
 
 
-def test_another_packages_code_runs_apart_unless_told_otherwise():
-    for jobs, apart in ((None, True), (1, False)):
-        with open_workers(1, jobs, packages={"fishframe": "1", "other": "1"}) as workers:
-            assert (dict(workers.run([("pid", os.getpid)]))["pid"] != os.getpid()) == apart
-
-
 def test_jobs_are_drawn_only_as_they_are_needed():
     drawn = []
     jobs = ((drawn.append(n) or n, partial(divmod, 6, n)) for n in range(1000))

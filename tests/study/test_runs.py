@@ -98,6 +98,7 @@ def test_a_result_is_not_reused_once_its_inputs_change(
     assert len(fits) == 2
 
 
+@pytest.mark.filterwarnings("ignore:The source of mine changed")
 def test_editing_a_plugin_refits_its_models(run, fits, site):
     source = """
         from fishframe_builtin.mortality import Constant

@@ -1,0 +1,120 @@
+"""A cluster that is absent, has other code, or falls apart: each ends the run with a message."""
+
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from functools import partial
+
+import pytest
+
+import fishframe as ff
+from fishframe.study import cluster
+from fishframe.study.jobs import open_workers
+from tests.support import install_plugin, with_path, write_study
+
+pytest.importorskip("distributed")
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+HERE = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+PLUGIN = """
+from fishframe_builtin.mortality import Constant
+class Mine(Constant):
+    name = "mine"
+COMPONENTS = [Mine]
+"""
+
+
+@pytest.fixture
+def address():
+    """Of a port on this machine where nothing listens yet."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return f"tcp://127.0.0.1:{server.getsockname()[1]}"
+
+
+@pytest.fixture
+def start(address, monkeypatch):
+    """Starts a scheduler and a worker at `address`, and gives their processes."""
+    monkeypatch.setattr(cluster, "_PATIENCE", 60)
+    with ExitStack() as stack:
+
+        def dask(*arguments, env=None):
+            command = [sys.executable, "-m", "dask", *arguments, *HERE]
+            process = subprocess.Popen(command, stderr=subprocess.DEVNULL, env=env)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        yield lambda env=None: {
+            "scheduler": dask("scheduler", "--port", address.rpartition(":")[2]),
+            "worker": dask("worker", address, "--no-nanny", "--nthreads", "1", env=env),
+        }
+
+
+@pytest.mark.parametrize(
+    "typed",
+    ["127.0.0.1", "tcp:/127.0.0.1:1", "http://127.0.0.1:1", "127.0.0.1:port", "127.0.0.1:99999"],
+)
+def test_a_malformed_address_is_refused_with_an_example(typed):
+    with pytest.raises(ff.ConfigError, match="Write it like"), open_workers(1, scheduler=typed):
+        pass
+
+
+def test_a_closed_port_is_given_up_before_dask_starts_its_own_wait(address, monkeypatch):
+    monkeypatch.setattr(cluster, "_PATIENCE", 0.2)
+    monkeypatch.setattr("distributed.Client", None)
+    with pytest.raises(ff.ConfigError, match=r"within 0\.2 s"), open_workers(1, scheduler=address):
+        pass
+
+
+def test_a_port_that_listens_and_never_answers_is_given_up(monkeypatch):
+    monkeypatch.setattr(cluster, "_PATIENCE", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"127.0.0.1:{server.getsockname()[1]}"
+        with pytest.raises(ff.ConfigError, match="answered"), open_workers(1, scheduler=address):
+            pass
+
+
+@pytest.mark.parametrize(
+    ("victim", "sign", "words"),
+    [
+        ("scheduler", "SIGKILL", "has stopped"),
+        pytest.param("scheduler", "SIGTERM", "has stopped", marks=pytest.mark.slow),
+        pytest.param("scheduler", "SIGSTOP", "no longer answers", marks=pytest.mark.slow),
+        ("worker", "SIGKILL", "lost its last worker"),
+    ],
+)
+def test_a_run_ends_with_its_cluster(start, address, monkeypatch, caplog, victim, sign, words):
+    processes = start()
+
+    def jobs():
+        yield "first", partial(time.sleep, 600)
+        monkeypatch.setattr(cluster, "_PATIENCE", 1.5)
+        processes[victim].send_signal(getattr(signal, sign))
+        yield "second", partial(time.sleep, 600)
+
+    with (
+        pytest.raises(ff.ConfigError, match=f"{words}.*Finished results are kept"),
+        open_workers(2, scheduler=address) as workers,
+    ):
+        list(workers.run(jobs()))
+    assert "Traceback" not in caplog.text
+
+
+@pytest.mark.slow
+def test_a_worker_with_other_source_stores_nothing_until_it_is_mended(
+    start, address, site, tmp_path, small_stock, no_figures
+):
+    install_plugin(site, "mine", PLUGIN)
+    install_plugin(tmp_path / "far", "mine", PLUGIN + "# another commit")
+    start(with_path(tmp_path / "far"))
+    study = write_study(tmp_path, small_stock, "[model]\nnatural_mortality = 'mine'")
+
+    with pytest.warns(UserWarning, match="other source code for mine"):
+        assert not ff.run(study, scheduler=address).children
+    assert not list(tmp_path.rglob("result.nc"))
+
+    (tmp_path / "far/mine.py").write_text((site / "mine.py").read_text())
+    assert list(ff.run(study, scheduler=address).children) == ["model"]
