@@ -33,7 +33,7 @@ class LeastSquares(Optimiser):
 
     def minimise_from(self, problem: Problem, starts: Sequence[Array], seed: int) -> list[Solution]:
         if problem.linearise is None and problem.gradient and problem.curvature and problem.smooth:
-            limits = self.max_iterations, self.tolerance / 100
+            limits = self.max_iterations, self.tolerance / 30
             return [newton_search(problem, start, *limits) for start in starts]
         if problem.linearise is None:
             return [local_search(problem, start, self.max_iterations) for start in starts]

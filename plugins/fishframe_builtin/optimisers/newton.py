@@ -9,6 +9,7 @@ import numpy as np
 from fishframe.interfaces import Array, Problem, Solution
 
 _NEAR = 0.5  # a step that promises less than this ends the use of fresh curvatures
+_FAINT = 1e-3  # if a step that promises less than this fails, the objective's own error is to blame
 _LONGEST = 1.0  # of a step in any coordinate, most of which are logarithms
 _FLOOR = 1e-4  # the least curvature in any direction
 
@@ -20,6 +21,7 @@ def newton_search(problem: Problem, start: Array, iterations: int, tolerance: fl
     if not np.isfinite(value):
         return Solution(point, value, evaluations)
     gradient, curvature, is_fresh = problem.gradient(point), problem.curvature(point), True
+    drift = np.zeros(len(point))
     for _ in range(iterations):
         if not (np.isfinite(gradient).all() and np.isfinite(curvature).all()):
             break
@@ -27,20 +29,39 @@ def newton_search(problem: Problem, start: Array, iterations: int, tolerance: fl
         promised = float(-gradient @ step / 2)
         if promised < tolerance:
             break
-        trial, lower_value, trials = _backtrack(problem, point, value, gradient, step)
+        is_faint = promised < _FAINT
+        trial, found, trials = _backtrack(
+            problem, point, value, gradient, step, 3 if is_faint else 10
+        )
         evaluations += trials
-        if not lower_value < value:
-            if is_fresh:
+        if not found < value:
+            if is_fresh or is_faint:
                 break
             curvature, is_fresh = problem.curvature(point), True
             continue
-        slope, is_fresh = problem.gradient(trial), promised > _NEAR
-        if is_fresh:
-            curvature = problem.curvature(trial)
-        else:
-            curvature = _updated(curvature, trial - point, slope - gradient)
-        point, value, gradient = trial, lower_value, slope
+        slope, move, is_fresh = problem.gradient(trial), trial - point, promised > _NEAR
+        curvature = (
+            problem.curvature(trial) if is_fresh else _updated(curvature, move, slope - gradient)
+        )
+        drift = np.where((np.abs(move) > 0.1) & (move * drift >= 0), drift + np.sign(move), 0)
+        point, value, gradient = trial, found, slope
+        if not is_fresh and (fading := np.abs(drift) >= 3).any():
+            point, value, gradient = _leap(problem, point, value, gradient, drift * fading)
+            drift[:], evaluations = 0, evaluations + 1
     return Solution(point, value, evaluations)
+
+
+def _leap(
+    problem: Problem, point: Array, value: float, gradient: Array, direction: Array
+) -> tuple[Array, float, Array]:
+    """Try the bounds for parameters whose effect fades as they go, such as an sd that nears 0."""
+    assert problem.gradient
+    trial = np.select([direction < 0, direction > 0], [problem.lower, problem.upper], point)
+    if (found := problem.objective(trial)) < value:
+        slope = problem.gradient(trial)
+        if (slope * direction <= 0).all():
+            return trial, found, slope
+    return point, value, gradient
 
 
 def _step(problem: Problem, point: Array, gradient: Array, curvature: Array) -> Array:
@@ -62,10 +83,10 @@ def _step(problem: Problem, point: Array, gradient: Array, curvature: Array) -> 
 
 
 def _backtrack(
-    problem: Problem, point: Array, value: float, gradient: Array, step: Array
+    problem: Problem, point: Array, value: float, gradient: Array, step: Array, most: int
 ) -> tuple[Array, float, int]:
     """Shorten the step until it gains a fair part of what its slope promises."""
-    for trials in range(1, 13):
+    for trials in range(1, most + 1):
         trial = np.clip(point + step, problem.lower, problem.upper)
         found = problem.objective(trial)
         if found < value + 1e-4 * min(float(gradient @ (trial - point)), 0.0):

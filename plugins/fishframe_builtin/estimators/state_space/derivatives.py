@@ -6,8 +6,10 @@ With the mode u, Sigma and lag = Sigma dG/du all held (see `adjoints`):
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import solve_banded
 from scipy.sparse import csc_array
 
 from fishframe.interfaces import Array, Indices, ParameterSet
@@ -53,20 +55,31 @@ def average_information(
 ) -> Array:
     """D' (W - W E Sigma E' W) D, where D = de/dtheta and E = de/du.
 
-    An sd or a correlation acts on the spread and not on the mean, which counts twice.
+    An sd or a correlation acts on the spread and not on the mean, which counts twice. Sites may
+    have negative weights, so a family's rows all take their mean weight, and each innovation
+    is replaced by the one that would pull as hard under that.
     """
-    layout, (own, before, w, _), found = (
+    layout, (own, before, w, nu), found = (
         specification.layout,
         mode.joint.whitening,
         mode.point.residuals,
     )
     roles, equations, rows = layout.roles, layout.equations, np.arange(len(own))
+    factor, r, e = mode.factor, found.r, found.e
+    if families:
+        pull, w = w * e - nu, w.copy()
+        for family in families:
+            w[family.rows] = max(w[family.rows].mean(), 0.5)
+        e = pull / w
+        r = solve_banded((1, 0), [own, np.roll(before, -1)], e)
+        even = replace(mode.joint, whitening=mode.joint.whitening._replace(w=w))
+        factor = mode.factor if (safe := even.safe_factor(mode.point)) is None else safe
     slopes = _residual_slopes(specification, at, mode)
-    slopes[rows, roles.sd] = -np.sqrt(2) * found.r / at.extended[roles.sd]
+    slopes[rows, roles.sd] = -np.sqrt(2) * r / at.extended[roles.sd]
     moves = own[:, None] * slopes
     moves[1:] += before[1:, None] * slopes[:-1]
-    earlier = np.roll(found.r / at.sd, 1)
-    by_rho = (at.rho * found.e - earlier * np.sqrt(1 - at.rho**2)) / (1 - at.rho**2)
+    earlier = np.roll(r / at.sd, 1)
+    by_rho = (at.rho * e - earlier * np.sqrt(1 - at.rho**2)) / (1 - at.rho**2)
     for places, others in zip(layout.links.T, _other_links(layout.links, at), strict=True):
         moves[rows, places] += np.sqrt(2) * by_rho * others
     moves = moves[:, FIRST:]
@@ -75,7 +88,7 @@ def average_information(
     pulls[:-1] += before[1:, None] * weighted[1:]
     shape = len(mode.point.u), len(rows)
     by_states = csc_array((found.slope, equations.column, equations.entry_starts), shape)
-    absorbed = half_solve(mode.factor, by_states @ pulls)
+    absorbed = half_solve(factor, by_states @ pulls)
     information = moves.T @ weighted - absorbed.T @ absorbed
     for family in families:
         parameters = specification.parameters

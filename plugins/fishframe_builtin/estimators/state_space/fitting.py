@@ -1,12 +1,14 @@
 """The search: with Gaussian noise first, and from there with the model's own."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from fishframe import FitError
-from fishframe.interfaces import Fit, Model, ParameterSet, fit_parameters
+from fishframe.interfaces import Array, Fit, Model, ParameterSet, fit_parameters
 from fishframe_builtin.estimators.state_space.likelihood import SETTLED, Likelihood
+from fishframe_builtin.estimators.state_space.parameters import resumed
 from fishframe_builtin.estimators.state_space.specification import Specification
 
 _STARTS = 3  # where a form has local optima. Each start here costs a whole fit.
@@ -23,21 +25,30 @@ def fit_model(specification: Specification, model: Model) -> tuple[Likelihood, F
         )
     if model.starts is None and np.isfinite(parameters.spread[parameters.free]).any():
         model = replace(model, starts=_STARTS)
-    if specification.families.members:
-        near = likelihood.at(parameters.start).mode
-        likelihood = Likelihood(specification, gaussian=False, near=near)
-    fit = _search(likelihood, parameters, model)
+    if not specification.families.members:
+        return likelihood, _search(likelihood, parameters, model, likelihood.hessian)
+    shapes = [name for it in specification.families.members for name in it.shapes.values()]
+    gaussian = parameters.holding(np.isin(parameters.names, shapes))
+    vector = _search(likelihood, gaussian, model, likelihood.curvature).vector
+    parameters = resumed(parameters, parameters.names, vector)
+    likelihood = Likelihood(specification, gaussian=False, near=likelihood.at(vector).mode)
+    fit = _search(likelihood, parameters, replace(model, starts=1), likelihood.hessian)
     if likelihood.at(fit.vector).settled.change > SETTLED:
         fit = replace(fit, shortfall=np.inf)
     return likelihood, fit
 
 
-def _search(likelihood: Likelihood, parameters: ParameterSet, model: Model) -> Fit:
+def _search(
+    likelihood: Likelihood,
+    parameters: ParameterSet,
+    model: Model,
+    hessian: Callable[[Array], Array],
+) -> Fit:
     return fit_parameters(
         likelihood,
         parameters,
         model,
         gradient=likelihood.gradient,
         curvature=likelihood.curvature,
-        hessian=likelihood.hessian,
+        hessian=hessian,
     )

@@ -19,6 +19,7 @@ SETTLED = 1e-3
 """Sites that a sweep changes by less than this give L to about 0.001."""
 
 _ROUGH = 3e-3
+_MOST_UNSETTLED = 12
 _STEP = 1e-4  # for the Hessian
 _UNINFORMED_SD, _ANCHOR_SD = 2.0, 1.0
 
@@ -48,6 +49,7 @@ class Likelihood:
         self.specification, self._near = specification, near
         self._families = [] if gaussian else specification.families.members
         self._best: Evaluation | None = None
+        self._unsettled = 0
         self._latest: tuple[bytes, Evaluation | None] = (b"", None)
         self.sensitivity = np.empty(0)
         """Of the mode to each coordinate of a point, on (state, coordinate). `hessian` sets it."""
@@ -76,7 +78,7 @@ class Likelihood:
         parameters = self.specification.parameters
         step = 30 * _STEP if self._families else _STEP
         self._near = self.at(vector).mode
-        centre = self._best = self._evaluate(vector, step / 300) or self.at(vector)
+        centre = self._best = self._evaluate(vector, step / 1000) or self.at(vector)
         self._near, self._latest = centre.mode, (vector.tobytes(), centre)
         point, free = parameters.point(vector), np.flatnonzero(parameters.free)
         steps = np.where(point + step > parameters.point(parameters.upper), -step, step)
@@ -84,9 +86,11 @@ class Likelihood:
         gradient = self._gradient(centre)[free] * slopes
         matrix = np.zeros((len(vector), len(vector)))
         self.sensitivity = np.zeros((len(centre.mode.point.u), len(free)))
+        if centre.settled.change > SETTLED:
+            return self.curvature(vector)
         for i, move in enumerate(np.diag(steps)):
             moved = parameters.vector(point + move)
-            if found := self._evaluate(moved, step / 30):
+            if found := self._evaluate(moved, step / 30, reduction=0.1):
                 rise = self._gradient(found)[free] * parameters.slopes(moved) - gradient
                 matrix[free[i], free] = rise / (steps[i] * slopes * slopes[i])
                 self.sensitivity[:, i] = (found.mode.point.u - centre.mode.point.u) / steps[i]
@@ -111,36 +115,51 @@ class Likelihood:
         if self._best and np.array_equal(vector, self._best.coefficients.vector):
             return self._best
         if vector.tobytes() != self._latest[0]:
-            found = self._evaluate(vector, self._tolerance(vector))
+            found = self._trial(vector)
             self._latest = vector.tobytes(), found
             if found and (self._best is None or found.value < self._best.value):
                 self._best, self._near = found, found.mode
         return self._latest[1]
 
+    def _trial(self, vector: Array) -> Evaluation | None:
+        """Sites that do not settle give no likelihood. The search may meet only so many."""
+        if self._best is None:
+            return self._evaluate(vector, _ROUGH)
+        if self._unsettled >= _MOST_UNSETTLED:
+            return None
+        found = self._evaluate(vector, self._tolerance(vector))
+        if self._families and not (found and found.settled.change < 3 * _ROUGH):
+            self._unsettled += 1
+            return None
+        return found
+
     def _tolerance(self, vector: Array) -> float:
         """The shorter the search's steps, the more exact must each evaluation be."""
-        if self._best is None:
-            return _ROUGH
+        assert self._best
         point = self.specification.parameters.point
         step = np.abs(point(vector) - point(self._best.coefficients.vector)).max(initial=0)
         return float(np.clip(step / 100, SETTLED / 100, _ROUGH))
 
     @np.errstate(all="ignore")
-    def _evaluate(self, vector: Array, tolerance: float) -> Evaluation | None:
+    def _evaluate(
+        self, vector: Array, tolerance: float, reduction: float = np.inf
+    ) -> Evaluation | None:
         coefficients = self.specification.coefficients(vector)
         joint, near = coefficients.joint, self._near
         find = partial(self._find, tolerance=tolerance**2)
         if self._families and (near := near or find(joint, None)):
             parameters = self.specification.parameters
             noises = [(it.rows, it.at(parameters, vector)) for it in self._families]
-            settled = settle(joint, noises, near, find, tolerance)
+            settled = settle(joint, noises, near, partial(find, patience=3), tolerance, reduction)
         else:
             mode = find(joint, near)
             settled = Settled(mode) if mode else None
         found = settled and Evaluation(coefficients, settled)
         return found if found and np.isfinite(found.value) else None
 
-    def _find(self, joint: Joint, near: Mode | None, tolerance: float) -> Mode | None:
+    def _find(
+        self, joint: Joint, near: Mode | None, tolerance: float, patience: int = 60
+    ) -> Mode | None:
         if near is not None:
-            return find_mode(joint, near.point.u, near.factor, tolerance)
-        return find_mode(joint, self.specification.start, None, tolerance)
+            return find_mode(joint, near.point.u, near.factor, tolerance, patience)
+        return find_mode(joint, self.specification.start, None, tolerance, patience)

@@ -146,8 +146,13 @@ class Mode:
         return by_state, by_natural, by_phi
 
 
-def find_mode(joint: Joint, u: Array, guide: Array | None, tolerance: float) -> Mode | None:
-    """Newton's method. `guide` is the factor at nearby parameters, and saves the first one."""
+def find_mode(
+    joint: Joint, u: Array, guide: Array | None, tolerance: float, patience: int
+) -> Mode | None:
+    """Newton's method. `guide` is the factor at nearby parameters, and saves the first one.
+
+    It gives up after `patience` steps at which the Hessian is not positive definite.
+    """
     point = joint.at(u)
     if not np.isfinite(point.residuals.loss):
         return None
@@ -155,13 +160,14 @@ def find_mode(joint: Joint, u: Array, guide: Array | None, tolerance: float) -> 
         point = _descend(joint, point, guide, tries=1) or point
     for _ in range(_ITERATIONS):
         exact = joint.exact_factor(point)
-        if (factor := joint.safe_factor(point) if exact is None else exact) is None:
+        patience -= exact is None
+        if patience < 0 or (factor := joint.safe_factor(point) if exact is None else exact) is None:
             return None
         gradient = point.residuals.gradient
         step = solve(factor, gradient)
         if gradient @ step < tolerance:
             return None if exact is None else Mode(joint, point, exact)
-        if (lower := _descend(joint, point, factor, tries=20, step=step)) is None:
+        if (lower := _descend(joint, point, factor, tries=12, step=step)) is None:
             return None
         point = lower
     return None

@@ -1,16 +1,16 @@
 """The model's parameters, with their starts and bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from fishframe.interfaces import Array, Model, Parameter, ParameterSet
+from fishframe.interfaces import Array, Parameter, ParameterSet
 from fishframe_builtin.estimators.state_space.structure import FIRST, Element
 
 _SMALLEST_SD = 3e-4
-_REVIVED_SD = 0.05
+_COLLAPSED_SD = 0.01
 _SDS = {"f_sd": 0.25, "recruitment_sd": 0.7, "survival_sd": 0.2, "catch_sd": 0.3}
 _Q_RANGE = 1e5
 
@@ -44,16 +44,16 @@ def _declared(name: str, crude: Array, known: Array) -> Parameter:
 
 
 def resumed(
-    parameters: ParameterSet, model: Model, names: Sequence[str], values: Array
+    parameters: ParameterSet, names: Sequence[str], values: Array, but: Collection[str] = ()
 ) -> ParameterSet:
-    """Started from earlier estimates, but for the elements that the user has started."""
+    """Started from earlier estimates, `but` for some elements or whole parameters."""
     earlier, start = dict(zip(names, values.tolist(), strict=True)), parameters.start.copy()
-    chosen = {f"{slot}.{name}" for slot in parameters.places for name in getattr(model, slot).start}
     for place in np.flatnonzero(parameters.free):
         name = parameters.names[place]
         whole = name.partition("[")[0]
-        if name in earlier and not {name, whole} & chosen:
+        if name in earlier and name not in but and whole not in but:
             # An sd near zero has almost no gradient, so it could never come back.
-            start[place] = max(earlier[name], _REVIVED_SD if whole.endswith("_sd") else -np.inf)
+            has_collapsed = whole.endswith("_sd") and earlier[name] < _COLLAPSED_SD
+            start[place] = start[place] / 2 if has_collapsed else earlier[name]
     start = np.where(parameters.free, np.clip(start, parameters.lower, parameters.upper), start)
     return replace(parameters, start=start)

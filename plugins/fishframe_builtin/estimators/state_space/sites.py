@@ -19,7 +19,7 @@ from fishframe_builtin.estimators.state_space.mode import Joint, Mode
 from fishframe_builtin.estimators.state_space.tilted import nodes_for, tilt
 
 _WEAKEST_CAVITY = 0.02
-_SWEEPS = 60
+_SWEEPS = 50
 _MEMORY = 6
 
 
@@ -63,8 +63,12 @@ def settle(
     near: Mode,
     find: Callable[[Joint, Mode], Mode | None],
     tolerance: float,
+    reduction: float = np.inf,
 ) -> Settled | None:
-    """Sweep from the sites of `near`, with Anderson's acceleration. None if no mode is found."""
+    """Sweep from the sites of `near`, with Anderson's acceleration.
+
+    It stops when the change is under `tolerance`, and under `reduction` times the first change.
+    """
     rows = np.concatenate([own for own, _ in noises])
     sites = np.array(near.joint.whitening[2:])[:, rows]
     steps, best = _Anderson(), None
@@ -80,6 +84,8 @@ def settle(
         if not np.isfinite(size):
             sites = steps.retreat(sites)
             continue
+        if best is None:
+            tolerance = min(tolerance, max(size * reduction, 1e-8))
         if best is None or size < best.change:
             best = Settled(mode, tilted, size)
         if size < tolerance:

@@ -78,7 +78,9 @@ class Specification:
             names, values = (
                 model.earlier.variables[n].values for n in ("parameter", "parameter_value")
             )
-            self.parameters = resumed(self.parameters, model, names.tolist(), values)
+            slots = self.parameters.places
+            started = {f"{slot}.{name}" for slot in slots for name in getattr(model, slot).start}
+            self.parameters = resumed(self.parameters, names.tolist(), values, but=started)
 
     def natural(self, vector: Array) -> Array:
         """Natural mortality on (year, age)."""
