@@ -8,6 +8,7 @@ import xarray as xr
 from fishframe.cohort.chain import ChainSolver
 from fishframe.cohort.chains import Cohorts, Stretch
 from fishframe.cohort.identification import Identification, cohort_parameters
+from fishframe.cohort.parameter_error import ParameterError
 from fishframe.cohort.posteriors import Posteriors, widen, yearly_intervals
 from fishframe.cohort.prediction import observation_series, predict
 from fishframe.cohort.rates import Rates
@@ -22,7 +23,7 @@ from fishframe.text import spans
 
 _TABLE = ("year", "age")
 _NOTES = (
-    "The intervals of abundance and biomass are conditional on the fitted parameters.",
+    "The intervals allow for the error in the fitted rates, but are conditional on their forms.",
     "The survey is taken as absolute: its catchability is 1 at every age.",
     "Past a cohort's boundary, the survey informs the rates but is no observation of the cohort.",
 )
@@ -48,18 +49,19 @@ def assess_cohorts(
     forward = posteriors.forward().moments("filtered")
     abundance = posteriors.abundance()
     abundance[:, _never_seen(survey, cohorts)] = 0.0
+    error = ParameterError(survey, identified, cohorts)
     residuals = identified.process_residual, identified.catch_residual
     own = dict(_variables(identified, cohorts, posteriors, predicted))
     return build_result(
         survey.stock,
-        abundance=widen(abundance, identified.level_sd[:, None]),
+        abundance=widen(abundance, np.hypot(identified.level_sd[:, None], error.of_cells())),
         natural_mortality=identified.natural_mortality,
         fishing_mortality=identified.fishing_mortality,
         series=observation_series(survey, identified, cohorts, forward, predicted[0]),
         fit=identified.fit,
         likelihood_of="log abundance and log catch, given the survey a year before",
         n_observations=int(np.isfinite(residuals).sum()),
-        totals=yearly_intervals(survey, identified, abundance),
+        totals=yearly_intervals(survey, identified, abundance, error),
         warnings=[
             *doubts(survey, identified),
             *identified.warnings,

@@ -32,6 +32,8 @@ class Identification:
     fit: Fit
     natural_mortality: Array
     fishing_mortality: Array
+    rate_slopes: csr_array
+    """Of each natural and then each fishing rate, by the coordinates of the fit's point."""
     process_noise: Distribution
     catch_noise: Distribution
     process_residual: Array
@@ -105,15 +107,17 @@ def identify(survey: Survey, model: Model) -> Identification:
             "is taken from the catch and earlier surveys, so those years' estimates can drift far, "
             "and their intervals are only rough."
         )
+    slopes = rates.jacobian(vector)
     return Identification(
         replace(fit, unidentified=unidentified | uninformed),
         natural,
         fishing,
+        slopes,
         process,
         catch,
         likelihood.residuals.table(residuals, likelihood.residuals.process),
         likelihood.residuals.table(residuals, likelihood.residuals.catch),
-        np.hypot(_log_mean_f_sd(survey, rates, fit), level_sd),
+        np.hypot(_log_mean_f_sd(survey, fishing, slopes, fit), level_sd),
         level_sd,
         warnings,
     )
@@ -137,11 +141,10 @@ def _optimise(likelihood: Likelihood, model: Model) -> tuple[Solution, float]:
     return best, gap
 
 
-def _log_mean_f_sd(survey: Survey, rates: Rates, fit: Fit) -> Array:
+def _log_mean_f_sd(survey: Survey, fishing: Array, slopes: csr_array, fit: Fit) -> Array:
     """By the delta method."""
     weights = mean_f_weights(survey.stock)
-    fishing = rates(fit.vector)[1]
-    by_cell = rates.jacobian(fit.vector)[fishing.size :]
+    by_cell = slopes[fishing.size :]
     ages = len(weights)
     by_year: csr_array = sum(weight * by_cell[age::ages] for age, weight in enumerate(weights))
     variance = np.maximum((by_year * (by_year @ fit.covariance)).sum(axis=1), 0.0)

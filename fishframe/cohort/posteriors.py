@@ -12,6 +12,7 @@ from fishframe.cohort.chain import ChainSolver, Posterior
 from fishframe.cohort.chains import Stretch
 from fishframe.cohort.identification import Identification
 from fishframe.cohort.layout import to_table
+from fishframe.cohort.parameter_error import ParameterError
 from fishframe.cohort.survey import Survey
 from fishframe.numerics.arrays import Array
 from fishframe.results.building import variable
@@ -64,16 +65,18 @@ class Posteriors:
 
 
 def yearly_intervals(
-    survey: Survey, identified: Identification, abundance: Array
+    survey: Survey, identified: Identification, abundance: Array, error: ParameterError
 ) -> dict[str, Array]:
     """The quantiles of the sums over ages, and of mean fishing mortality."""
     rates = identified.natural_mortality, identified.fishing_mortality
-    sums = total_intervals(abundance, total_weights(survey.cells.tables, *rates))
+    weights = total_weights(survey.cells.tables, *rates)
+    sums = {
+        name: widen(it, np.hypot(identified.level_sd, error.of_sum(abundance[1] * weights[name])))
+        for name, it in total_intervals(abundance, weights).items()
+    }
     mean_f = identified.fishing_mortality @ mean_f_weights(survey.stock)
     lower, _, upper = mean_f * np.exp(np.outer(NORMAL_SCORES, identified.log_mean_f_sd))
-    return {name: widen(it, identified.level_sd) for name, it in sums.items()} | {
-        "mean_fishing_mortality": np.array([lower, mean_f, upper])
-    }
+    return sums | {"mean_fishing_mortality": np.array([lower, mean_f, upper])}
 
 
 def widen(quantiles: Array, log_sd: Array) -> Array:

@@ -7,8 +7,9 @@ import numpy as np
 from fishframe.cohort.identification import Identification
 from fishframe.cohort.survey import Survey
 from fishframe.numerics.arrays import Array, Mask
-from fishframe.text import spans
+from fishframe.text import significant, spans
 
+_WILDEST = np.log(10)
 _SAME_UNITS = (
     "Check that both have the same units. If the survey is an index, give it as `indices`."
 )
@@ -18,6 +19,12 @@ def alarms(survey: Survey, identified: Identification) -> Iterator[str]:
     if np.mean(over := _shares_taken(survey, identified) > 1) > 0.1:
         count = f"{over.sum()} of {len(over)}"
         yield f"More fish were caught than the survey found, in {count} cells. {_SAME_UNITS}"
+    if (sd := identified.process_noise.sd) > _WILDEST:
+        yield (
+            f"The fit does not follow the cohorts: from year to year, the survey strays from it by "
+            f"a factor of {significant(np.exp(sd), 2)}. Check the survey and the plus group, or "
+            "choose simpler forms of mortality."
+        )
 
 
 def doubts(survey: Survey, identified: Identification) -> Iterator[str]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -36,12 +37,15 @@ class ParameterSet:
     """What each element was declared with, or None for a single number."""
     correlations: tuple[int, ...] = ()
     """The elements that a point holds as Fisher's z, the inverse of tanh."""
+    corners: tuple[tuple[int, float], ...] = ()
+    """Elements, each with a value at which the objective has a corner."""
 
     @classmethod
     def of(cls, **slots: tuple[Parametric, Sequence[Parameter]]) -> Self:
         """Collect the parameters that components declare, by the slot that each fills."""
         elements: list[_Element] = []
         labels: list[object] = []
+        corners: list[tuple[int, float]] = []
         places: dict[str, dict[str, int | slice]] = {}
         for slot, (component, parameters) in slots.items():
             _check_names(slot, component, parameters)
@@ -56,6 +60,7 @@ class ParameterSet:
                     for name, default in zip(names, defaults.tolist(), strict=True)
                 ]
                 labels += [None] if parameter.labels is None else list(parameter.labels)
+                corners += product(range(first, len(elements)), parameter.corners)
                 single = parameter.labels is None
                 places[slot][parameter.name] = first if single else slice(first, len(elements))
         return cls(
@@ -68,6 +73,7 @@ class ParameterSet:
             spread=np.array([element.spread for element in elements], float).reshape(-1, 2),
             places=places,
             labels=tuple(labels),
+            corners=tuple(corners),
             correlations=tuple(i for i, element in enumerate(elements) if element.is_correlation),
         )
 

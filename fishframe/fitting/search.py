@@ -1,13 +1,13 @@
 """Running a model's optimiser from several starts, and judging where it ends."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from fishframe.errors import FitError, PluginError
-from fishframe.fitting.convergence import shortfall
+from fishframe.fitting.convergence import CONVERGENCE_TOLERANCE, shortfall
 from fishframe.fitting.fit import Fit, uncertainty
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.kinds.estimator import Model
@@ -101,6 +101,9 @@ def search(problem: Problem, parameters: ParameterSet, model: Model) -> Solution
     if len(problem.start):
         starts = starting_points(parameters, model.starts)
         solutions = model.optimiser.minimise_from(problem, starts, model.seed)
+        if model.starts is None:
+            lowest = min(solution.value for solution in solutions)
+            solutions = [*solutions, *_from_corners(problem, parameters, model, lowest)]
     else:
         solutions = [Solution(problem.start, 0.0)]
     for solution in solutions:
@@ -120,6 +123,34 @@ def search(problem: Problem, parameters: ParameterSet, model: Model) -> Solution
         "evaluations": sum(solution.evaluations for solution in solutions),
     }
     return replace(best, value=min(values), details={**best.details, **details})
+
+
+def _from_corners(
+    problem: Problem, parameters: ParameterSet, model: Model, best: float
+) -> list[Solution]:
+    """Search with an element held at each of its corners. One that beats `best` goes on freely."""
+    solutions = []
+    for held in _held_at_corners(problem, parameters):
+        solutions.append(found := model.optimiser.minimise(held, model.seed))
+        if found.value < best - CONVERGENCE_TOLERANCE:
+            best = found.value
+            solutions.append(
+                model.optimiser.minimise(replace(problem, start=found.point), model.seed)
+            )
+    return solutions
+
+
+def _held_at_corners(problem: Problem, parameters: ParameterSet) -> Iterator[Problem]:
+    for element, corner in parameters.corners:
+        is_inside = parameters.lower[element] < corner < parameters.upper[element]
+        if parameters.free[element] and is_inside:
+            vector, place = parameters.start.copy(), parameters.free[:element].sum()
+            vector[element] = corner
+            start, lower, upper = map(
+                parameters.point, (vector, parameters.lower, parameters.upper)
+            )
+            lower[place], upper[place] = start[place] - 1e-6, start[place] + 1e-6
+            yield replace(problem, start=start, lower=lower, upper=upper)
 
 
 def starting_points(parameters: ParameterSet, count: int | None) -> list[Array]:

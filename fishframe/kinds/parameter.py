@@ -20,7 +20,8 @@ class Parameter:
     With `labels` it is a vector, whose elements are named `name[label]`. A label is a year, an
     age, or a `Label`. `log` searches it on the log scale, and `correlation` as Fisher's z. A
     `fixed` one stays at its start unless the user gives it a start or bounds. Where it causes
-    local optima, `spread` is the range that the fit's several starts cover.
+    local optima, `spread` is the range that the fit's several starts cover. `corners` are values
+    at which the objective has a corner that a search may jump over: by default each is tried too.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Parameter:
     fixed: bool = False
     spread: tuple[float, float] | None = None
     correlation: bool = False
+    corners: tuple[float, ...] = ()
 
     @property
     def elements(self) -> list[str]:

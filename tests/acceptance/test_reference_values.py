@@ -85,6 +85,7 @@ def test_table_2_of_the_2019_paper(name, mean, sd):
 @pytest.mark.parametrize(
     ("stock", "noise", "best_known"),
     [
+        ("no plus group", "gaussian", 441.35),
         ("no plus group", "laplace", -105.19),
         ("plus group", "gaussian", -884.13),
         ("plus group", "laplace", -1057.24),

@@ -25,6 +25,9 @@ class UShaped(NaturalMortality):
         span = last - first
         # A limb that starts with no age on it has no gradient, and so could never appear.
         young, old = (first + 0.05 * span, last), (first + 0.3 * span, last - 0.02 * span)
+        # The rate has a corner wherever a1 passes an age. Among the ages with factors, which can
+        # make up for a limb of the wrong shape, those corners part optima that lie far apart.
+        corners = tuple(map(float, cells.ages[1 : self.young_ages + 1]))
         labels = [
             Label(f"{year},{age}", year=year, age=age)
             for year in cells.years
@@ -32,7 +35,14 @@ class UShaped(NaturalMortality):
         ]
         return [
             Parameter("c0", 0.2, 0.01, 3.0, log=True),
-            Parameter("a1", first + 0.3 * span, first, self.fix.get("a2", last), spread=young),
+            Parameter(
+                "a1",
+                first + 0.3 * span,
+                first,
+                self.fix.get("a2", last),
+                spread=young,
+                corners=corners,
+            ),
             Parameter("b1", span, 0.1, 50.0, log=True),
             Parameter("d1", 2.0, 1.0, 8.0),
             Parameter("a2", first + 0.7 * span, self.fix.get("a1", first), last, spread=old),

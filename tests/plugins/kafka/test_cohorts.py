@@ -100,3 +100,14 @@ def test_an_assumed_cohort_is_never_smaller_than_its_catch():
     numbers, removals = fished(random_rates(), False)
     removals.taken[-1, 0] = 1e5
     assert with_assumed_recruits(removals, numbers, 1, 10)[-1, 0] > 1e5
+
+
+@pytest.mark.parametrize("f_ratio", [0.4, 1.7])
+@pytest.mark.parametrize("plus_group", [False, True])
+def test_exact_catches_and_the_true_f_ratio_give_the_true_numbers(plus_group, f_ratio):
+    phi = random_rates()
+    phi[:, -1] = 1 - (1 - phi[:, -2]) ** f_ratio
+    phi[-1] = phi[-6:-1].mean(axis=0)
+    numbers, removals = fished(phi, plus_group)
+    level = np.average(-np.log(1 - phi[-1]), weights=removals.taken[-6:-1].sum(axis=0))
+    assert_allclose(recent_analysis(removals._replace(f_ratio=f_ratio), level)[0], numbers, 1e-8)
