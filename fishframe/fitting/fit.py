@@ -74,7 +74,9 @@ class Fit:
     @property
     def warnings(self) -> list[str]:
         messages = []
-        if not self.converged:
+        if np.isinf(self.shortfall):  # an estimator knows why, and says so itself
+            messages.append(f"{NOT_CONVERGED}.")
+        elif not self.converged:
             messages.append(
                 f"{NOT_CONVERGED}: its objective can fall by {self.shortfall:.2g} or "
                 "more. Give the optimiser more evaluations, or try another."

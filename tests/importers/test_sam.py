@@ -131,11 +131,10 @@ def test_random_keys_share_a_parameter_of_the_estimator_exactly_where_they_are_e
         assert_array_equal(ours[:, None] == ours, theirs[:, None] == theirs)
 
 
-def test_a_correlation_that_groups_cannot_name_is_not_changed_in_silence(tmp_path):
+def test_one_correlation_may_lie_on_both_sides_of_another(tmp_path):
     keys = "0 1 0 0/NA NA NA -1/-1 NA NA NA/-1 -1 -1 -1"
-    assert (
-        "keyCorObs" in converted(tmp_path, obsCorStruct="AR ID ID ID", keyCorObs=keys).unsupported
-    )
+    imported = converted(tmp_path, obsCorStruct="AR ID ID ID", keyCorObs=keys)
+    assert not imported.unsupported and "'1-2,3-5', '2-3'" in repr(imported)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def describe(specification: Specification) -> dict[str, str]:
             if place >= FIRST:
                 element, own = structure.elements[place - FIRST], ages[among[table[among] == place]]
                 shared = f" (shared as '{element.label}')" * element.parameter.startswith("shared")
-                found.append(written([*own, *own + in_pairs]) + shared)
+                found.append(written(own, in_pairs) + shared)
         return " | ".join(found)
 
     every, fished = np.arange(len(ages)), history.fleets[0].first

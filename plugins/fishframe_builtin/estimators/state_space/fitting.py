@@ -31,10 +31,14 @@ def fit_model(specification: Specification, model: Model) -> tuple[Likelihood, F
     gaussian = parameters.holding(np.isin(parameters.names, shapes))
     vector = _search(likelihood, gaussian, model, likelihood.curvature).vector
     parameters = resumed(parameters, parameters.names, vector)
-    likelihood = Likelihood(specification, gaussian=False, near=likelihood.at(vector).mode)
-    fit = _search(likelihood, parameters, replace(model, starts=1), likelihood.hessian)
-    if likelihood.at(fit.vector).settled.change > SETTLED:
-        fit = replace(fit, shortfall=np.inf)
+    near, model = likelihood.at(vector).mode, replace(model, starts=1)
+    for cautious in (False, True):
+        likelihood = Likelihood(specification, False, near, cautious)
+        fit = _search(likelihood, parameters, model, likelihood.hessian)
+        if likelihood.at(fit.vector).settled.change > SETTLED:
+            fit = replace(fit, shortfall=np.inf)
+        if fit.converged:
+            break
     return likelihood, fit
 
 

@@ -19,7 +19,8 @@ SETTLED = 1e-3
 """Sites that a sweep changes by less than this give L to about 0.001."""
 
 _ROUGH = 3e-3
-_MOST_UNSETTLED = 12
+_MOST_UNSETTLED = 3
+_CAUTIOUS_VARIANCE = 1.2
 _STEP = 1e-4  # for the Hessian
 _UNINFORMED_SD, _ANCHOR_SD = 2.0, 1.0
 
@@ -43,10 +44,20 @@ class Evaluation:
 
 
 class Likelihood:
-    """A function of the parameters' vector. With `gaussian`, it takes all noise as that."""
+    """A function of the parameters' vector. With `gaussian`, it takes all noise as that.
 
-    def __init__(self, specification: Specification, gaussian: bool, near: Mode | None = None):
-        self.specification, self._near = specification, near
+    With `cautious`, no site may leave an innovation much less certain than its noise alone would.
+    Sweeps then settle where a posterior has two peaks, and L is approximate to about 1.
+    """
+
+    def __init__(
+        self,
+        specification: Specification,
+        gaussian: bool,
+        near: Mode | None = None,
+        cautious: bool = False,
+    ) -> None:
+        self.specification, self._near, self.is_cautious = specification, near, cautious
         self._families = [] if gaussian else specification.families.members
         self._best: Evaluation | None = None
         self._unsettled = 0
@@ -150,7 +161,10 @@ class Likelihood:
         if self._families and (near := near or find(joint, None)):
             parameters = self.specification.parameters
             noises = [(it.rows, it.at(parameters, vector)) for it in self._families]
-            settled = settle(joint, noises, near, partial(find, patience=3), tolerance, reduction)
+            widest = _CAUTIOUS_VARIANCE if self.is_cautious else np.inf
+            settled = settle(
+                joint, noises, near, partial(find, patience=3), tolerance, reduction, widest
+            )
         else:
             mode = find(joint, near)
             settled = Settled(mode) if mode else None

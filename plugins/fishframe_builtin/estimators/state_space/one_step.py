@@ -1,7 +1,8 @@
 """One-step-ahead residuals: each observation, given all before it.
 
 The order is year, then fleet with the catch first, then age. One Kalman pass over the model,
-linearised at its mode, gives them.
+linearised at its mode, gives them. Under other noise, each observation acts through the site
+that suits its own prediction. That depends on the sites before it, so the pass is repeated.
 """
 
 from collections.abc import Sequence
@@ -16,9 +17,11 @@ from fishframe_builtin.estimators.state_space.families import Standard
 from fishframe_builtin.estimators.state_space.layout import CATCH
 from fishframe_builtin.estimators.state_space.mode import Mode
 from fishframe_builtin.estimators.state_space.residuals import Residuals, Whitening
+from fishframe_builtin.estimators.state_space.sites import Tilted
 
 _FLAT = 1e5  # the variance that stands for the first year's flat density
 _PINNED = 100.0  # a prediction of more variance than this still depends on that
+_PASSES = 6
 _SCORES = np.linspace(-7, 7, 141)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
@@ -31,32 +34,38 @@ class OneStep(NamedTuple):
 
 
 def one_step(mode: Mode, noises: Sequence[tuple[Indices, Standard]]) -> OneStep:
-    layout, (own, before, w, nu), anchors = (
-        mode.joint.layout,
-        mode.joint.whitening,
-        mode.joint.anchors,
-    )
-    roles, per_year = layout.roles, layout.states.per_year
-    # A filter needs sites of positive weight, and must know nothing of the process noise to come.
-    weight = np.where(roles.part < CATCH, 1.0, np.maximum(w, 0.02))
-    shift = np.where(roles.part < CATCH, 0.0, nu + (weight - w) * mode.moments[1])
-    start = np.zeros(layout.width + per_year + 1)
-    start[:per_year] = _FLAT
+    layout, anchors, found = mode.joint.layout, mode.joint.anchors, mode.point.residuals
+    roles, (own, before, _, _) = layout.roles, mode.joint.whitening
+    observed = [(rows, density) for rows, density in noises if roles.part[rows[0]] >= CATCH]
+    start = np.zeros(layout.width + layout.states.per_year + 1)
+    start[: layout.states.per_year] = _FLAT
     start[anchors.places] = 1 / anchors.precision
     order = np.lexsort((roles.part, roles.year))
-    sites = Whitening(own, before, weight, shift)
-    mean, variance, moves = _filter(
-        layout.equations, mode.point.residuals, sites, order, np.diag(start), len(mode.point.u)
-    )
-    variance = np.maximum(variance, 1e-12)
+    sites = Whitening(own, before, np.ones(len(own)), np.zeros(len(own)))
+    for _ in range(_PASSES if observed else 1):
+        mean, variance, moves = _filter(
+            layout.equations, found, sites, order, np.diag(start), len(mode.point.u)
+        )
+        variance = np.maximum(variance, 1e-12)
+        for rows, density in observed:
+            sites.w[rows], sites.nu[rows] = _site(density, mean[rows], variance[rows])
     residual = mean / np.sqrt(1 + variance)
-    for rows, density in noises:
+    for rows, density in observed:
         gaps = (mean[rows, None] - density.quantile(ndtr(_SCORES))) / np.sqrt(variance[rows, None])
         side = np.sign(mean[rows])  # the nearer tail, which rounding does not spoil
         tail = ndtr(-side[:, None] * gaps) @ _WEIGHTS
         residual[rows] = -side * ndtri(np.maximum(tail, 1e-12))
     is_defined = (roles.part >= CATCH) & (variance / own**2 < _PINNED)
     return OneStep(np.where(is_defined, residual, np.nan), mode.point.u + moves)
+
+
+def _site(density: Standard, mean: Array, variance: Array) -> Array:
+    """Its weight stays above zero, so that it suits the next pass's prediction too."""
+    nothing = np.zeros(len(mean))
+    w, nu = Tilted.of(density, mean, variance, nothing, nothing, np.inf).sites
+    updated = (mean / variance + nu) / (1 / variance + np.maximum(w, -0.99 / variance))
+    weight = np.maximum(w, 0.02)
+    return np.array([weight, nu + (weight - w) * updated])
 
 
 @kernel

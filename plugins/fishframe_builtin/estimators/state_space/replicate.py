@@ -19,7 +19,7 @@ def replicate(
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """The same cells are missing or zero."""
     history, roles = specification.history, specification.layout.roles
-    likelihood = Likelihood(specification, gaussian=False)
+    likelihood = Likelihood(specification, gaussian=False, cautious=True)
     likelihood.hold_uninformed_cohorts()
     mode = likelihood.at(vector).mode
     scores = rng.standard_normal((len(mode.point.u), 1))

@@ -65,10 +65,10 @@ def state_space_result(stock: xr.Dataset, likelihood: Likelihood, fit: Fit) -> x
         likelihood_of="log catch and log surveys, with the states integrated out",
         n_observations=int((specification.layout.roles.part >= CATCH).sum()),
         totals={name: quantiles[:, past] for name, quantiles in totals.items()},
-        warnings=list(warnings(specification, found)),
+        warnings=list(warnings(likelihood, found)),
         notes=list(notes(specification)),
         variables=own,
-        alarms=list(alarms(specification, found, fishing[1])),
+        alarms=list(alarms(specification, fit, fishing[1])),
     )
     result.attrs.update(
         structure=json.dumps(describe(specification), ensure_ascii=False),

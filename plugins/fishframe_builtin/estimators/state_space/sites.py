@@ -37,13 +37,17 @@ class Tilted(NamedTuple):
     """Of each site's w and nu: changes of this size move its marginal by about an sd."""
 
     @classmethod
-    def of(cls, density: Standard, mean: Array, variance: Array, w: Array, nu: Array) -> Self:
+    def of(
+        cls, density: Standard, mean: Array, variance: Array, w: Array, nu: Array, widest: float
+    ) -> Self:
+        """`widest` caps the variance that the new sites give an innovation."""
         tau = np.maximum(1 / np.maximum(variance, 1e-10) - w, _WEAKEST_CAVITY)
         total = np.maximum(tau + w, _WEAKEST_CAVITY)
         eta = mean * total - nu
         nodes = nodes_for(tau, eta, density.peak)
         (log_mass, mean, variance), share = tilt(nodes, density.log_density(nodes.e), tau, eta)
         correction = (eta + nu) ** 2 / (2 * total) - np.log(total) / 2 - log_mass
+        variance = np.minimum(variance, widest)
         sites = np.array([1 / variance - tau, mean / variance - eta])
         return cls(sites, correction, nodes.e, share, np.array([total, np.sqrt(total)]))
 
@@ -63,7 +67,8 @@ def settle(
     near: Mode,
     find: Callable[[Joint, Mode], Mode | None],
     tolerance: float,
-    reduction: float = np.inf,
+    reduction: float,
+    widest: float,
 ) -> Settled | None:
     """Sweep from the sites of `near`, with Anderson's acceleration.
 
@@ -77,7 +82,9 @@ def settle(
             sites = steps.retreat(sites)
             continue
         (_, mean, variance), (w, nu) = mode.moments, mode.joint.whitening[2:]
-        tilted = [Tilted.of(it, mean[own], variance[own], w[own], nu[own]) for own, it in noises]
+        tilted = [
+            Tilted.of(it, mean[own], variance[own], w[own], nu[own], widest) for own, it in noises
+        ]
         change = np.hstack([it.sites for it in tilted]) - sites
         scale = np.hstack([it.scale for it in tilted])
         size = float(np.sqrt(np.mean((change / scale) ** 2)))

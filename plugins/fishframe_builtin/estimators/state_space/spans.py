@@ -1,7 +1,7 @@
 """Ages and years as users write them: "3", "3-5", "6+", "1,3" or "all"."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
@@ -17,8 +17,12 @@ def members(span: str, among: Iterable[int]) -> list[int]:
     return [int(it) for it in among if any(low <= it <= high for low, high in limits)]
 
 
-def written(numbers: Sequence[int]) -> str:
-    return spans(numbers, most=None).replace(" ", "")
+def written(numbers: Iterable[int], in_pairs: bool = False) -> str:
+    """With `in_pairs`, each number stands for itself and the next."""
+    runs = spans(numbers, most=None).split(", ")
+    if in_pairs:
+        runs = [f"{run.split('-')[0]}-{int(run.split('-')[-1]) + 1}" for run in runs]
+    return ",".join(runs)
 
 
 def _limits(span: str) -> list[tuple[int, float]]:

@@ -83,12 +83,14 @@ class Structure:
         prefix = "catch_" if is_catch else "survey_"
         own = self._fleet_options(fleet)
 
-        def point(table: Indices, group: list[int], parameter: str, named: list[int]) -> Element:
+        def point(
+            table: Indices, group: list[int], parameter: str, in_pairs: bool = False
+        ) -> Element:
             words = [] if is_catch else [fleet.name]
-            if is_catch or named != ages:
-                words.append(written(named))
+            if is_catch or group != (ages[:-1] if in_pairs else ages):
+                words.append(written(group, in_pairs))
             label = Label(
-                ",".join(words), source=fleet.source, age=named[0] if fleet.has_ages else None
+                ",".join(words), source=fleet.source, age=group[0] if fleet.has_ages else None
             )
             return self._point(table, group, parameter, label)
 
@@ -102,19 +104,18 @@ class Structure:
                 )
             groups = "all" if np.isfinite(fleet.catchability) else groups
             for group in _partition(f"{key}catchability_groups", groups, rest, self._ages):
-                point(places.catchability, group, "catchability", group).known = fleet.catchability
+                point(places.catchability, group, "catchability").known = fleet.catchability
             rest = self._share("power", fleet.name, places.power, ages)
             for group in _groups(f"{key}power_groups", own.power_groups, rest, self._ages):
-                point(places.power, group, "power", group)
+                point(places.power, group, "power")
         rest = self._share("sd", fleet.name, places.sd, ages)
         for group in _partition(f"{key}sd_groups", own.sd_groups, rest, self._ages):
-            point(places.sd, group, f"{prefix}sd", group)
+            point(places.sd, group, f"{prefix}sd")
         pairs = list(range(ages[0], ages[-1]))
         rest = self._share("correlation", fleet.name, places.correlation, pairs, in_pairs=True)
         groups = own.correlation_groups
         for group in _groups(f"{key}correlation_groups", groups, rest, self._ages, in_pairs=True):
-            both = sorted({*group, *(age + 1 for age in group)})
-            point(places.correlation, group, f"{prefix}correlation", both)
+            point(places.correlation, group, f"{prefix}correlation", in_pairs=True)
         return places
 
     def _fleet_options(self, fleet: Fleet) -> SurveyOptions:
@@ -206,7 +207,10 @@ def _groups(
 
 
 def _members(span: str, ages: list[int], in_pairs: bool) -> list[int]:
-    return [age for age in members(span, ages) if not in_pairs or members(span, [age + 1])]
+    if not in_pairs:
+        return members(span, ages)
+    runs = span.split(",")
+    return [age for age in ages if any(len(members(run, [age, age + 1])) == 2 for run in runs)]
 
 
 def _check_names(options: Options, surveys: list[str]) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishframe.interfaces import Array, spans
-from fishframe_builtin.estimators.state_space.likelihood import SETTLED, Evaluation
+from fishframe.interfaces import Array, Fit, spans
+from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
 from fishframe_builtin.estimators.state_space.specification import Specification
 
 _FEWEST_YEARS = 5
@@ -13,7 +13,8 @@ _PROPORTIONAL = 0.95  # a slope of log recruits on log spawners above this is a 
 _NEGLIGIBLE_F = 0.05
 
 
-def warnings(specification: Specification, found: Evaluation) -> Iterator[str]:
+def warnings(likelihood: Likelihood, found: Evaluation) -> Iterator[str]:
+    specification = likelihood.specification
     history = specification.history
     cells = history.cells
     for name in history.left_out:
@@ -22,7 +23,7 @@ def warnings(specification: Specification, found: Evaluation) -> Iterator[str]:
         if count := (fleet.values == 0).sum():
             years = spans(cells.years[(fleet.values == 0).any(axis=1)])
             yield f"Zeros have no logarithm, so {count} in '{fleet.name}' were left out: {years}."
-        if (count := fleet.seen.any(axis=1).sum()) < _FEWEST_YEARS:
+        if (count := int(fleet.seen.any(axis=1).sum())) < _FEWEST_YEARS:
             yield (
                 f"'{fleet.name}' has values in only {count} year{'s' * (count > 1)}, too few to "
                 "tell both its catchability and its noise. Give it one catchability, share or fix "
@@ -42,9 +43,14 @@ def warnings(specification: Specification, found: Evaluation) -> Iterator[str]:
             "is a straight line through the origin over all the stock sizes seen. Do not take "
             "reference points or long forecasts from it."
         )
+    if likelihood.is_cautious:
+        yield (
+            "The data leaves it open whether some observations are outliers, so a more cautious "
+            "approximation of the noise was used. It may put the AIC off by about 2."
+        )
 
 
-def alarms(specification: Specification, found: Evaluation, fishing: Array) -> Iterator[str]:
+def alarms(specification: Specification, fit: Fit, fishing: Array) -> Iterator[str]:
     history = specification.history
     empty = (history.cells.tables["catch"] == 0).all(axis=1)
     empty[history.catch_years :] = False
@@ -56,8 +62,8 @@ def alarms(specification: Specification, found: Evaluation, fishing: Array) -> I
             f"counts as missing. If the fishery was closed, set closed_years = [{entries}] in the "
             "estimator. If the catch is unknown, leave those cells empty."
         )
-    if found.settled.change > SETTLED:
+    if specification.families.members and not fit.converged:
         yield (
-            "The approximation of the noise did not settle, so the fit has not converged. Use "
-            "lighter tails, such as 'laplace' or a higher `df`, and Gaussian `process_noise`."
+            "The approximation of the noise did not settle. Use lighter tails, such as 'laplace' "
+            "or a higher `df`, and keep `process_noise` Gaussian."
         )

@@ -115,9 +115,4 @@ def _correlations(sam: Translation, fleet: Survey) -> Keys:
         raise sam.config.error(
             "keyCorObs", f"'{fleet.name}' is AR, but has no key for ages {pairs_label(lacking)}."
         )
-    # As a group, the pairs 1-2 and 3-4 would take in 2-3.
-    if any(keys[age] == keys[age + 2] != keys[age + 1] for age in pairs[:-2]):
-        meaning = f"one correlation on both sides of another, in '{fleet.name}'"
-        sam.unsupported["keyCorObs"] = meaning
-        return {}
     return {age: keys[age] for age in pairs}

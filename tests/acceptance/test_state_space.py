@@ -1,0 +1,133 @@
+"""`state-space` against SAM's fits of real stocks, and on simulated ones."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import fishframe as ff
+from tests.real_data import DATA, needs_data
+from tests.sam_fits import COD, FITS, MEAN_F_AGES, SAM, sam_fit, sam_table
+from tests.support import ROOT
+from tests.validation.state_space import aic_picks, coverage, under_outliers
+
+TOTALS = {"spawning_biomass": "SSB", "mean_fishing_mortality": "Fbar", "recruits": "recruits"}
+T4 = {"use": "student-t", "fix": {"df": 4}}
+# From an independent implementation of the same method.
+OTHER_NOISE = {
+    COD: (248.84, 240.90),
+    "north-sea-herring": (520.17, 505.82),
+    "mackerel": (210.63, 204.49),
+    "coastal-cod": (739.98, None),
+    "arctic-haddock": (1121.15, 1109.49),
+    "bluefin-tuna": (1491.06, 1480.33),
+}
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "case"), FITS)
+def test_it_gives_sams_fit(name, case):
+    stock, model = sam_fit(name, case)
+    result, row = ff.assess(stock, **model), sam_table().loc[name, case]
+    theirs = pd.read_csv(SAM / name / case / "totals.csv", index_col="year").loc[result["year"]]
+    close, near = (0.05, 0.01) if case == "hockey-stick" else (0.002, 0.001)
+
+    assert result.attrs["n_parameters"] == row["n_parameters"] and result.attrs["converged"]
+    assert bool(json.loads(result.attrs["alarms"])) == (case == "no-plus-group")  # for it has one
+    assert result.attrs["objective"] == pytest.approx(row["negative_log_likelihood"], abs=close)
+    for total, column in TOTALS.items():
+        assert_allclose(result[total], theirs[column], rtol=near)
+        if "on a bound" not in result["parameter_status"].values:
+            sd = np.log(result[f"{total}_upper"] / result[total]) / 1.959964
+            assert_allclose(sd, np.log(theirs[f"{column}_high"] / theirs[column]) / 2, rtol=0.02)
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("case", "rho"), [("default", [-0.0365, 0.0282, 0.0238]), ("own", [-0.0140, -0.0567, 0.0054])]
+)
+def test_cods_peels_residuals_and_last_covariance_are_sams(case, rho):
+    stock, model = sam_fit(COD, case)
+    found = ff.retrospective(stock, 5, **model)["mohns_rho"]
+    assert_allclose(found.loc[["recruits", *list(TOTALS)[:2]]], rho, atol=0.002)
+
+    result = ff.assess(stock, **model)
+    ours = np.hstack([result["standardised_residual"], result["later_residual"]])
+    theirs = pd.read_csv(SAM / COD / case / "residuals.csv").query("year >= 1968")
+    series = np.array([0, 6, 11])[theirs["fleet"] - 1] + theirs["age"] - 1
+    assert np.corrcoef(ours[series, theirs["year"] - 1963], theirs["residual"])[0, 1] > 0.99
+
+    covariance = np.loadtxt(SAM / COD / case / "last_state_covariance.csv", delimiter=",")
+    last = result["state_covariance"].values[12:, 12:][: len(covariance), : len(covariance)]
+    assert_allclose(last, covariance, rtol=0.01, atol=1e-5)
+
+
+@needs_data
+@pytest.mark.parametrize("form", ["ricker", "beverton-holt"])
+def test_cod_shows_no_density_dependence(form):
+    result = ff.assess(sam_fit(COD)[0], estimator="state-space", recruitment=form)
+    assert "no density dependence" in result.attrs["warnings"]
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["ebs-pollock", "goa-pollock"])
+def test_pollock_converges(name):
+    keys = ("catch", "abundance", "maturity", "natural_mortality")
+    tables = {key: DATA / name / f"{key}.csv" for key in keys}
+    stock = ff.read_stock(**tables, stock_weight=DATA / name / "weight.csv", plus_group=True)
+    assert ff.assess(stock, estimator="state-space").attrs["converged"]
+
+
+@needs_data
+@pytest.mark.parametrize("name", OTHER_NOISE)
+def test_other_noise_gives_the_reference_likelihoods(name):
+    stock, model = sam_fit(name)
+    for noise, expected in zip(("laplace", T4), OTHER_NOISE[name], strict=True):
+        result = ff.assess(stock, **model, noise=noise)
+        assert result.attrs["converged"]
+        assert expected is None or result.attrs["objective"] == pytest.approx(expected, abs=0.1)
+
+
+@needs_data
+@pytest.mark.parametrize(("noise", "reference"), [("laplace", 746.89), (T4, 744.01)])
+def test_spring_herrings_reference_has_a_catch_sd_of_zero_and_is_not_the_best(noise, reference):
+    stock, model = sam_fit("spring-herring")
+    held = {**model["estimator"], "fix": {"catch_sd": 0.001}}
+    assert ff.assess(stock, estimator=held, noise=noise).attrs["objective"] == pytest.approx(
+        reference, abs=0.1
+    )
+    assert ff.assess(stock, **model, noise=noise).attrs["objective"] < reference - 3
+
+
+@needs_data
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MEAN_F_AGES)
+def test_every_family_converges(name, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "plugins" / "example")
+    from fishframe_example import HyperbolicSecant
+
+    stock, model = sam_fit(name)
+    families = [{"noise": it} for it in ("student-t", "asymmetric-laplace", HyperbolicSecant())]
+    for noises in (*families, {"noise": "laplace", "process_noise": "laplace"}):
+        assert json.loads(ff.assess(stock, **model, **noises).attrs["alarms"]) == []
+
+
+@pytest.mark.slow
+def test_simulated_stocks_converge_with_little_bias_and_honest_intervals():
+    converged, bias, covered = coverage()
+    assert converged >= 198 and abs(bias) < 0.05 and covered >= 0.88
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("truth", ["gaussian", "laplace"])
+def test_aic_picks_the_true_family(truth):
+    assert aic_picks(truth) >= 95
+
+
+@pytest.mark.slow
+def test_heavy_tails_resist_outliers():
+    found = under_outliers()
+    error, covered = found["student-t"]
+    assert error < 0.9 * found["gaussian"][0] and covered >= 0.9

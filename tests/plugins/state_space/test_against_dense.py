@@ -1,0 +1,69 @@
+"""The likelihood, the mode and the intervals against a plain implementation, and the gradient."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import fishframe as ff
+from fishframe.study.assessment import model_for
+from fishframe_builtin.estimators.state_space.likelihood import Likelihood
+from fishframe_builtin.estimators.state_space.specification import Specification
+from tests.plugins.state_space.dense import Case
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_small_random_model_equals_the_dense_one(seed):
+    case = Case(seed)
+    result = ff.assess(case.stock(), **case.model())
+    value, u, covariance = case.solve((result.typical_parents, result.typical_recruits))
+
+    assert result.attrs["n_parameters"] == 0
+    assert result.attrs["objective"] == pytest.approx(value, abs=1e-4)
+    assert result["likelihood_part"].sum() == pytest.approx(value, abs=1e-4)
+    for name, table in zip(("abundance", "fishing_mortality"), case.tables(u), strict=True):
+        assert_allclose(result[name], table[:-1, :, 0], rtol=1e-4)
+        assert_allclose(result[f"predicted_{name}"][0], table[-1, :, 0], rtol=1e-4)
+    slopes = np.log(case.spawning_biomass(u + 1e-20j * np.eye(len(u)))).imag / 1e-20
+    sd = np.log(result["spawning_biomass_upper"] / result["spawning_biomass"]) / 1.959964
+    assert_allclose(sd, np.sqrt(np.diag(slopes @ covariance @ slopes.T))[:-1], rtol=1e-3)
+    numbers = (np.arange(len(u)).reshape(8, -1)[-2:, :4]).ravel()
+    own = result["state_type"].values == "abundance"
+    joint = result["state_covariance"].values[own][:, own]
+    assert_allclose(joint, covariance[numbers][:, numbers], atol=1e-5)
+
+
+def gradient_and_differences(stock, settings, step):
+    model = model_for(stock, 0, settings)
+    specification = Specification(stock, model.estimator, model)
+    parameters, likelihood = specification.parameters, Likelihood(specification, gaussian=False)
+    likelihood(parameters.start)
+
+    def value(point):
+        return likelihood._evaluate(parameters.vector(point), 1e-7).value
+
+    start = parameters.point(parameters.start)
+    rises = [value(start + move) - value(start - move) for move in step * np.eye(len(start))]
+    gradient = likelihood._gradient(likelihood._evaluate(parameters.start, 1e-7))
+    found = gradient[parameters.free] * parameters.slopes(parameters.start)
+    return found, np.array(rises) / (2 * step)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_gradient_agrees_with_finite_differences(seed):
+    case = Case(seed)
+    settings = case.model(fixed=False)
+    settings["natural_mortality"] = ("constant", "lorenzen", "given")[seed % 3]
+    if seed % 4 == 3:  # powers that turn about the usual stock, and a rounded corner
+        del settings["estimator"]["start"]
+        own = {"catchability_groups": "each", "power_groups": "each"}
+        settings["estimator"]["surveys"] = {"A": own, "B": {"power_groups": "all"}}
+        settings["recruitment"] = "hockey-stick"
+    assert_allclose(*gradient_and_differences(case.stock(), settings, 1e-5), rtol=1e-4, atol=1e-4)
+
+
+@pytest.mark.parametrize("noise", ["laplace", "student-t", "asymmetric-laplace"])
+def test_so_it_does_under_other_noise_and_by_its_shape(noise):
+    stock = ff.simulate("surveys-at-age", years=12, ages=5)[0]
+    estimator = {"use": "state-space", "surveys": {"autumn": {"noise": "student-t"}}}
+    settings = {"estimator": estimator, "noise": noise, "process_noise": "laplace"}
+    assert_allclose(*gradient_and_differences(stock, settings, 1e-3), rtol=2e-3, atol=0.01)
