@@ -110,7 +110,7 @@ def test_plugins_lists_components_options_and_failures(cli, site, monkeypatch):
     install_plugin(site, "broken", "import nowhere")
     monkeypatch.setenv("FISHFRAME_DISABLE_PLUGINS", "")
     printed = cli("--without", "builtin-harvest", "plugins")[1]
-    assert "u-shaped" in printed and "hockey-stick" not in printed
+    assert "u-shaped" in printed and "Fish at a target rate" not in printed
     assert "Failed to load: broken. ModuleNotFoundError" in printed
     assert "Left out: builtin-harvest" in printed
     assert "How many particles each cohort has" in cli("plugins", "particle")[1]
