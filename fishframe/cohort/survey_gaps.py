@@ -48,7 +48,7 @@ def check_linked(survey: Survey, rates: Rates) -> None:
 def fit_unsurveyed(
     survey: Survey, model: Model, parameters: ParameterSet, uninformed: Mask, vector: Array
 ) -> tuple[Array, Mask]:
-    """The vector with its uninformed fishing parameters fitted, and the years they act in."""
+    """The vector with its uninformed fishing parameters fitted, and the open years they act in."""
     wanted = _fishing_only(parameters, uninformed, vector)
     if not wanted.free.any():
         return vector, np.zeros(len(survey.cells.years), bool)
@@ -65,7 +65,7 @@ def fit_unsurveyed(
         return np.concatenate([gaps, np.log(fishing[closed] + 1e-12) + 30, [0.0]])
 
     solution = least_squares(misfit, start, bounds=(lower, upper), loss="soft_l1", f_scale=0.5)
-    return wanted.vector(solution.x), np.asarray(reached.all(axis=1))
+    return wanted.vector(solution.x), np.asarray((reached & ~closed).all(axis=1))
 
 
 def unsurveyed_sd(

@@ -41,6 +41,11 @@ def test_intervals_cover_the_truth_where_relative_indices_hide_the_process_noise
     assert scores(trials(SEEDS, *SCENARIOS["relative indices"], starts=1))["coverage"] >= 0.85
 
 
+def test_they_cover_it_with_every_default_though_the_catch_is_taken_early():
+    found = scores(trials(SEEDS, *SCENARIOS["relative indices, every default"], starts=1))
+    assert found["coverage"] >= 0.9
+
+
 def test_intervals_cover_the_truth_where_process_noise_blurs_the_catchabilities():
     stock, _ = ff.simulate("unreported-catch", catchabilities="estimated")
     noises = {"process_cv": 0.25, "index_cv": 0.05}

@@ -252,3 +252,9 @@ def test_a_catch_that_the_given_rates_forbid_is_refused(small_stock):
     stock["fishing_mortality"][3, 0] = 0
     with pytest.raises(ff.IncompatibleError, match="zero at age 1 in 2004"):
         ff.assess(stock)
+
+
+def test_a_closed_last_year_is_no_year_without_a_survey(small_stock):
+    stock = small_stock.copy(deep=True)
+    stock["catch"][-1] = 0
+    assert "No survey informs" not in warnings_of(ff.assess(stock, **SIMPLE))

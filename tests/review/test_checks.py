@@ -125,3 +125,19 @@ def test_a_plus_group_with_no_catch_is_empty(sound):
     result = sound[1].copy(deep=True)
     result["catch"][:, -1] = 0
     assert "The plus group is empty" in said(sound[0], result)
+
+
+def test_a_fit_that_ties_two_ages_where_fishing_still_rises_has_no_scale(sound):
+    stock, result = sound[0], sound[1].copy(deep=True)
+    result["fishing_mortality"][:, -3] /= 2
+    assert "takes age 10 to be fished as hard as age 9" in said(stock, result)
+    result["fishing_mortality"][:, -1] *= 1.2
+    assert said(stock, result) == ""
+
+
+def test_a_survey_that_leaps_at_the_last_age_sees_fish_that_the_fit_lacks(sound):
+    stock = sound[0].copy(deep=True)
+    stock["index_at_age"][0, :, -1] *= 3
+    assert "At age 10, the values of 'trawl'" in said(stock, sound[1])
+    stock["index_at_age"][0, :, -2:] *= 4  # now it is only a catchability that rises with age
+    assert said(stock, sound[1]) == ""

@@ -25,15 +25,7 @@ FIRST_SEED = 1000
 
 def trial(estimator, trouble, seed):
     stock, truth = troubled_stock(TROUBLES[trouble], seed, ESTIMATORS[estimator][0])
-    try:
-        result = ff.assess(stock, estimator=estimator)
-    except ff.FishframeError as error:
-        return {
-            "estimator": estimator,
-            "trouble": trouble,
-            "wrong": False,
-            "alarms": ["ERR" + str(error)],
-        }
+    result = ff.assess(stock, estimator=estimator)
     lower, ratio, upper = (
         (result[f"spawning_biomass{bound}"] / truth).values for bound in ("_lower", "", "_upper")
     )

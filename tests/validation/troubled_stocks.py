@@ -22,6 +22,7 @@ class Trouble:
     effort: tuple[float, ...] = ()
     """Factors on the fishing mortality of the last years."""
     dome: bool = False
+    """Whether selectivity falls again, to between 1% and 30% of its peak."""
     last_age: int = 10
     older_counted: bool = True
     """Whether the last age holds all older fish."""
@@ -34,7 +35,7 @@ class Trouble:
 
 TROUBLES = {
     "clean": Trouble(),
-    "light fishing": Trouble(f=(0.02, 0.08)),
+    "light fishing": Trouble(f=(0.01, 0.08)),
     "heavy fishing": Trouble(f=(0.9, 1.4)),
     "closed at the end": Trouble(effort=(0, 0, 0, 0)),
     "nearly closed": Trouble(effort=(0.05, 0.05)),
@@ -89,7 +90,8 @@ def _fishing_mortality(trouble, ages, rng):
     half = rng.uniform(2, 3.5)
     selectivity = expit((ages - half) / rng.uniform(0.4, 0.8))
     if trouble.dome:
-        selectivity *= 0.15 + 0.85 * expit(half + rng.uniform(2, 4) - ages)
+        past_peak = np.maximum(ages - half - rng.uniform(1, 3), 0) / rng.uniform(1.5, 3.5)
+        selectivity *= np.maximum(np.exp(-(past_peak**2) / 2), rng.uniform(0.01, 0.3))
     effort = np.exp(np.cumsum(rng.normal(0, 0.08, YEARS)))
     effort *= rng.uniform(*trouble.f) / effort.mean()
     effort[YEARS - len(trouble.effort) :] *= trouble.effort

@@ -16,7 +16,7 @@ _STANDARD_ERRORS = 3.0
 _LEAST_EXCESS = np.log(1.3)
 
 
-def wrong_plus_group(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
+def wrong_plus_group(result: xr.Dataset) -> Iterator[str]:
     catch, age = result.variables["catch"].values, result.variables["age"].values[-1]
     is_declared = result.attrs["plus_group"]
     if is_declared and not (catch[:, -1] > 0).any():

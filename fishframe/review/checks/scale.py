@@ -1,0 +1,118 @@
+"""The size of the stock: too small to give its catch, or not set by the data at all."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from fishframe.kinds.cells import Cells
+from fishframe.results.access import stock_measure
+from fishframe.results.alarms import alarms_of
+from fishframe.results.totals import TOTALS
+from fishframe.text import significant, spans
+
+_UNSET = "The data does not set the size of the stock"
+_REMEDY = (
+    "Check the plus group and the oldest ages. Then add survey years, give natural mortality, or "
+    "give an index a known `catchability`."
+)
+_LIGHT = 0.08  # as the share caught at the most fished age
+_RUNAWAY = 10.0  # times the stock of the other years
+_TIED, _LEVEL = 0.01, np.log([0.8, 1.7])  # steps in log F from one age to the next
+_WIDEST = 10.0  # of an interval, as its upper bound over its lower
+_UNSEEN_YEARS, _WIDEST_UNSEEN = 4, 4.0  # such an interval rests on assumptions, and may well miss
+
+
+def overcaught(result: xr.Dataset) -> Iterator[str]:
+    """An estimator that takes the catch as exact must have the fish for it in every cell.
+
+    One that fits the catch as noisy may miss some cells, but not most of a year or of an age.
+    """
+    tables = result.variables
+    catch = tables["catch"].values
+    if "catch" in tables["series_type"].values:
+        over, seen = catch > tables["abundance_upper"].values, catch > 0
+        years, ages = (over.sum(axis) > seen.sum(axis) / 2 for axis in (1, 0))
+        if over.sum() <= seen.sum() / 10:
+            over &= years[:, None] | ages
+    else:
+        over = catch > tables["abundance"].values * (1 + 1e-9)
+    if over.any():
+        yield (
+            f"More fish were caught than the fit says there were, at "
+            f"{Cells.of(result).describe(over)}. Check that the catch and the surveys have the "
+            "same units, and that a survey which is only an index is given as `indices`."
+        )
+
+
+def negligible_catch(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
+    """With no absolute survey, only the dent that the catch makes can tell the stock's size."""
+    tables = result.variables
+    numbers, natural = tables["abundance"].values, tables["natural_mortality"].values
+    taken = tables["catch"].values / numbers
+    fished, light = (taken > 0).any(axis=1), ~(taken >= np.minimum(_LIGHT, natural / 2)).any(axis=1)
+    light &= fished
+    if not light.any() or _has_absolute_survey(stock, result):
+        return
+    if light.sum() <= fished.sum() / 2:  # a young fishery is light too, but on no vast stock
+        size = tables[stock_measure(result)].values
+        light &= size > _RUNAWAY * np.median(size[fished & ~light])
+    if light.any():
+        yield (
+            f"{_UNSET}. In {spans(tables['year'].values[light])} the fit has next to no fishing, "
+            f"beside natural deaths, so the stock may be wrong many times over. {_REMEDY}"
+        )
+
+
+def wide_interval(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
+    """One too wide to set a quota by."""
+    tables, measure = result.variables, stock_measure(result)
+    if f"{measure}_lower" not in tables:  # only the total numbers must have an interval
+        measure = "total_abundance"
+    lower, upper = (float(tables[measure + bound].values[-1]) for bound in ("_lower", "_upper"))
+    if not upper > _WIDEST_UNSEEN * lower:
+        return
+    span = (
+        f"the last year's {TOTALS[measure]} may be anywhere from {significant(lower, 2)} to "
+        f"{significant(upper, 2)}"
+    )
+    surveys = tables["observed"].values[tables["series_type"].values != "catch"]
+    if not (surveys[:, -_UNSEEN_YEARS:] > 0).any():
+        yield (
+            f"No survey covers the last {_UNSEEN_YEARS} years or more, so {span}. Add a recent "
+            "index, or end the assessment with the surveys, by `years`."
+        )
+    elif upper > _WIDEST * lower:
+        yield f"{_UNSET}: {span}. {_REMEDY}"
+
+
+def tied_too_young(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
+    """A fit that gives the last two ages one F takes its scale from that, where no survey sets it.
+
+    An estimator that has raised an alarm of its own is left to explain itself.
+    """
+    tables = result.variables
+    is_caught = tables["catch"].values[:, -1] > 0
+    steps = np.diff(np.log(tables["fishing_mortality"].values[is_caught, -3:]))
+    if steps.shape[1] < 2 or (abs(steps[:, 1]) < _TIED).sum() < 2 / 3 * len(is_caught):
+        return
+    slope = steps[:, 0].mean()
+    is_steep = slope < _LEVEL[0] or slope > _LEVEL[1]
+    if is_steep and not (_has_absolute_survey(stock, result) or alarms_of(result)):
+        age = tables["age"].values[-1]
+        yield (
+            f"{_UNSET}. The fit takes age {age} to be fished as hard as age {age - 1}, though "
+            f"fishing mortality still changes {np.exp(slope):.2g} times from age {age - 2} to "
+            f"{age - 1}. Keep older ages apart with `ages`, or give an index a known "
+            "`catchability`."
+        )
+
+
+def _has_absolute_survey(stock: xr.Dataset, result: xr.Dataset) -> bool:
+    """Among those that the estimator used."""
+    if "abundance" in result.variables["series_type"].values:
+        return True
+    if "catchability" not in stock.variables:
+        return False
+    known = stock.variables["source"].values[np.isfinite(stock.variables["catchability"].values)]
+    return not set(known).isdisjoint(result.variables["series_source"].values)
