@@ -10,6 +10,7 @@ from fishframe.output.numbers import comparison_text
 from fishframe.results.manifest import REPORT, manifest_of
 from fishframe.review.comparison import compare
 from fishframe.review.model_warnings import model_alarms, model_warnings, technical_notes
+from fishframe.review.ranking import disagreement, ranking
 from fishframe.study.runner import default_folder, run
 from fishframe.text import listing
 
@@ -39,6 +40,9 @@ def _summarise(tree: xr.DataTree) -> None:
         say("\nALARM: do not use the numbers of these models.", "bold red")
         say(f"{alarms}\n", "red")
     show_table(["model", *text.columns], text.itertuples(name=None), numeric=True)
+    for lead in ranking(table)[:1]:
+        for sentence in disagreement(table, lead):
+            say(f"\n{sentence}", "bold")
     remarks = {name: [note] if note else [] for name, note in table["note"].items()}
     for name, model in models.items():
         gaps = manifest.gaps.get(name, {})

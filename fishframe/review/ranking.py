@@ -1,9 +1,12 @@
 """Which model of a study leads, by how much, and what speaks against it."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 import xarray as xr
 
 from fishframe.results.manifest import manifest_of
+from fishframe.results.totals import TOTALS
 from fishframe.review.model_warnings import model_warnings
 from fishframe.text import listing, significant
 
@@ -51,21 +54,34 @@ def best_model(table: pd.DataFrame, lead: str) -> str:
     return sentence
 
 
+def disagreement(table: pd.DataFrame, lead: str) -> Iterator[str]:
+    """Models with no alarm whose last stock lies outside the leading model's interval.
+
+    One that AIC rules out counts only if the two intervals do not even overlap.
+    """
+    own = table.loc[lead]
+    rivals = table[
+        (table["n_alarms"].eq(0) & table["last_year"].eq(own["last_year"])).fillna(False)
+    ]
+    ruled_out = rivals["aic"] - rivals.groupby("group")["aic"].transform("min") > _PLAUSIBLE
+    low, high = (
+        rivals[f"stock_{end}"].where(ruled_out, rivals["stock"]) for end in ("lower", "upper")
+    )
+    apart = rivals["stock"][(high < own["stock_lower"]) | (low > own["stock_upper"])]
+    if not apart.empty:
+        yield (
+            f"The models disagree beyond their intervals. For {TOTALS[own['stock_measure']]} in "
+            f"{own['last_year']}, '{lead}' has {significant(own['stock_lower'])} to "
+            f"{significant(own['stock_upper'])}, but "
+            f"{listing((f'{name!r} has {significant(x)}' for name, x in apart.items()), 3)}."
+        )
+
+
 def reasons_for_doubt(tree: xr.DataTree, table: pd.DataFrame, lead: str) -> list[str]:
     """Those of the leading model, and those that only the whole study shows."""
     manifest, own = manifest_of(tree), table.loc[lead]
-    reasons = [*model_warnings(tree.children[lead]), *filter(None, [own["note"]])]
-    sound = table[table["n_alarms"].eq(0).fillna(False)]
-    behind = sound["aic"] - sound.groupby("group")["aic"].transform("min")
-    plausible = sound[~(behind > _PLAUSIBLE)]
-    outside = plausible[
-        (plausible["stock"] < own["stock_lower"]) | (plausible["stock"] > own["stock_upper"])
-    ]
-    if not outside.empty:
-        estimates = listing((f"'{n}' has {significant(x)}" for n, x in outside["stock"].items()), 3)
-        reasons.append(
-            f"Other models that the data does not rule out lie outside the interval: {estimates}."
-        )
+    reasons = [*disagreement(table, lead), *model_warnings(tree.children[lead])]
+    reasons += filter(None, [own["note"]])
     for status, words in (("not-converged", "did not converge"), ("failed", "failed")):
         if names := [name for name in table.index[table["status"] == status] if name != lead]:
             reasons.append(f"Some models {words}, and one may be better: {listing(names, most=4)}.")

@@ -64,3 +64,25 @@ def test_alarms_lead_the_terminal_and_the_report(small_stock, tmp_path, site, no
     assert pd.read_csv(out / "comparison.csv")["n_alarms"].item() == 1
     assert set(pd.read_csv(next(out.rglob("catch_options.csv")))["alarms"]) == {ALARM}
     assert all(alarms_of(node) == [ALARM] for node in ff.load(out).descendants)
+
+
+@pytest.mark.parametrize(
+    ("aic", "alarms", "shift", "is_said"),
+    [
+        (0, [], 0.7, True),
+        (0, [], 0.3, False),
+        (50, [], 0.7, False),
+        (50, [], 1.2, True),
+        (0, [ALARM], 1.2, False),
+    ],
+)
+def test_models_that_disagree_beyond_their_intervals_are_named(
+    small_result, aic, alarms, shift, is_said
+):
+    """`shift` is in widths of the interval."""
+    names = [f"spawning_biomass{bound}" for bound in ("_lower", "", "_upper")]
+    factor = (small_result[names[2]] / small_result[names[0]]) ** shift
+    other = small_result.assign({name: small_result[name] * factor for name in names})
+    other = other.assign_attrs(alarm_attributes(alarms, []), aic=aic)
+    table = ff.compare({"lead": small_result.assign_attrs(aic=0.0), "other": other})
+    assert ("but 'other' has" in " ".join(ranking.disagreement(table, "lead"))) == is_said
