@@ -23,7 +23,7 @@ def write_simulation(name: str, out: Path, seed: int) -> None:
 
 def run_demo(folder: Path) -> int:
     """Returns the exit status."""
-    surveyed = simulate("steady-cohorts", seed=1, ages=12, recruits=1e6, recruit_scale=0.5)
+    surveyed = simulate("surveys-at-age", seed=1, noise="laplace")
     stocks = {
         folder: (surveyed, "demo.toml"),
         folder / "unreported-catch": (simulate("unreported-catch", seed=1), "demo-kafka.toml"),

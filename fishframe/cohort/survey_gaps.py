@@ -8,7 +8,7 @@ the abundance that the neighbouring surveys imply.
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from fishframe.cohort.rates import Rates
 from fishframe.cohort.reconstruction import bridge, log_share_caught
@@ -64,7 +64,9 @@ def fit_unsurveyed(
         # In a closed year, the rate goes as low as its bounds allow.
         return np.concatenate([gaps, np.log(fishing[closed] + 1e-12) + 30, [0.0]])
 
-    solution = least_squares(misfit, start, bounds=(lower, upper), loss="soft_l1", f_scale=0.5)
+    solution = scipy.optimize.least_squares(
+        misfit, start, bounds=(lower, upper), loss="soft_l1", f_scale=0.5
+    )
     return wanted.vector(solution.x), np.asarray((reached & ~closed).all(axis=1))
 
 

@@ -20,6 +20,7 @@ class Settings(BaseModel):
         allow_inf_nan=False,
         arbitrary_types_allowed=True,
         use_attribute_docstrings=True,
+        defer_build=True,  # a run uses few of the components that it loads
     )
 
     def __init__(self, /, **options: Any) -> None:

@@ -3,10 +3,14 @@
 import sys
 
 from fishframe.parallel.threads import serial_blas
-from tests.benchmarks import fits, posteriors, studies
+from tests.benchmarks import fits, posteriors, state_space, studies
 from tests.real_data import DATA
 
 BENCHMARKS = {
+    "sam": state_space.against_sam,
+    "laplace": state_space.laplace_against_gaussian,
+    "state-space-years": state_space.with_ten_times_the_years,
+    "cod": state_space.whole_run_of_cod,
     "particles": posteriors.against_the_package_particles,
     "particle-count": posteriors.with_ten_times_the_particles,
     "grid": posteriors.grid_against_particles,

@@ -11,6 +11,12 @@ def best_of(count, work, clock=time.perf_counter):
     return min(seconds), outcome
 
 
+def alternated(count, *works):
+    """The least CPU seconds of each work, when they take turns."""
+    rounds = [[best_of(1, work, time.process_time)[0] for work in works] for _ in range(count)]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]
+
+
 def on_real_stocks(benchmark):
     benchmark.needs_data = True
     return benchmark

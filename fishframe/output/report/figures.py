@@ -24,6 +24,7 @@ Drawing: TypeAlias = tuple[str, Callable[..., object]]
 """A caption, and a function that takes `ax`."""
 
 _MOST_SERIES = 10
+_LETTER, _LINE = 0.088, 0.19  # inches
 # Text stays text, which keeps the file small and lets the browser find any script's letters.
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -49,16 +50,33 @@ def draw(drawing: Drawing) -> Image:
         try:
             ax = figure.add_subplot()
             function(ax=ax)
-            if box := ax.get_legend():  # a long legend makes the figure taller, not the axes flat
-                figure.set_figheight(3.1 + box.get_window_extent().height / figure.dpi)
-            figure.tight_layout(pad=0.6)
-            figure.set_layout_engine(None)
+            _lay_out(figure, ax)
             figure.savefig(
                 file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format"))
             )
         except Exception as error:  # one figure, perhaps a plugin's, must not cost the report
             return Image(f"{caption} It could not be drawn: {type(error).__name__}: {error}", "")
     return Image(caption, f"data:image/svg+xml;base64,{base64.b64encode(file.getvalue()).decode()}")
+
+
+def _lay_out(figure: Figure, ax: Axes) -> None:
+    """Margins for the labels. A long legend makes the figure taller, not the axes flat."""
+    legend = ax.get_legend()
+    above = legend.get_window_extent().height / figure.dpi if legend else 0.0
+    figure.set_figheight(height := 3.1 + max(above, 0.2))
+    if len(figure.axes) > 1 or ax.get_title() or ax.spines["top"].get_visible():
+        figure.tight_layout(pad=0.6)
+        figure.set_layout_engine(None)
+        return
+    # For axes in our own style, counting letters is as good as measuring them, and far quicker.
+    ticks = ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks()))
+    left = (
+        0.2 + _LETTER * max(map(len, ticks), default=0) + _LINE * len(ax.get_ylabel().split("\n"))
+    )
+    width = figure.get_figwidth()
+    figure.subplots_adjust(
+        min(left / width, 0.6), 0.55 / height, 0.955, 1 - (above + 0.12) / height
+    )
 
 
 def noting_failures(images: Iterable[Image]) -> Iterator[Image]:

@@ -1,7 +1,7 @@
 """A local search that needs only the objective."""
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from fishframe.interfaces import Array, Problem, Solution
 from fishframe_builtin.optimisers.record import Record
@@ -9,6 +9,7 @@ from fishframe_builtin.optimisers.record import Record
 
 def local_search(problem: Problem, start: Array, iterations: int) -> Solution:
     """L-BFGS-B, with a simplex after it where the objective has corners, until neither gains."""
+    minimize = scipy.optimize.minimize  # loaded only now, since most runs do not need it
     record = Record(problem, start)
     bounds = np.column_stack([problem.lower, problem.upper])
     for _ in range(5):
