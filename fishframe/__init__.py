@@ -15,12 +15,12 @@ from fishframe.errors import (
 
 if TYPE_CHECKING:
     from fishframe import plot
-    from fishframe.advice.catch_options import forecast
     from fishframe.advice.per_recruit import reference_points
     from fishframe.output.tree import load
     from fishframe.registry import register
     from fishframe.review.comparison import compare
     from fishframe.stock import read_stock
+    from fishframe.study.advising import forecast, msy
     from fishframe.study.assessment import assess
     from fishframe.study.diagnosing import (
         diagnose,
@@ -40,11 +40,12 @@ _HOMES = {
     "assess": "study.assessment",
     "compare": "review.comparison",
     "diagnose": "study.diagnosing",
-    "forecast": "advice.catch_options",
+    "forecast": "study.advising",
     "hindcast": "study.diagnosing",
     "jitter": "study.diagnosing",
     "leave_one_out": "study.diagnosing",
     "load": "output.tree",
+    "msy": "study.advising",
     "profile": "study.diagnosing",
     "read_stock": "stock",
     "reference_points": "advice.per_recruit",
@@ -72,6 +73,7 @@ __all__ = [
     "jitter",
     "leave_one_out",
     "load",
+    "msy",
     "plot",
     "profile",
     "read_stock",

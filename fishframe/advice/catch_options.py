@@ -2,104 +2,162 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.fishery import Fishery
-from fishframe.advice.projection import draw_abundance, finish_last_year, project
+from fishframe.advice.assumptions import assumptions
+from fishframe.advice.curve_checks import curve_doubts
+from fishframe.advice.curves import Curves
+from fishframe.advice.fishery import PARTS
+from fishframe.advice.forecast_warnings import option_warnings, projection_warnings
+from fishframe.advice.projection import Projection
 from fishframe.advice.settings import ForecastSettings, Option
-from fishframe.errors import IncompatibleError
-from fishframe.numerics.arrays import Array
-from fishframe.numerics.seeds import derive_seed
-from fishframe.results.access import as_dataset, stock_measure
-from fishframe.results.alarms import inherit_alarms
+from fishframe.advice.usual_options import usual_options
+from fishframe.errors import ConfigError, IncompatibleError
+from fishframe.numerics.arrays import Array, Mask
+from fishframe.results.alarms import alarm_attributes, inherit_alarms
 from fishframe.results.building import interval, variable
 from fishframe.results.totals import PROBABILITIES, TOTALS
-from fishframe.text import listing, spans
 
-_RECENT_RECRUITS = 10
 _DIMS = ("option", "projection_year")
+_MOST_WORK = 5e9  # several minutes
 
 
-def forecast(
-    result: xr.Dataset | xr.DataTree, *, seed: int | None = None, **settings: Any
-) -> xr.Dataset:
-    """Project any estimator's result. The other arguments are the keys of `[forecast]`.
-
-    The seed defaults to the result's own.
-    """
-    return catch_options(as_dataset(result), ForecastSettings(**settings), seed)
+def forecast_work(data: xr.Dataset, settings: ForecastSettings) -> int:
+    """How many times a cohort is stepped on by a year."""
+    return len(settings.options) * settings.years * settings.draws * data.sizes["age"]
 
 
-def check_forecast(data: xr.Dataset, settings: ForecastSettings) -> None:
-    """Refuse options that the tables of this stock or result cannot serve."""
-    if any(option.rule for option in settings.options) and not (
-        "maturity" in data and "stock_weight" in data
-    ):
+def check_forecast(data: xr.Dataset, settings: ForecastSettings, has_msy: bool) -> None:
+    """Refuse what the tables of this stock or result cannot serve, and what would take too long."""
+    spawning = any(it.harvest_rule or it.target == "spawning_biomass" for it in settings.options)
+    spawning |= any(form.follows == "spawners" for form in settings.recruitment or ())
+    if spawning and not ("maturity" in data and "stock_weight" in data):
         raise IncompatibleError(
-            "A harvest rule needs spawning biomass. Add `maturity` and `stock_weight` to the data."
+            "A harvest rule needs spawning biomass, as do a recruitment curve and a target for it. "
+            "Add `maturity` and `stock_weight` to the data."
+        )
+    if settings.usual_options and not has_msy:
+        raise ConfigError("`usual_options` are set from MSY reference points. Add `msy`.")
+    if (excess := forecast_work(data, settings) / _MOST_WORK) > 1:
+        raise ConfigError(
+            f"This forecast is {excess:.2g} times the largest allowed. Ask for fewer `draws`, "
+            "`years` or `options`."
         )
 
 
-def catch_options(result: xr.Dataset, settings: ForecastSettings, seed: int | None) -> xr.Dataset:
-    check_forecast(result, settings)
+def catch_options(
+    result: xr.Dataset,
+    settings: ForecastSettings,
+    seed: int | None,
+    msy: xr.Dataset | None = None,
+    advance: Callable[[float], object] = lambda share: None,
+) -> xr.Dataset:
+    """`advance` is told of each share of the work that is done."""
+    check_forecast(result, settings, msy is not None)
     seed = int(result.attrs["seed"]) if seed is None else seed
-    rng = np.random.default_rng(derive_seed(seed, "forecast"))
-    fishery = Fishery.of(result, settings.recent_years)
-    numbers = draw_abundance(result, settings.draws, rng)
-    survivors = finish_last_year(result, numbers, settings.max_f)
-    past = result["recruits"].dropna("year").values[-(settings.recruitment_years or 0) :]
-    # One year more shows what the last catch leaves. All options meet the same futures.
-    recruits = rng.choice(past, (settings.years + 1, settings.draws))
-    runs = [
-        list(project(fishery, survivors, recruits, o, settings.max_f)) for o in settings.options
-    ]
-    paths = {name: np.array([[year[name] for year in run] for run in runs]) for name in runs[0][0]}
-    measure = stock_measure(result)
-    during, after = paths[measure][:, :-1], paths[measure][:, 1:]
-    outcomes = {
-        "catch": (
-            paths["catch"][:, :-1],
-            "catch" if "catch_weight" in result else "catch in numbers",
-        ),
-        **{n: (paths[n][:, :-1], TOTALS[n]) for n in ("mean_fishing_mortality", measure)},
-        f"next_{measure}": (after, f"{TOTALS[measure]} a year later"),
-        "change": (after / np.maximum(during, 1e-300) - 1, f"relative change in {TOTALS[measure]}"),
+    options, projection = _options(settings, msy), Projection(result, settings, seed)
+    points = [] if msy is None else [msy.attrs["limit"]]
+    limits = [settings.limit, *(getattr(it.harvest_rule, "limit", None) for it in options), *points]
+    limit = next((it for it in limits if it is not None), np.nan)
+    rows = []
+    for option in options:
+        for draws in projection.outcomes(option):
+            rows.append(_summary(draws, limit, settings.quota))
+            advance(1 / (len(options) * settings.years))
+    shape = (len(options), settings.years)
+    table = {name: np.array([row[name] for row in rows]).T.reshape(-1, *shape) for name in rows[0]}
+    labels, years = _labels(options), projection.first_year + np.arange(settings.years)
+    reached = _reached(options, table, bool(settings.intermediate))
+    variables = {
+        **_variables(table, projection.measure, "catch_weight" in result),
+        "target_reached": variable(_DIMS, reached, "whether the option's target can be met"),
+        **_rule_curves(options, result, table["after"][1]),
     }
-    variables: dict[str, xr.Variable] = {}
-    for name, (draws, long_name) in outcomes.items():
-        variables |= interval(name, _DIMS, np.quantile(draws, PROBABILITIES, axis=-1), long_name)
-    rules = [option.rule for option in settings.options if option.rule]
-    limit = settings.limit or next((r.limit for r in rules if hasattr(r, "limit")), np.nan)
-    risk = (after < limit).mean(axis=-1) if np.isfinite(limit) else np.full(after.shape[:2], np.nan)
-    capped = paths["capped"][:, :-1].mean(axis=-1)
-    variables["probability_below_limit"] = variable(_DIMS, risk, "risk of ending below the limit")
-    variables["probability_capped"] = variable(_DIMS, capped, "risk that the catch cannot be had")
-    labels = _labels(settings.options)
-    years = int(result["year"][-1]) + 1 + np.arange(settings.years)
     coords = {
         "option": variable("option", labels, "catch option"),
         "projection_year": variable("projection_year", years, "year of the catch"),
     }
-    warnings = [
-        *_closure_warning(result, fishery, settings.recent_years),
-        *_unused_index_warning(result),
-        *_regime_warning(past),
-        *_cap_warnings(labels, capped, settings.max_f),
-    ]
-    attrs = {
-        "stock_measure": measure,
-        "limit": limit,
-        "recent_f": fishery.recent_f,
-        "seed": seed,
-        "recent_f_years": fishery.fished_years,
-        "warnings": json.dumps(warnings, ensure_ascii=False),
+    curves = projection.recruitment
+    alarms, warnings = curve_doubts(curves) if isinstance(curves, Curves) else ([], [])
+    forecast = xr.Dataset(variables, coords, {"stock_measure": projection.measure, "limit": limit})
+    # A line through the origin is no danger over a few years, as it is in the long run.
+    warnings = [*alarms, *warnings, *projection_warnings(result, projection)]
+    warnings += option_warnings(forecast, options, settings.max_f)
+    past = projection.past
+    forecast.attrs.update(
+        alarm_attributes([], warnings),
+        recent_f=projection.fishery.recent_f,
+        recent_f_years=past.first_year + past.fished_rows(projection.selectivity_years),
+        seed=seed,
+        advice_year=int(years[int(bool(settings.intermediate))]),
+        notes=json.dumps(list(assumptions(result, projection)), ensure_ascii=False),
+        **_advice(options, labels),
+    )
+    sources = [result, msy] if msy is not None and settings.wants_usual_options else [result]
+    return inherit_alarms(forecast, *sources)
+
+
+def _options(settings: ForecastSettings, msy: xr.Dataset | None) -> Sequence[Option]:
+    if msy is None or not settings.wants_usual_options:
+        return settings.options
+    own = settings.options if "options" in settings.model_fields_set else ()
+    return [*own, *usual_options(msy)]
+
+
+def _summary(draws: dict[str, Array], limit: float, quota: float | None) -> dict[str, Array]:
+    """Of one year, so that its draws need not be kept."""
+    capped, after = draws.pop("capped"), draws["after"]
+    draws["change"] = after / np.maximum(draws["during"], 1e-300) - 1
+    if quota:
+        draws["quota_change"] = draws["catch"] / quota - 1
+    quantiles = np.quantile(list(draws.values()), PROBABILITIES, axis=1).T
+    return dict(zip(draws, quantiles, strict=True)) | {
+        "risk": np.array([(after < limit).mean() if np.isfinite(limit) else np.nan]),
+        "capped": np.array([capped.mean()]),
     }
-    variables |= _rule_curves(settings.options, result, paths[measure])
-    return inherit_alarms(xr.Dataset(variables, coords, attrs), result)
+
+
+def _variables(table: dict[str, Array], measure: str, by_weight: bool) -> dict[str, xr.Variable]:
+    words, unit = TOTALS[measure], "" if by_weight else " in numbers"
+    outcomes = {
+        "catch": ("catch", f"catch{unit}"),
+        "mean_fishing_mortality": ("mean_fishing_mortality", TOTALS["mean_fishing_mortality"]),
+        "during": (measure, words),
+        "after": (f"next_{measure}", f"{words} a year later"),
+        "change": ("change", f"relative change in {words}"),
+    }
+    further = {
+        **{part: (part, part + unit) for part in PARTS},
+        "quota_change": ("quota_change", "relative change of the catch on the present quota"),
+        "recruits": ("recruits", TOTALS["recruits"]),
+    }
+
+    def intervals(names: dict[str, tuple[str, str]]) -> dict[str, xr.Variable]:
+        known = (interval(n, _DIMS, table[k], long) for k, (n, long) in names.items() if k in table)
+        return {name: values for three in known for name, values in three.items()}
+
+    risk, capped = table["risk"][0], table["capped"][0]
+    return {
+        **intervals(outcomes),
+        "probability_below_limit": variable(_DIMS, risk, "risk of ending below the limit"),
+        "probability_capped": variable(_DIMS, capped, "risk that the catch cannot be had"),
+        **intervals(further),
+    }
+
+
+def _reached(options: Sequence[Option], table: dict[str, Array], intermediate: bool) -> Mask:
+    """A target is met if the median future meets it."""
+    reached: Mask = table["capped"][0] <= 0.5
+    for row, option in enumerate(options):
+        if option.target == "spawning_biomass":
+            left = table["after"][1, row, intermediate:]
+            wanted = [option.value_in(year) for year in range(len(left))]
+            reached[row, intermediate:] = np.isclose(left, wanted, rtol=1e-3, atol=0)
+    return reached
 
 
 def _labels(options: Sequence[Option]) -> list[str]:
@@ -111,57 +169,30 @@ def _labels(options: Sequence[Option]) -> list[str]:
     return labels
 
 
-def _closure_warning(result: xr.Dataset, fishery: Fishery, recent_years: int) -> Iterator[str]:
-    years, used = result["year"].values, fishery.fished_years
-    since = min(used[0], years[-recent_years:][0])
-    if closed := set(years[years >= since]) - set(used):
-        yield (
-            f"Nothing was caught in {spans(closed)}. So 'recent F' is the mean of {spans(used)}, "
-            f"which is {fishery.recent_f:.3g}: an option at recent F means that the fishery is "
-            "open. `f = 0` keeps it closed."
-        )
-
-
-def _unused_index_warning(result: xr.Dataset) -> Iterator[str]:
-    if later := json.loads(result.attrs.get("later_observations", "{}")):
-        names = listing(f"'{name}' of {spans(years)}" for name, years in later.items())
-        yield (
-            f"The catch options do not use the newest survey data: {names}. They start from the "
-            f"stock of {result['year'].values[-1]}, the last year with a catch."
-        )
-
-
-def _regime_warning(recruits: Array) -> Iterator[str]:
-    ratio = recruits[-_RECENT_RECRUITS:].mean() / recruits.mean()
-    if not 2 / 3 < ratio < 3 / 2:
-        yield (
-            f"The last {_RECENT_RECRUITS} years' recruits average {ratio:.0%} of those that the "
-            f"forecast resamples, so it may be far too {'hopeful' if ratio < 1 else 'cautious'}. "
-            f"Compare `recruitment_years = {_RECENT_RECRUITS}`."
-        )
-
-
-def _cap_warnings(labels: Sequence[str], capped: Array, max_f: float) -> Iterator[str]:
-    for label, share in zip(labels, capped.max(axis=1), strict=True):
-        if share:
-            yield (
-                f"Under '{label}', the stock cannot give the catch in up to {100 * share:.3g}% of "
-                f"the futures. There it is capped, at a mean F of {max_f:g}."
-            )
+def _advice(options: Sequence[Option], labels: Sequence[str]) -> dict[str, Any]:
+    """The first option that is advice, and the reference points of the leading rule."""
+    advised = [(label, it) for label, it in zip(labels, options, strict=True) if it.advice]
+    leading = [it.advice for _, it in advised] + [it.rule for it in options if it.rule]
+    found = {
+        key: getattr(rule, key, None) for rule in leading[:1] for key in ("trigger", "f_target")
+    }
+    points = {key: value for key, value in found.items() if isinstance(value, int | float)}
+    return {**points, "advice_option": advised[0][0]} if advised else points
 
 
 def _rule_curves(
     options: Sequence[Option], result: xr.Dataset, projected: Array
 ) -> dict[str, xr.Variable]:
     """Each rule as a curve, so that it can be drawn later without its plugin."""
-    if not any(option.rule for option in options):
+    rules = [option.harvest_rule for option in options]
+    if not any(rules):
         return {}
     levels = np.linspace(
         0, 1.2 * np.nanmax([*result["spawning_biomass"].values, np.median(projected)]), 201
     )
     curves = [
-        np.broadcast_to(o.rule.fishing_mortality(levels) if o.rule else np.nan, levels.shape)
-        for o in options
+        np.broadcast_to(rule.fishing_mortality(levels) if rule else np.nan, levels.shape)
+        for rule in rules
     ]
     return {
         "rule_level": variable("rule_level", levels, "spawning biomass"),

@@ -7,6 +7,7 @@ import xarray as xr
 from scipy.optimize import brentq
 
 from fishframe.advice.fishery import Fishery
+from fishframe.advice.past import Past
 from fishframe.advice.settings import ForecastSettings
 from fishframe.numerics.arrays import Array
 from fishframe.results.access import as_dataset
@@ -24,9 +25,13 @@ def reference_points(
     Each is a mean fishing mortality, or NaN if there is none below 10: Fmax is NaN when the yield
     curve has no peak.
     """
-    ForecastSettings(spawning_share=spawning_share, recent_years=recent_years)
-    result = as_dataset(result)
-    fishery = Fishery.of(result, recent_years)
+    settings = ForecastSettings(spawning_share=spawning_share, recent_years=recent_years)
+    return per_recruit_points(as_dataset(result), settings)
+
+
+def per_recruit_points(result: xr.Dataset, settings: ForecastSettings) -> xr.Dataset:
+    """From the same means as the forecast."""
+    fishery, spawning_share = Past.of(result).fishery(*settings.spans), settings.spawning_share
 
     def catch(f: Array) -> Array:
         return fishery.catch(_lifetime(fishery, f), f)

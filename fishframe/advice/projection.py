@@ -1,81 +1,142 @@
-"""Numbers at age carried into the future, for many draws at once."""
+"""The coming years under one catch option, for many draws at once."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import chain, count, islice, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.fishery import Fishery
-from fishframe.advice.settings import Option
-from fishframe.errors import IncompatibleError, PluginError
+from fishframe.advice.curves import Curves
+from fishframe.advice.fishery import PARTS, Fishery
+from fishframe.advice.pairs import Pairs, past_recruits
+from fishframe.advice.past import Past
+from fishframe.advice.population import Population, Year, future
+from fishframe.advice.quota import advised_catch, catch_leaving, check_rates
+from fishframe.advice.settings import ForecastSettings, Option
+from fishframe.advice.start import Start, survival_sd
+from fishframe.errors import IncompatibleError
 from fishframe.numerics.arrays import Array
-from fishframe.numerics.dynamics import grow_older
-from fishframe.results.totals import NORMAL_SCORES
+from fishframe.numerics.seeds import derive_seed
+from fishframe.results.access import stock_measure
 
 
-def draw_abundance(result: xr.Dataset, draws: int, rng: np.random.Generator) -> Array:
-    """The last year's numbers, on (draw, age): log-normal on either side of each median.
-
-    All ages share one correlation: the one that gives their sum the interval that the result
-    states for it. It is near 0 for separate cohorts, and 1 where only the total is uncertain.
-    """
-    last = result.isel(year=-1)
-    if not np.isfinite(last["abundance"]).all():
-        raise IncompatibleError("A forecast needs the last year's abundance at every age.")
-    median = last["abundance"].values
-    below, above = _log_spreads(last, "abundance")
-    parts = median / median.sum() * (below + above) / 2
-    apart, together = parts @ parts, parts.sum() ** 2
-    stated = np.mean(_log_spreads(last, "total_abundance")) ** 2
-    correlation = np.clip((stated - apart) / (together - apart), 0, 1) if together > apart else 0
-    scores = np.sqrt(correlation) * rng.standard_normal((draws, 1))
-    scores = scores + np.sqrt(1 - correlation) * rng.standard_normal((draws, len(median)))
-    return np.asarray(median * np.exp(scores * np.where(scores < 0, below, above)))
+class _Fished(NamedTuple):
+    population: Population
+    f: Array
+    wanted: float
+    """The catch that was asked of every draw, or 0."""
+    ahead: Year
+    looks_ahead: bool
+    """Whether the catch was set by what it leaves."""
 
 
-def finish_last_year(result: xr.Dataset, numbers: Array, max_f: float) -> Array:
-    """The survivors of the last year. Its catch is taken, so a smaller stock was fished harder."""
-    fishery = Fishery.of(result, recent_years=1)
-    f = result["mean_fishing_mortality"].values[-1]
-    catch = float(fishery.catch(result["abundance"].values[-1], f))
-    return numbers * fishery.survival(fishery.f_for_catch(numbers, catch, max(max_f, f)))
+class Projection:
+    """All the options of one forecast start from the same draws, and meet the same futures."""
+
+    def __init__(self, result: xr.Dataset, settings: ForecastSettings, seed: int) -> None:
+        self.settings, self.measure, self.past = settings, stock_measure(result), Past.of(result)
+        self.biology_years, self.selectivity_years = settings.spans
+        self.fishery = self.past.fishery(*settings.spans)
+        rng = np.random.default_rng(derive_seed(seed, "forecast"))
+        self.start = Start.of(result, settings.draws, rng, settings.max_f)
+        self.first_year = int(result.variables["year"].values[-1]) + 1
+        self.last_drawn = self.first_year + len(self.start.numbers) - 2
+        self.recruit_years, recruits = past_recruits(result, settings.recruitment_years)
+        self.recruitment: Curves | Array = recruits
+        if forms := settings.recruitment:
+            pairs = Pairs.of(result, forms, settings.recruitment_years)
+            curves = Curves.resampled(pairs, forms, settings.draws, rng)
+            self.recruitment = curves.after(self.last_drawn)
+        self._survival_sd, self._futures = survival_sd(result), rng.bit_generator.state
+        if (
+            settings.intermediate == "estimated"
+            and "predicted_fishing_mortality" not in result.variables
+        ):
+            raise IncompatibleError(
+                f"intermediate: this estimator gives no F of its own for {self.first_year}. Use "
+                "`{ f_multiplier = 1 }`, or give the `catch`."
+            )
+
+    def outcomes(self, option: Option) -> Iterator[dict[str, Array]]:
+        """Each year's outcomes, by draw."""
+        for now, then in islice(pairwise(self._fished(option)), self.settings.years):
+            population, f, fishery = now.population, now.f, now.population.fishery
+            # A catch that is set by what it leaves cannot depend on the next such catch.
+            if now.looks_ahead:
+                then = then._replace(population=population.step(f, now.ahead), f=f)
+            catch = population.catch(f)
+            parts = (part for part in PARTS if part in fishery.tables)
+            yield {
+                "catch": catch,
+                **{part: fishery.catch(population.numbers, f, part) for part in parts},
+                "mean_fishing_mortality": f,
+                "recruits": population.numbers[:, 0],
+                "capped": np.where(catch < now.wanted * (1 - 1e-9), 1.0, 0.0),
+                "during": self._size(now),
+                "after": self._size(then),
+            }
+
+    def years(self) -> Iterator[Year]:
+        """From the one after the last catch. Every call gives the same."""
+        rng = np.random.default_rng()
+        rng.bit_generator.state = self._futures
+        fisheries = map(self._fishery_in, count(self.first_year))
+        surveyed = list(self.start.surveyed_years(fisheries))
+        later = future(fisheries, self.recruitment, self._survival_sd, self.settings.draws, rng)
+        return chain(surveyed, later)
+
+    def _fishery_in(self, year: int) -> Fishery:
+        """A year whose biology was measured keeps its own."""
+        own = self.past.biology_in(year)
+        return replace(self.fishery, tables={**self.fishery.tables, **own}) if own else self.fishery
+
+    def _size(self, fished: _Fished) -> Array:
+        return fished.population.fishery.totals(fished.population.numbers, fished.f)[self.measure]
+
+    def _fished(self, option: Option) -> Iterator[_Fished]:
+        population, f = self.start.population(self.recruitment), self.start.f[0]
+        intermediate = self.settings.intermediate
+        for number, (year, ahead) in enumerate(pairwise(self.years()), -bool(intermediate)):
+            if number < 0 and intermediate == "estimated":
+                fished = self._as_estimated(population, f, year, ahead)
+            else:
+                chosen = intermediate if number < 0 else option
+                fished = self._fish(population.step(f, year), chosen, max(number, 0), ahead)
+            population, f = fished.population, fished.f
+            yield fished
+
+    def _as_estimated(self, before: Population, f: Array, year: Year, ahead: Year) -> _Fished:
+        """With no survey in the year, the fit's best guess is the F at age of the year before."""
+        drawn = min(1, len(self.start.f) - 1)
+        fishery = replace(year.fishery, selectivity=self.start.fisheries[drawn].selectivity)
+        population = before.step(f, replace(year, fishery=fishery))
+        return _Fished(*population.fished(lambda _: self.start.f[drawn]), 0.0, ahead, False)
+
+    def _fish(self, population: Population, option: Option, number: int, ahead: Year) -> _Fished:
+        target, value, max_f = option.target, option.value_in(number), self.settings.max_f
+        if target in ("f", "f_multiplier", "rule"):
+            return _Fished(*population.fished(partial(_rates, target, value)), 0.0, ahead, False)
+        wanted = value
+
+        def rates(population: Population) -> Array:
+            nonlocal wanted
+            if target == "advice":
+                wanted = advised_catch(value, population, ahead, max_f)
+            elif target == "spawning_biomass":
+                wanted = catch_leaving(value, population, ahead, max_f)
+            return population.f_for_catch(wanted, max_f)
+
+        return _Fished(*population.fished(rates), wanted, ahead, target != "catch")
 
 
-def project(
-    fishery: Fishery, survivors: Array, recruits: Array, option: Option, max_f: float
-) -> Iterator[dict[str, Array]]:
-    """Each year's outcomes, by draw. `recruits` has a row for each year."""
-    for newcomers in recruits:
-        numbers = grow_older(survivors, newcomers, fishery.plus_group)
-        f = _fishing_mortality(fishery, numbers, option, max_f)
-        catch = fishery.catch(numbers, f)
-        yield {
-            "catch": catch,
-            "mean_fishing_mortality": f,
-            "capped": np.where(catch < (option.catch or 0) * (1 - 1e-9), 1.0, 0.0),
-            **fishery.totals(numbers, f),
-        }
-        survivors = numbers * fishery.survival(f)
-
-
-def _fishing_mortality(fishery: Fishery, numbers: Array, option: Option, max_f: float) -> Array:
-    recent = np.full(len(numbers), fishery.recent_f)
-    if option.f is not None:
-        return np.full(len(numbers), option.f)
-    if option.f_multiplier is not None:
-        return np.full(len(numbers), option.f_multiplier * fishery.recent_f)
-    if option.catch is not None:
-        return fishery.f_for_catch(numbers, option.catch, max_f)
+def _rates(target: str, value: Any, population: Population) -> Array:
+    recent, draws = population.fishery.recent_f, len(population.numbers)
+    if target != "rule":
+        return np.full(draws, value * (recent if target == "f_multiplier" else 1.0))
     # Fishing before spawning would make the rule circular, so it sees the stock at the recent F.
-    spawning_biomass = fishery.totals(numbers, recent)["spawning_biomass"]
-    f = np.broadcast_to(option.rule.fishing_mortality(spawning_biomass), recent.shape)
-    if not (np.isfinite(f) & (f >= 0)).all():
-        raise PluginError(f"The rule '{option.rule.name}' gave a negative or non-finite rate.")
+    f = np.broadcast_to(value.fishing_mortality(population.spawning_biomass(recent)), draws)
+    check_rates(value, f)
     return f
-
-
-def _log_spreads(last: xr.Dataset, name: str) -> tuple[Array, Array]:
-    lower, median, upper = (
-        np.log(np.maximum(last[name + bound].values, 1e-300)) for bound in ("_lower", "", "_upper")
-    )
-    return (median - lower) / NORMAL_SCORES[2], (upper - median) / NORMAL_SCORES[2]

@@ -41,6 +41,10 @@ def tables(kind: str, layout: Layout, dataset: xr.Dataset) -> dict[str, bytes]:
 def listed(dataset: xr.Dataset, dims: Sequence[str]) -> pd.DataFrame:
     """A column for each variable that lies on exactly these dimensions."""
     names = [name for name, values in dataset.data_vars.items() if values.dims == tuple(dims)]
+    if not dims:
+        return pd.DataFrame(
+            {"value": [dataset[it].item() for it in names]}, pd.Index(names, name="name")
+        )
     return dataset[[name for name in names if name not in IDENTITY]].to_dataframe(dim_order=dims)
 
 

@@ -15,6 +15,9 @@ CARRIED = {
     "maturity": "share mature",
     "f_before_spawning": "share of fishing mortality before spawning",
     "m_before_spawning": "share of natural mortality before spawning",
+    "landed_share": "share of the catch in numbers that is landed",
+    "landings_weight": "mean weight in the landings",
+    "discard_weight": "mean weight in the discards",
 }
 """The stock's tables that a result has copies of, so that advice and figures need nothing else."""
 

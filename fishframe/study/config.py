@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from fishframe.advice.settings import ForecastSettings
+from fishframe.advice.settings import ForecastSettings, MsySettings
 from fishframe.errors import ConfigError, explained_by
 from fishframe.kinds.settings import Settings
 from fishframe.stock import DataSettings
@@ -43,6 +43,8 @@ class StudySettings(Settings):
     """The checks to run on every model."""
     forecast: ForecastSettings | None = None
     """The catch options to project for every model."""
+    msy: MsySettings | None = None
+    """The MSY reference points to find for every model."""
 
     @field_validator("models")
     @classmethod

@@ -12,6 +12,7 @@ from fishframe.kinds.estimator import Model
 from fishframe.output.tables import RESULT_TABLES
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.manifest import Manifest
+from fishframe.study.advising import Forecast
 from fishframe.study.assessment import fit
 from fishframe.study.collecting import collect
 from fishframe.study.jobs import Failure, Workers
@@ -73,10 +74,15 @@ class Execution:
                 meter.say(f"{name}: fitted")
 
     def follow_up(self, workers: Workers, meter: Meter) -> None:
+        waiting = [it for it in self.followups if isinstance(it, Forecast) and it.msy_settings]
+        self._run([it for it in self.followups if it not in waiting], workers, meter)
+        self._run(waiting, workers, meter)
+
+    def _run(self, followups: Sequence[Diagnostic], workers: Workers, meter: Meter) -> None:
         open_tasks: list[_Task] = []
 
         def jobs() -> Iterator[tuple[tuple[_Task, Any], Job]]:
-            for task in self._tasks(meter):
+            for task in self._tasks(followups, meter):
                 open_tasks.append(task)
                 handed = 0
                 try:
@@ -109,9 +115,11 @@ class Execution:
                 manifest.gaps[name] = dict(sorted(self.gaps[name].items()))
         manifest.finished = True
 
-    def _tasks(self, meter: Meter) -> Iterator[_Task]:
+    def _tasks(self, followups: Sequence[Diagnostic], meter: Meter) -> Iterator[_Task]:
         for name, stored in self.store.datasets.items():
-            for followup in (it for it in self.followups if it.name not in stored):
+            for followup in (it for it in followups if it.name not in stored):
+                if isinstance(followup, Forecast):
+                    followup = followup.after(stored)
                 if "result" in stored:
                     model = self.study.models[name]
                     fitted = Fitted(self.study.stock, model, stored["result"], fit)

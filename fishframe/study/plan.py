@@ -8,6 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from fishframe.advice.catch_options import check_forecast
+from fishframe.advice.msy_scan import check_msy
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.kinds.estimator import Model
@@ -78,7 +79,10 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
             diagnostic.check(stock, models.values())
     if settings.forecast:
         with explained_by(f"{path}, [forecast]"):
-            check_forecast(stock, settings.forecast)
+            check_forecast(stock, settings.forecast, settings.msy is not None)
+    if settings.msy:
+        with explained_by(f"{path}, [msy]"):
+            check_msy(stock, settings.msy)
     return Study(settings.title or path.stem, text, settings, stock, models, skipped, diagnostics)
 
 

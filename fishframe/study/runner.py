@@ -21,7 +21,7 @@ from fishframe.output.tables import RESULT_TABLES, Layout, table_names, to_csv
 from fishframe.output.tree import build_tree
 from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, Manifest
 from fishframe.review.comparison import compare
-from fishframe.study.advising import Forecast, ReferencePoints
+from fishframe.study.advising import Forecast, Msy, ReferencePoints, advice_of
 from fishframe.study.code import Code
 from fishframe.study.execution import Execution
 from fishframe.study.jobs import Failure, Workers, open_workers
@@ -47,11 +47,11 @@ def run(
     """
     path = Path(study)
     planned = plan(path, *read_data(path))
-    followups = _followups(planned)
-    used = [part for model in planned.models.values() for part in model.components.values()]
-    code = Code.of([*used, *planned.diagnostics, *_rules(planned)])
-    keys, layouts = _reuse_keys(planned, followups, code), _layouts(followups)
     settings = planned.settings
+    followups = [*advice_of(settings.forecast, settings.msy), *planned.diagnostics]
+    used = [part for model in planned.models.values() for part in model.components.values()]
+    code = Code.of([*used, *planned.diagnostics, *_advisers(planned)])
+    keys, layouts = _reuse_keys(planned, followups, code), _layouts(followups)
     contents = {name: list(kinds) for name, kinds in keys.items()}
     manifest = Manifest(
         planned.title, planned.text, settings.seed, contents, skipped=planned.skipped
@@ -88,15 +88,6 @@ def _draw_all(workers: Workers, drawings: Sequence[Drawing]) -> list[Image]:
     ]
 
 
-def _followups(study: Study) -> list[Diagnostic]:
-    if advice := study.settings.forecast:
-        points = ReferencePoints(
-            spawning_share=advice.spawning_share, recent_years=advice.recent_years
-        )
-        return [Forecast(settings=advice), points, *study.diagnostics]
-    return study.diagnostics
-
-
 def _layouts(followups: list[Diagnostic]) -> dict[str, Layout]:
     """The tables of each dataset. All of a model's files lie in one folder."""
     datasets = [("result", RESULT_TABLES), *((it.name, it.tables) for it in followups)]
@@ -110,20 +101,27 @@ def _layouts(followups: list[Diagnostic]) -> dict[str, Layout]:
                 )
             taken.add(file.casefold())
     installed = [entry.component for entry in registry.entries(Diagnostic.kind)]
-    earlier: list[Any] = [Forecast, ReferencePoints, *installed]  # which the folder may still hold
+    earlier: list[Any] = [
+        Forecast,
+        Msy,
+        ReferencePoints,
+        *installed,
+    ]  # which the folder may still hold
     return {it.name: it.tables for it in earlier} | dict(datasets)
 
 
-def _rules(study: Study) -> list[Component]:
-    options = study.settings.forecast.options if study.settings.forecast else ()
-    return [option.rule for option in options if option.rule]
+def _advisers(study: Study) -> list[Component]:
+    """The harvest rules and recruitment curves that advice uses."""
+    forecast, msy = study.settings.forecast, study.settings.msy
+    rules = [it.harvest_rule for it in forecast.options if it.harvest_rule] if forecast else []
+    return [*rules, *(form for it in (forecast, msy) if it for form in it.recruitment or ())]
 
 
 def _reuse_keys(study: Study, followups: list[Diagnostic], code: Code) -> dict[str, dict[str, str]]:
     """For each dataset of each model, a digest of all that it depends on."""
     data = stock_digest(study.stock), study.stock.attrs["warnings"]
     own_code = {it.name: code.digest([it]) for it in study.diagnostics}
-    own_code[Forecast.name] = code.digest(_rules(study))
+    own_code |= dict.fromkeys((Forecast.name, Msy.name), code.digest(_advisers(study)))
     keys = {}
     for name, model in study.models.items():
         model_code = code.digest(model.components.values())

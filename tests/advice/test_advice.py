@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import fishframe as ff
-from fishframe.advice.projection import draw_abundance
+from fishframe.advice.start import draw_abundance
 from fishframe_builtin.harvest import HockeyStick
 
 WEIGHT, MATURE, PATTERN = np.array([1.0, 2, 3]), np.array([0.0, 0.5, 1]), np.array([0.5, 1, 1.5])

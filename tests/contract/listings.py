@@ -10,7 +10,7 @@ import typer
 
 import fishframe as ff
 from fishframe import interfaces, registry, testing
-from fishframe.advice.settings import ForecastSettings, Option
+from fishframe.advice.settings import ForecastSettings, MsySettings, Option
 from fishframe.cli.app import app
 from fishframe.interfaces import Cells
 from fishframe.kinds.settings import describe_options, summary
@@ -33,6 +33,7 @@ TABLES = {
     "`[diagnostics]`": DiagnosticSettings,
     "`[forecast]`": ForecastSettings,
     "Each of the forecast's `options`": Option,
+    "`[msy]`": MsySettings,
 }
 
 

@@ -2,10 +2,11 @@
 
 from fishframe.interfaces import Component, hookimpl
 from fishframe_builtin.harvest.hockey_stick import HockeyStick
+from fishframe_builtin.harvest.ices import IcesRule
 
 FISHFRAME_API = 1
 
 
 @hookimpl
 def fishframe_components() -> list[type[Component]]:
-    return [HockeyStick]
+    return [HockeyStick, IcesRule]

@@ -14,6 +14,7 @@ class ConstantRecruitment(Recruitment):
 
     name = "constant"
     follows = "recruits"
+    dimensions = {"level": (1, 0)}  # noqa: RUF012
 
     breaks: tuple[int, ...] = ()
     """The last year of each period but the last."""

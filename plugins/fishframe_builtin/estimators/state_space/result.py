@@ -28,6 +28,13 @@ from fishframe_builtin.estimators.state_space.warnings import alarms, warnings
 
 _TOTALS = TOTALS | {"total_catch": "estimated catch, by weight if there are weights"}
 _PROCESSES = ("steps in fishing mortality", "survival", "recruitment")
+_BIOLOGY = (
+    "natural_mortality",
+    "stock_weight",
+    "maturity",
+    "f_before_spawning",
+    "m_before_spawning",
+)
 
 
 def state_space_result(stock: xr.Dataset, likelihood: Likelihood, fit: Fit) -> xr.Dataset:
@@ -46,6 +53,7 @@ def state_space_result(stock: xr.Dataset, likelihood: Likelihood, fit: Fit) -> x
         **interval("total_catch", "year", totals["total_catch"][:, past], _TOTALS["total_catch"]),
         **observations.variables(fit),
         **_joint_states(history, uncertainty),
+        **_for_projection(specification, found, uncertainty.natural),
         **_likelihood_parts(specification, found),
         **_recruitment(specification, found),
     }
@@ -102,6 +110,23 @@ def _joint_states(history: History, uncertainty: Uncertainty) -> dict[str, xr.Va
             "covariance of the log states, with the uncertainty of the parameters",
         ),
     }
+
+
+def _for_projection(
+    specification: Specification, found: Evaluation, natural: Array
+) -> dict[str, xr.Variable]:
+    """The noise in survival, and the biology of the years that have only a survey."""
+    history, sd = specification.history, found.coefficients.extended
+    by_age = np.append(np.nan, sd[specification.structure.process_sd[1:]])
+    variables = {"survival_sd": variable("age", by_age, "sd of the log of survival into this age")}
+    tables = {**history.cells.tables, "natural_mortality": natural}
+    names = [name for name in _BIOLOGY if name in tables]
+    later = np.array([tables[name][history.catch_years : -1] for name in names])
+    if later.size:
+        dims, words = ("later_table", "later_year", "age"), "biology after the last catch"
+        variables["later_biology"] = variable(dims, later, words)
+        variables["later_biology"].attrs["tables"] = " ".join(names)
+    return variables
 
 
 def _likelihood_parts(specification: Specification, found: Evaluation) -> dict[str, xr.Variable]:

@@ -1,0 +1,36 @@
+"""What a forecast assumed, in sentences for its reader."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from fishframe.advice.curves import Curves
+from fishframe.advice.projection import Projection
+from fishframe.text import listing, spans
+
+
+def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
+    settings, past, first = projection.settings, projection.past, projection.first_year
+    if settings.intermediate == "estimated":
+        yield f"{first} is the intermediate year. It is fished as the fit estimates."
+    elif settings.intermediate:
+        yield f"{first} is the intermediate year. It is fished at {settings.intermediate.label}."
+    if projection.last_drawn >= first:
+        yield f"The stock of {spans(range(first, projection.last_drawn + 1))} is the fit's own."
+    biology = spans(past.first_year + past.biology_rows(projection.biology_years))
+    fished = spans(past.first_year + past.fished_rows(projection.selectivity_years))
+    yield (
+        f"Weights, maturity and natural mortality are those of {biology}. Selectivity is that of "
+        f"{fished}, when F was {projection.fishery.recent_f:.3g} on average: the 'recent F'."
+    )
+    if isinstance(curves := projection.recruitment, Curves):
+        names = listing((f"'{it.form.name}'" for it in curves.fits), separator=" or ")
+        yield f"Recruits follow {names}, as fitted to those of {spans(curves.pairs.years)}."
+    else:
+        yield f"Recruits are resampled from {spans(projection.recruit_years)}."
+    covered, left_out = ["the size of the stock today"], ["changes in the biology or selectivity"]
+    (covered if "survival_sd" in result.variables else left_out).append("chance in survival")
+    yield (
+        f"The intervals cover {listing(covered)} and the recruits to come. They do not cover "
+        f"{listing(left_out)}, or a wrong model."
+    )

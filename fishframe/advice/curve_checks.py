@@ -1,0 +1,37 @@
+"""Whether recruitment curves can bear the weight that advice puts on them."""
+
+import numpy as np
+
+from fishframe.advice.curves import Curves
+from fishframe.text import listing
+
+_NEARLY_A_LINE = 0.8
+_MANY, _SOME = 0.25, 0.05
+
+
+def curve_doubts(curves: Curves) -> tuple[list[str], list[str]]:
+    """The alarms, and the lesser warnings."""
+    names = listing((f"'{fit.form.name}'" for fit in curves.fits), separator=" or ")
+
+    def said(share: float) -> list[str]:
+        return [
+            f"The recruitment curve ({names}) shows no density dependence in {share:.0%} of the "
+            "draws: recruits rise in proportion to their parents, so the data does not say how "
+            "large the stock can grow. Try a hockey stick with its break fixed."
+        ]
+
+    # A line that bends just past the data is a cautious guess. One that runs on has no ceiling.
+    in_the_data, endless = _share_of_lines(curves, 1.0), _share_of_lines(curves, 2.0)
+    if endless > _MANY:
+        return said(in_the_data), []
+    return [], said(in_the_data) if in_the_data > _MANY or endless > _SOME else []
+
+
+def _share_of_lines(curves: Curves, reach: float) -> float:
+    """Of the draws: those whose recruits per parent barely fall, up to `reach` times the most."""
+    lines = np.zeros(len(curves.chosen), bool)
+    for number, fit in enumerate(curves.fits):
+        ends = np.outer([1e-3, reach], np.full(len(lines), fit.form.parents.max()))
+        thinnest, densest = fit.form.future(fit.vectors, ends) / ends
+        lines |= (curves.chosen == number) & (densest >= _NEARLY_A_LINE * thinnest)
+    return float(lines.mean())

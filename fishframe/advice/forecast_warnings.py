@@ -1,0 +1,92 @@
+"""Reasons to doubt a forecast."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from fishframe.advice.curves import Curves
+from fishframe.advice.fishery import PARTS
+from fishframe.advice.projection import Projection
+from fishframe.advice.settings import Option
+from fishframe.text import listing, significant, spans
+
+_RECENT_RECRUITS = 10
+
+
+def projection_warnings(result: xr.Dataset, projection: Projection) -> Iterator[str]:
+    yield from _closure(projection)
+    yield from _unused_index(result, projection.last_drawn)
+    yield from _regime(projection)
+    yield from _parts_disagree(result, projection)
+
+
+def option_warnings(forecast: xr.Dataset, options: Sequence[Option], max_f: float) -> Iterator[str]:
+    labels, years, capped, reached = (
+        forecast.variables[name].values
+        for name in ("option", "projection_year", "probability_capped", "target_reached")
+    )
+    for row, (label, option) in enumerate(zip(labels, options, strict=True)):
+        if share := capped[row].max():
+            yield (
+                f"Under '{label}', the stock cannot give the catch in up to {100 * share:.3g}% of "
+                f"the futures. There it is capped, at a mean F of {max_f:g}."
+            )
+        if option.target == "spawning_biomass" and not reached[row].all():
+            year = int(np.argmin(reached[row]))
+            catch, left = (
+                forecast[it].values[row, year] for it in ("catch", "next_spawning_biomass")
+            )
+            how = f"A mean F of {max_f:g}" if catch else "No catch"
+            yield (
+                f"The target of '{label}' cannot be reached in {spans(years[~reached[row]] + 1)}. "
+                f"{how} in {years[year]} comes nearest, and leaves {significant(left)}."
+            )
+
+
+def _closure(projection: Projection) -> Iterator[str]:
+    past, chosen = projection.past, projection.selectivity_years
+    used = past.fished_rows(chosen)
+    asked = past.rows("selectivity_years", chosen)
+    if closed := set(range(min(used[0], asked[0]), asked[-1] + 1)) - set(used):
+        yield (
+            f"Nothing was caught in {spans(past.first_year + it for it in closed)}. So 'recent F' "
+            f"is the mean of {spans(past.first_year + used)}, which is "
+            f"{projection.fishery.recent_f:.3g}: an option at recent F means that the fishery is "
+            "open. `f = 0` keeps it closed."
+        )
+
+
+def _unused_index(result: xr.Dataset, last_drawn: int) -> Iterator[str]:
+    later = json.loads(result.attrs.get("later_observations", "{}"))
+    unused = {name: [it for it in years if it > last_drawn] for name, years in later.items()}
+    if any(unused.values()):
+        names = listing(f"'{name}' of {spans(years)}" for name, years in unused.items() if years)
+        yield (
+            f"The catch options do not use the newest survey data: {names}. They start from the "
+            f"stock of {last_drawn}, the last that the estimator gives."
+        )
+
+
+def _regime(projection: Projection) -> Iterator[str]:
+    if isinstance(recruits := projection.recruitment, Curves):
+        return
+    ratio = recruits[-_RECENT_RECRUITS:].mean() / recruits.mean()
+    if not 2 / 3 < ratio < 3 / 2:
+        yield (
+            f"The last {_RECENT_RECRUITS} years' recruits average {ratio:.0%} of those that the "
+            f"forecast resamples, so it may be far too {'hopeful' if ratio < 1 else 'cautious'}. "
+            f"Compare `recruitment_years = {_RECENT_RECRUITS}`."
+        )
+
+
+def _parts_disagree(result: xr.Dataset, projection: Projection) -> Iterator[str]:
+    fishery, numbers = projection.fishery, result.variables["abundance"].values[-1]
+    if PARTS[0] in fishery.tables:
+        parts = sum(fishery.catch(numbers, fishery.recent_f, part) for part in PARTS)
+        if abs((ratio := parts / fishery.catch(numbers, fishery.recent_f)) - 1) > 0.02:
+            yield (
+                f"Landings and discards add up to {ratio:.0%} of the catch. Check that "
+                "`landed_share` and their weights agree with `catch_weight`."
+            )

@@ -1,0 +1,79 @@
+"""The stock in the long run, at each of several target rates.
+
+    F[y] = target min(1, spawning biomass[y] / trigger) exp(u[y]),     u[y] = phi u[y - 1] + sd z
+
+Every run meets the same random numbers, so yield and risk are smooth in the target.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from fishframe.advice.curves import Curves
+from fishframe.advice.pairs import Pairs
+from fishframe.advice.past import Past
+from fishframe.advice.population import Population, future
+from fishframe.advice.settings import MsySettings
+from fishframe.advice.start import Start, survival_sd
+from fishframe.numerics.arrays import Array
+from fishframe.numerics.seeds import derive_seed
+
+
+@dataclass(frozen=True, eq=False)
+class LongRun:
+    settings: MsySettings
+    past: Past
+    curves: Curves
+    population: Population
+    """In the year of the last catch, with the same selectivity in every draw."""
+    survival_sd: Array | None
+    seed: int
+
+    @classmethod
+    def of(cls, result: xr.Dataset, settings: MsySettings, seed: int) -> Self:
+        rng, past = np.random.default_rng(derive_seed(seed, "msy")), Past.of(result)
+        pairs = Pairs.of(result, settings.recruitment, settings.recruitment_years)
+        curves = Curves.resampled(pairs, settings.recruitment, settings.draws, rng)
+        drawn = Start.of(result, settings.draws, rng).population(curves)
+        population = replace(drawn, year=replace(drawn.year, fishery=past.fishery(1, 1)))
+        noise = survival_sd(result) if settings.survival_noise else None
+        return cls(settings, past, curves, population, noise, derive_seed(seed, "long run"))
+
+    def with_draws(self, most: int) -> Self:
+        population = replace(self.population, numbers=self.population.numbers[:most])
+        return replace(self, curves=self.curves.take(slice(most)), population=population)
+
+    def pooled(
+        self, targets: Array, trigger: float | None = None, error: bool = True
+    ) -> tuple[Array, Array]:
+        """Landings and spawning biomass, on (target, the last years of all the draws)."""
+        settings, (draws, ages) = self.settings, self.population.numbers.shape
+        rng = np.random.default_rng(self.seed)
+        fisheries = self.past.random_fisheries(*settings.spans, draws, rng)
+        years = future(fisheries, self.curves, self.survival_sd, draws, rng)
+        # The draws lie together in memory, which numpy is quickest along.
+        numbers = np.empty((len(targets), ages, draws)).swapaxes(1, 2)
+        numbers[:] = self.population.numbers
+        population, f = replace(self.population, numbers=numbers), np.outer(targets, np.ones(draws))
+        kept, u = np.empty((2, len(targets), settings.pooled, draws)), np.zeros(draws)
+        part = "landings" if "landings" in self.past.biology else "catch_weight"
+        for row, year in enumerate(islice(years, settings.years), settings.pooled - settings.years):
+            u = settings.error_correlation * u + settings.error_sd * rng.standard_normal(draws)
+            intended = np.outer(targets, np.exp(error * u))
+            population, f = population.step(f, year).fished(partial(_rates, intended, trigger))
+            if row >= 0:
+                kept[0, :, row] = population.fishery.catch(population.numbers, f, part)
+                kept[1, :, row] = population.spawning_biomass(f)
+        landings, spawners = kept.reshape(2, len(targets), -1)
+        return landings, spawners
+
+
+def _rates(intended: Array, trigger: float | None, population: Population) -> Array:
+    if trigger is None:
+        return intended
+    size = population.spawning_biomass(population.fishery.recent_f)
+    return np.asarray(intended * np.minimum(size / trigger, 1.0))

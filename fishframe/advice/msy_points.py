@@ -1,0 +1,158 @@
+"""MSY reference points, from a scan of the long run over fishing mortality.
+
+F_MSY is the smoothed peak of median landings, with advice error and no trigger. The yield curve is
+often flat, so another definition, such as the peak of the mean, can give a rate far from this.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import PchipInterpolator
+
+from fishframe.advice.curve_checks import curve_doubts
+from fishframe.advice.curve_summary import curve_variables
+from fishframe.advice.long_run import LongRun
+from fishframe.numerics.arrays import Array
+from fishframe.results.alarms import alarm_attributes, inherit_alarms
+from fishframe.results.building import variable
+from fishframe.results.totals import NORMAL_SCORES
+from fishframe.text import significant
+
+POINTS = {
+    "f_msy": "F at the smoothed peak of median landings",
+    "f_range_low": "lowest F with 95% of MSY",
+    "f_range_high": "highest F with 95% of MSY",
+    "f_p05": "F with a 5% risk of being below the limit",
+    "f_lim": "F with a 50% risk of being below the limit, without advice error",
+    "msy": "median landings at F_MSY",
+    "b_msy": "median spawning biomass at F_MSY",
+    "b_pa": "estimated spawning biomass that is 95% sure to be above the limit",
+}
+_NEIGHBOURS = 7
+_BEYOND, _ABSURD = 1.5, 10.0  # times the largest stock seen
+
+
+def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, Any]]) -> xr.Dataset:
+    """`outcomes` are those of the scan's jobs, in their order."""
+    *chunks, last = outcomes
+    scan = {name: np.concatenate([it[name] for it in chunks], axis=-1) for name in chunks[0]}
+    rates, limit = scan["rates"], run.settings.limit or np.nan
+    risk = scan.get("risk_with_trigger", scan.get("risk", np.full(len(rates), np.nan)))
+    points = {
+        **_peak(rates, scan["landings"][1], scan["spawners"][1]),
+        "f_p05": _first_rise(rates, risk, 0.05),
+        "f_lim": last["f_lim"],
+        "b_pa": limit * np.exp(1.645 * _last_sd(result)),
+    }
+    largest = float(result["spawning_biomass"].max())
+    alarms, warnings = curve_doubts(run.curves)
+    alarms += _alarms(points, rates, points["b_msy"] / largest)
+    warnings += _warnings(points, rates, risk, points["b_msy"] / largest)
+    variables = {name: variable((), points[name], words) for name, words in POINTS.items()}
+    attrs = {
+        "limit": limit,
+        "trigger": run.settings.trigger or np.nan,
+        "largest_spawning_biomass": largest,
+        **alarm_attributes(alarms, warnings),
+    }
+    variables |= _scan_variables(scan) | curve_variables(run.curves)
+    return inherit_alarms(xr.Dataset(variables, attrs=attrs), result)
+
+
+def _peak(rates: Array, landings: Array, spawners: Array) -> dict[str, float]:
+    fine = np.linspace(rates[0], rates[-1], 4001)
+    best = int(_smoothed(rates, landings, fine).argmax())
+    if landings.argmax() in (0, len(rates) - 1) or best in (0, len(fine) - 1):
+        return dict.fromkeys(("f_msy", "f_range_low", "f_range_high", "msy", "b_msy"), np.nan)
+    curve = PchipInterpolator(rates, landings)(fine)
+    short = curve < 0.95 * curve[best]
+    below, above = fine[:best][short[:best]], fine[best:][short[best:]]
+    log_size = PchipInterpolator(rates, np.log(np.maximum(spawners, 1e-300)))(fine[best])
+    return {
+        "f_msy": fine[best],
+        "f_range_low": below[-1] if len(below) else np.nan,
+        "f_range_high": above[0] if len(above) else np.nan,
+        "msy": curve[best],
+        "b_msy": np.exp(log_size),
+    }
+
+
+def _smoothed(x: Array, y: Array, at: Array) -> Array:
+    """A parabola through the nearest points at each place, with tricube weights."""
+    nearest = np.argsort(np.abs(x - at[:, None]), axis=1)[:, : _NEIGHBOURS + 1]
+    offsets = x[nearest] - at[:, None]
+    offsets /= np.abs(offsets[:, -1:])
+    powers = offsets[..., None] ** np.arange(3)
+    weighted = (powers * (1 - np.abs(offsets[..., None]) ** 3) ** 3).swapaxes(1, 2)
+    return np.asarray(np.linalg.solve(weighted @ powers, weighted @ y[nearest, None])[:, 0, 0])
+
+
+def _first_rise(rates: Array, risk: Array, level: float) -> float:
+    """The lowest rate at which the risk passes the level, or NaN if that is outside the scan."""
+    if not (risk > level).any():
+        return np.nan
+    if not (first := int(np.argmax(risk > level))):
+        return 0.0 if rates[0] == 0 else np.nan
+    return float(np.interp(level, risk[first - 1 : first + 1], rates[first - 1 : first + 1]))
+
+
+def _last_sd(result: xr.Dataset) -> float:
+    lower, upper = (result[f"spawning_biomass_{it}"].values[-1] for it in ("lower", "upper"))
+    return float(np.log(upper / lower) / (2 * NORMAL_SCORES[2])) if lower > 0 else np.nan
+
+
+def _alarms(points: dict[str, float], rates: Array, times_largest: float) -> Iterator[str]:
+    if np.isnan(points["f_msy"]):
+        yield (
+            f"Long-run landings have no peak for F from {rates[0]:.3g} to {rates[-1]:.3g}, so "
+            "there is no F_MSY. Try a curve whose recruits fall with the spawners, or wider "
+            "`f_values`."
+        )
+    if times_largest > _ABSURD:
+        yield _never_seen(times_largest)
+
+
+def _warnings(
+    points: dict[str, float], rates: Array, risk: Array, times_largest: float
+) -> Iterator[str]:
+    if times_largest > _BEYOND:
+        yield _never_seen(times_largest)
+    if np.isfinite(points["f_msy"]) and np.isnan(points["f_range_low"] + points["f_range_high"]):
+        yield f"The range of F_MSY runs beyond the F tried, {rates[0]:.3g} to {rates[-1]:.3g}."
+    if risk[0] > 0.05:
+        yield (
+            f"Even at F = {rates[0]:.3g}, the long-run risk of being below the limit is "
+            f"{risk[0]:.0%}, so no F that was tried is precautionary. Check the `limit`, and its "
+            "units."
+        )
+    elif points["f_msy"] > points["f_p05"]:
+        yield (
+            f"F_MSY, {points['f_msy']:.3g}, has a risk above 5% of being below the limit. Advice "
+            f"should keep to F_p05, {points['f_p05']:.3g}."
+        )
+
+
+def _never_seen(times_largest: float) -> str:
+    return (
+        f"B_MSY is {significant(times_largest, 2)} times the largest spawning biomass ever "
+        "estimated. So B_MSY and MSY assume that growth, survival and recruitment hold at a size "
+        "where the stock has never been seen."
+    )
+
+
+def _scan_variables(scan: dict[str, Array]) -> dict[str, xr.Variable]:
+    variables = {"target_f": variable("target_f", scan["rates"], "intended mean fishing mortality")}
+    for key, name in (("landings", "landings"), ("spawners", "spawning_biomass")):
+        for end, quantile, row in (
+            ("", "median", 1),
+            ("_p05", "5% quantile", 0),
+            ("_p95", "95% quantile", 2),
+        ):
+            words = f"{quantile} of long-run {name.replace('_', ' ')}"
+            variables[name + end] = variable("target_f", scan[key][row], words)
+    for key, how in (("risk", ""), ("risk_with_trigger", ", when F falls below the trigger")):
+        if key in scan:
+            variables[key] = variable("target_f", scan[key], f"risk of being below the limit{how}")
+    return variables

@@ -1,0 +1,133 @@
+"""The simulations that MSY needs, as jobs that can run in any order."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.optimize import brentq
+
+from fishframe.advice.curves import Curves, Fits
+from fishframe.advice.long_run import LongRun
+from fishframe.advice.settings import MsySettings
+from fishframe.errors import ConfigError, IncompatibleError
+from fishframe.numerics.arrays import Array
+
+SPREAD = (0.05, 0.5, 0.95)
+"""The quantiles of a long run that are kept."""
+HIGHEST_F = 5.0
+_RATES, _PILOT_DRAWS = 49, 100
+_CELLS_AT_ONCE = 60_000  # they stay in the processor's cache
+_MOST_WORK = 3e10  # about a quarter of an hour
+_MOST_POOLED = 5e7  # 800 MB
+
+
+def msy_work(data: xr.Dataset, settings: MsySettings) -> int:
+    """How many times a cohort is stepped on by a year in one scan."""
+    return _rate_count(settings) * settings.years * settings.draws * data.sizes["age"]
+
+
+def job_count(data: xr.Dataset, settings: MsySettings) -> int:
+    return _chunk_count(data.sizes["age"], settings) + 1
+
+
+def check_msy(data: xr.Dataset, settings: MsySettings) -> None:
+    """Refuse what the tables of this stock or result cannot serve, and what would take too long."""
+    if not ("maturity" in data and "stock_weight" in data):
+        raise IncompatibleError(
+            "MSY needs spawning biomass. Add `maturity` and `stock_weight` to the data."
+        )
+    # A year costs about as much for a few draws as for a thousand.
+    work = msy_work(data, settings) * max(1000 / settings.draws / _rate_count(settings) * 20, 1)
+    if (excess := max(work / _MOST_WORK, settings.pooled * settings.draws / _MOST_POOLED)) > 1:
+        raise ConfigError(
+            f"This simulation is {excess:.2g} times the largest allowed. Ask for fewer `draws`, "
+            "`years`, `pooled_years` or `f_values`."
+        )
+
+
+def jobs(run: LongRun) -> Iterator[Callable[[], dict[str, Any]]]:
+    """Each gives some columns of the scan, and the last gives F_lim."""
+    settings = run.settings
+    rates = np.array(settings.f_values) if settings.f_values else _suitable_rates(run)
+    for chunk in np.array_split(rates, _chunk_count(run.population.numbers.shape[1], settings)):
+        yield partial(scan, run, chunk)
+    yield partial(_f_lim, run)
+
+
+def scan(run: LongRun, rates: Array) -> dict[str, Array]:
+    """The rates lie along the last axis."""
+    limit, trigger = run.settings.limit, run.settings.trigger
+    landings, spawners = run.pooled(rates)
+    columns = {
+        "rates": rates,
+        "landings": np.quantile(landings, SPREAD, axis=1),
+        "spawners": np.quantile(spawners, SPREAD, axis=1),
+    }
+    if limit:
+        columns["risk"] = (spawners < limit).mean(axis=1)
+    if limit and trigger:
+        columns["risk_with_trigger"] = (run.pooled(rates, trigger)[1] < limit).mean(axis=1)
+    return columns
+
+
+def _rate_count(settings: MsySettings) -> int:
+    return len(settings.f_values or range(_RATES))
+
+
+def _chunk_count(ages: int, settings: MsySettings) -> int:
+    cells = settings.draws * max(ages, settings.pooled // 10)
+    return -(-_rate_count(settings) // max(_CELLS_AT_ONCE // cells, 1))
+
+
+def _suitable_rates(run: LongRun) -> Array:
+    """From zero to where yield has fallen and risk is high, by a small pilot run.
+
+    They lie closer at the low end, where the peak usually is.
+    """
+    ladder = np.geomspace(0.01, HIGHEST_F, 29)
+    pilot = scan(run.with_draws(_PILOT_DRAWS), ladder)
+    landings = pilot["landings"][1]
+    beyond = (ladder > ladder[landings.argmax()]) & (landings < 0.7 * landings.max())
+    beyond &= pilot.get("risk", 1.0) > 0.5
+    if (both := beyond & (pilot.get("risk_with_trigger", 1.0) > 0.15)).any():
+        beyond = both
+    top = ladder[beyond][0] if beyond.any() else HIGHEST_F
+    return np.asarray(top * np.linspace(0, 1, _RATES) ** 1.5)
+
+
+def _f_lim(run: LongRun) -> dict[str, float]:
+    """The F, applied without error, at which the median spawning biomass is the limit."""
+    if not (limit := run.settings.limit):
+        return {"f_lim": np.nan}
+    if run.settings.break_at_limit:
+        run = replace(run, curves=_breaking_at(limit, run.curves))
+
+    @cache
+    def surplus(f: float) -> float:
+        size = np.median(run.pooled(np.array([f]), error=False)[1])
+        return float((size - limit) / (size + limit))
+
+    low, high = 0.0, 0.5
+    while surplus(high) > 0:
+        if high == HIGHEST_F:
+            return {"f_lim": np.nan}
+        low, high = high, min(2 * high, HIGHEST_F)
+    return {"f_lim": brentq(surplus, low, high, rtol=1e-3) if surplus(low) > 0 else 0.0}
+
+
+def _breaking_at(limit: float, curves: Curves) -> Curves:
+    """Each draw keeps its form. One with a corner is refitted, with the corner at the limit."""
+    fits = []
+    for fit in curves.fits:
+        form = fit.form.form
+        if corner := form.corner:
+            held = {
+                "fix": form.fix | {corner: limit},
+                "bounds": form.bounds | {corner: (limit,) * 2},
+            }
+            fit = Fits.of(form.model_copy(update=held), curves.pairs, curves.counts)
+        fits.append(fit)
+    return Curves.choosing(curves.pairs, curves.counts, fits, curves.chosen)

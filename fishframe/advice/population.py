@@ -1,0 +1,123 @@
+"""The population model, which every kind of advice steps a year at a time.
+
+    N[y + 1, a + 1] = N[y, a] exp(-F[y, a] - M[y, a]) x survival[y + 1, a + 1]
+    N[y + 1, first] = curve(spawning biomass in the year of their birth) x recruits[y + 1]
+
+A `Year` holds all that does not depend on fishing, chance included. A `Population` never changes,
+so one can be stepped under several rates to compare them:
+
+    for year in future(fisheries, recruitment, survival_sd, draws, rng):
+        population, f = population.fished(lambda it: it.f_for_catch(quota, max_f))
+        population = population.step(f, year)
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fishframe.advice.curves import Curves
+from fishframe.advice.fishery import Fishery
+from fishframe.numerics.arrays import Array
+from fishframe.numerics.dynamics import grow_older
+
+_ROUNDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """What a year brings to each draw."""
+
+    fishery: Fishery
+    recruits: Array | float = 1.0
+    """Their number or, with `curves`, the factor on each draw's curve."""
+    curves: Curves | None = None
+    survival: Array | None = None
+    """Factors on the fish that enter the year, by the age that they then have."""
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The stock at the start of a year. `numbers` is on (draw, age), after any other axes."""
+
+    numbers: Array
+    year: Year
+    spawners: tuple[Array | float, ...] = ()
+    """For curves: the spawning biomass of the years before, as many as the recruits' age."""
+
+    @property
+    def fishery(self) -> Fishery:
+        return self.year.fishery
+
+    def catch(self, f: Array | float) -> Array:
+        return self.fishery.catch(self.numbers, f)
+
+    def spawning_biomass(self, f: Array | float) -> Array:
+        return self.fishery.spawning_biomass(self.numbers, f)
+
+    def f_for_catch(self, catch: Array | float, max_f: float) -> Array:
+        return self.fishery.f_for_catch(self.numbers, catch, max_f)
+
+    def fished(self, choose_f: Callable[["Population"], Array]) -> tuple["Population", Array]:
+        """The population and this year's F, which `choose_f` sets from it.
+
+        Recruits of age 0 are born of this year's spawners. Where fishing comes before spawning,
+        they depend on F as F does on them, so the two are found in turn.
+        """
+        population, f = self, choose_f(self)
+        curves = self.year.curves
+        if curves and curves.on_spawners and not curves.lag and self.fishery.fished_before_spawning:
+            for _ in range(_ROUNDS):
+                population = self._with_newborn(curves, f, self.numbers[..., 0])
+                f, before = choose_f(population), f
+                if np.allclose(f, before, rtol=1e-9, atol=0):
+                    break
+        return population, f
+
+    def step(self, f: Array | float, year: Year) -> "Population":
+        """The population at the start of the next year, after fishing at the mean rate `f`."""
+        survivors = self.numbers * self.fishery.survival(f)
+        numbers = grow_older(survivors, 0.0, self.fishery.plus_group)
+        if year.survival is not None:
+            numbers *= year.survival
+        spawners = (*self.spawners, self.spawning_biomass(f))[1:] if self.spawners else ()
+        following, curves = Population(numbers, year, spawners), year.curves
+        if curves is None:
+            numbers[..., 0] = year.recruits
+        elif curves.on_spawners and not curves.lag:
+            return following._with_newborn(curves, f, self.numbers[..., 0])
+        else:
+            parents = spawners[0] if curves.on_spawners else np.nan
+            numbers[..., 0] = curves.median(parents, self.numbers[..., 0]) * year.recruits
+        return following
+
+    def _with_newborn(self, curves: Curves, f: Array | float, last_recruits: Array) -> "Population":
+        numbers = self.numbers.copy(order="K")
+        numbers[..., 0] = 0.0  # they are not their own parents
+        parents = self.fishery.spawning_biomass(numbers, f)
+        numbers[..., 0] = curves.median(parents, last_recruits) * self.year.recruits
+        return replace(self, numbers=numbers)
+
+
+def future(
+    fisheries: Iterable[Fishery],
+    recruitment: Curves | Array,
+    survival_sd: Array | None,
+    draws: int,
+    rng: np.random.Generator,
+) -> Iterator[Year]:
+    """A year for each fishery. `recruitment` is each draw's curve, or past recruits to resample."""
+    if isinstance(recruitment, Curves):
+        curves, recruits = recruitment, recruitment.deviations(rng)
+    else:
+        curves, recruits = None, _resampled(recruitment, draws, rng)
+    for fishery, newcomers in zip(fisheries, recruits, strict=False):
+        survival = None
+        if survival_sd is not None:
+            survival = np.exp(survival_sd * rng.standard_normal((survival_sd.shape[-1], draws)).T)
+        yield Year(fishery, newcomers, curves, survival)
+
+
+def _resampled(past: Array, draws: int, rng: np.random.Generator) -> Iterator[Array]:
+    while True:
+        yield rng.choice(past, draws)

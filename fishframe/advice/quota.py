@@ -1,0 +1,72 @@
+"""A quota is one number. It is set for the median stock, and every draw must then give it."""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fishframe.advice.fishery import Fishery
+from fishframe.advice.population import Population, Year
+from fishframe.errors import PluginError
+from fishframe.kinds.harvest_rule import HarvestRule
+from fishframe.numerics.arrays import Array
+
+
+def next_quota(
+    rule: HarvestRule,
+    numbers: Array,
+    fishery: Fishery,
+    recruits: float,
+    catch: float | None = None,
+    max_f: float = 3.0,
+) -> float:
+    """The rule's quota for next year, from the numbers at age at the start of this one.
+
+    This year takes `catch`, or else is fished at the fishery's recent F. The next two years have
+    the same fishery, and `recruits`.
+    """
+    year = Year(fishery, recruits)
+    now = Population(numbers, year)
+    f = fishery.recent_f if catch is None else now.f_for_catch(catch, max_f)
+    return advised_catch(rule, now.step(f, year), year, max_f)
+
+
+def advised_catch(rule: HarvestRule, population: Population, ahead: Year, max_f: float) -> float:
+    """The rule's quota for the population's own year. `ahead` is the year after."""
+    # Fishing before spawning would make the rule circular, so it sees the stock at the recent F.
+    size = _median(population.spawning_biomass(population.fishery.recent_f))
+    f = rule.advised_f(size, lambda f: _left(population, f, ahead, max_f))
+    check_rates(rule, f)
+    return _median(population.catch(f))
+
+
+def catch_leaving(target: float, population: Population, ahead: Year, max_f: float) -> float:
+    """The quota that leaves this median spawning biomass a year later, or comes nearest to it."""
+
+    def surplus(f: float) -> float:
+        return _left(population, f, ahead, max_f) - target
+
+    if surplus(0.0) <= 0:
+        return 0.0
+    f = max_f if surplus(max_f) >= 0 else brentq(surplus, 0.0, max_f, xtol=1e-8)
+    return _median(population.catch(f))
+
+
+def spawning_biomass_after(population: Population, f: Array | float, ahead: Year) -> Array:
+    """A year later. Fishing goes on at the same rate until the stock has spawned."""
+    return population.step(f, ahead).spawning_biomass(f)
+
+
+def check_rates(rule: HarvestRule, f: Array | float) -> None:
+    if not (np.isfinite(f) & np.greater_equal(f, 0)).all():
+        raise PluginError(f"The rule '{rule.name}' gave a negative or non-finite rate.")
+
+
+def _left(population: Population, f: float, ahead: Year, max_f: float) -> float:
+    """The median spawning biomass a year after the quota that `f` gives on the median stock."""
+    rates: Array | float = f
+    if f and population.numbers[..., 0].size > 1:
+        rates = population.f_for_catch(_median(population.catch(f)), max_f)
+    return _median(spawning_biomass_after(population, rates, ahead))
+
+
+def _median(draws: Array) -> float:
+    return float(draws.item() if draws.size == 1 else np.median(draws))
