@@ -67,7 +67,9 @@ class Pairs:
                 f"A recruitment curve needs {_FEWEST} or more years of recruits whose parents are "
                 f"known, and there are {kept.sum()}. Give it more years."
             )
-        return cls(years[kept], recruits[kept], parents["spawners"][kept], parents["recruits"][kept], lag)
+        return cls(
+            years[kept], recruits[kept], parents["spawners"][kept], parents["recruits"][kept], lag
+        )
 
 
 class ScaledForm:
