@@ -11,7 +11,7 @@ from fishframe.numerics.arrays import Array, Mask
 
 _BATCH = 1000
 _MOST_STEPS, _LONGEST_STEP = 100, 2.0
-_HALVINGS = 16
+_HALVINGS = 13
 # A break beyond the data fits equally well anywhere. This pull brings it to the data's edge.
 _PULL = 1e-7
 

@@ -108,11 +108,15 @@ class Curves:
 
     def median(self, spawners: Array | float, last_recruits: Array) -> Array:
         """Each draw's median recruits. Draws are the last axis."""
-        parents = {"spawners": spawners, "recruits": last_recruits}
-        recruits = np.empty(last_recruits.shape)
-        for draws, form, vectors in self._groups:
-            own = np.broadcast_to(parents[form.follows], recruits.shape)[..., draws]
-            recruits[..., draws] = form.future(vectors, own)
+        if np.shape(spawners) != last_recruits.shape:
+            spawners = np.full(last_recruits.shape, spawners)
+        parents = {"spawners": np.asarray(spawners), "recruits": last_recruits}
+        # It is quicker to give all draws the commonest form, and then correct the others.
+        (_, commonest), *others = self._by_form
+        recruits = commonest.form.future(commonest.vectors, parents[commonest.form.follows])
+        for draws, fit in others:
+            own = parents[fit.form.follows][..., draws]
+            recruits[..., draws] = fit.form.future(fit.vectors[draws], own)
         return recruits
 
     def deviations(self, rng: np.random.Generator) -> Iterator[Array]:
@@ -124,14 +128,10 @@ class Curves:
             yield np.exp(np.clip(residual, -_CLIP * self.sd, _CLIP * self.sd))
 
     @cached_property
-    def _groups(self) -> list[tuple[Indices | slice, ScaledForm, Array]]:
-        """The draws that follow each form, with their parameters."""
-        members = [np.flatnonzero(self.chosen == it) for it in range(len(self.fits))]
-        return [
-            (slice(None) if len(own) == len(self.chosen) else own, it.form, it.vectors[own])
-            for own, it in zip(members, self.fits, strict=True)
-            if len(own)
-        ]
+    def _by_form(self) -> list[tuple[Indices, Fits]]:
+        """The draws that follow each form, the commonest first."""
+        groups = [(np.flatnonzero(self.chosen == i), it) for i, it in enumerate(self.fits)]
+        return sorted((it for it in groups if len(it[0])), key=lambda it: -len(it[0]))
 
 
 def _correlation(first: Array, second: Array) -> Array:

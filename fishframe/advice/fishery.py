@@ -13,7 +13,6 @@ from functools import cached_property
 import numpy as np
 
 from fishframe.numerics.arrays import Array
-from fishframe.numerics.dynamics import share_caught
 from fishframe.results.totals import total_weights
 
 PARTS = ("landings", "discards")
@@ -38,11 +37,15 @@ class Fishery:
         return np.multiply(f[..., None], self.selectivity, order="F" if f.ndim == 1 else "K")
 
     def survival(self, f: Array | float) -> Array:
-        return np.asarray(np.exp(-self.tables["natural_mortality"] - self.at_age(f)))
+        rates = self.at_age(-f) - self.tables["natural_mortality"]
+        return np.exp(rates, out=rates)
 
     def caught(self, numbers: Array, f: Array | float) -> Array:
         """The catch in numbers at age."""
-        return numbers * share_caught(self.tables["natural_mortality"], self.at_age(f))
+        fishing = self.at_age(f)
+        total = fishing + np.maximum(self.tables["natural_mortality"], 1e-300)
+        # `share_caught`, which is half as quick.
+        return np.asarray(numbers * (np.expm1(-total) * fishing / -total))
 
     def catch(self, numbers: Array, f: Array | float, part: str = "catch_weight") -> Array:
         """By weight, or in numbers where the data has no weights. `part` may be one of `PARTS`."""
@@ -52,28 +55,35 @@ class Fishery:
         weights = total_weights(self.tables, self.tables["natural_mortality"], self.at_age(f))
         return {name: _total(numbers, weight) for name, weight in weights.items()}
 
+    def total(self, name: str, numbers: Array, f: Array | float) -> Array:
+        if name == "spawning_biomass":
+            return self.spawning_biomass(numbers, f)
+        return self.totals(numbers, f)[name]
+
     def spawning_biomass(self, numbers: Array, f: Array | float) -> Array:
         if self.fished_before_spawning:
             numbers = numbers * np.exp(-self.tables["f_before_spawning"] * self.at_age(f))
         return _total(numbers, self._spawning_weight)
 
-    def f_for_catch(self, numbers: Array, catch: Array | float, max_f: float) -> Array:
+    def f_for_catch(
+        self, numbers: Array, catch: Array | float, max_f: float, near: float = 0.0
+    ) -> Array:
         """The mean fishing mortality that takes the catch, or `max_f` where none up to it does.
 
-        The catch is concave in f, so Newton's method climbs to it from zero and never overshoots.
+        The catch is concave in f. So from any guess `near`, Newton's first step lands below the
+        answer, and the rest climb to it.
         """
-        natural = np.maximum(self.tables["natural_mortality"], 1e-12)
-        exposed = numbers * self.tables.get("catch_weight", 1.0) * self.selectivity
-        f = np.zeros(exposed.shape[:-1])
+        natural = np.maximum(self.tables["natural_mortality"], 1e-7)
+        exposed = numbers * (self.tables.get("catch_weight", 1.0) * self.selectivity)
+        f = np.asarray(near)
         for _ in range(_MOST_STEPS):
-            fishing = self.at_age(f)
-            total = natural + fishing
-            dying = -np.expm1(-total)
-            alive = dying / total  # on average over the year
-            slope = _total(exposed, (natural * alive + fishing * (1 - dying)) / total)
+            total = self.at_age(f) + natural
+            surviving = np.exp(-total)
+            alive = (1 - surviving) / total  # on average over the year
+            slope = _total(exposed, (alive - surviving) * natural / total + surviving)
             step = (catch - f * _total(exposed, alive)) / np.maximum(slope, 1e-200)
-            f, before = np.minimum(f + step, max_f), f
-            if (f - before <= 1e-7 * f).all():  # the error that is left is the square of this
+            f, before = np.minimum(np.maximum(f + step, 0.0), max_f), f
+            if (np.abs(f - before) <= 1e-5 * f).all():  # what error is left is its square
                 break
         return f
 
@@ -83,9 +93,14 @@ class Fishery:
 
     @cached_property
     def _spawning_weight(self) -> Array:
-        natural = self.tables["natural_mortality"]
-        return total_weights(self.tables, natural, np.zeros(()))["spawning_biomass"]
+        tables = self.tables
+        weight = tables["stock_weight"] * tables["maturity"]
+        if "m_before_spawning" in tables:
+            weight = weight * np.exp(-tables["m_before_spawning"] * tables["natural_mortality"])
+        return weight
 
 
 def _total(numbers: Array, weight: Array | float) -> Array:
-    return np.asarray((numbers * weight).sum(axis=-1))
+    if isinstance(weight, float):
+        return np.asarray(weight * numbers.sum(axis=-1))
+    return np.asarray(np.einsum("...a,...a->...", numbers, weight))

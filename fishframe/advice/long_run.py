@@ -5,6 +5,7 @@
 Every run meets the same random numbers, so yield and risk are smooth in the target.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -47,10 +48,10 @@ class LongRun:
         population = replace(self.population, numbers=self.population.numbers[:most])
         return replace(self, curves=self.curves.take(slice(most)), population=population)
 
-    def pooled(
+    def last_years(
         self, targets: Array, trigger: float | None = None, error: bool = True
-    ) -> tuple[Array, Array]:
-        """Landings and spawning biomass, on (target, the last years of all the draws)."""
+    ) -> Iterator[tuple[Population, Array]]:
+        """In each year that is pooled: the population, on (target, draw, age), and its F."""
         settings, (draws, ages) = self.settings, self.population.numbers.shape
         rng = np.random.default_rng(self.seed)
         fisheries = self.past.random_fisheries(*settings.spans, draws, rng)
@@ -59,17 +60,19 @@ class LongRun:
         numbers = np.empty((len(targets), ages, draws)).swapaxes(1, 2)
         numbers[:] = self.population.numbers
         population, f = replace(self.population, numbers=numbers), np.outer(targets, np.ones(draws))
-        kept, u = np.empty((2, len(targets), settings.pooled, draws)), np.zeros(draws)
-        part = "landings" if "landings" in self.past.biology else "catch_weight"
-        for row, year in enumerate(islice(years, settings.years), settings.pooled - settings.years):
+        u = np.zeros(draws)
+        for number, year in enumerate(islice(years, settings.years)):
             u = settings.error_correlation * u + settings.error_sd * rng.standard_normal(draws)
-            intended = np.outer(targets, np.exp(error * u))
+            intended = targets[:, None] * np.exp(error * u)
             population, f = population.step(f, year).fished(partial(_rates, intended, trigger))
-            if row >= 0:
-                kept[0, :, row] = population.fishery.catch(population.numbers, f, part)
-                kept[1, :, row] = population.spawning_biomass(f)
-        landings, spawners = kept.reshape(2, len(targets), -1)
-        return landings, spawners
+            if number >= settings.years - settings.pooled:
+                yield population, f
+
+    def spawners(self, targets: Array, trigger: float | None = None, error: bool = True) -> Array:
+        """Spawning biomass, on (target, the pooled years of all the draws)."""
+        return np.hstack(
+            [it.spawning_biomass(f) for it, f in self.last_years(targets, trigger, error)]
+        )
 
 
 def _rates(intended: Array, trigger: float | None, population: Population) -> Array:

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import brentq
 
 from fishframe.advice.curves import Curves, Fits
 from fishframe.advice.long_run import LongRun
+from fishframe.advice.roots import falls_to_zero
 from fishframe.advice.settings import MsySettings
 from fishframe.errors import ConfigError, IncompatibleError
 from fishframe.numerics.arrays import Array
@@ -19,9 +19,9 @@ SPREAD = (0.05, 0.5, 0.95)
 """The quantiles of a long run that are kept."""
 HIGHEST_F = 5.0
 _RATES, _PILOT_DRAWS = 49, 100
-_CELLS_AT_ONCE = 60_000  # they stay in the processor's cache
+_CELLS_AT_ONCE = 110_000  # more would fall out of the processor's cache
 _MOST_WORK = 3e10  # about a quarter of an hour
-_MOST_POOLED = 5e7  # 800 MB
+_MOST_POOLED = 2e7  # 160 MB for each table of them
 
 
 def msy_work(data: xr.Dataset, settings: MsySettings) -> int:
@@ -54,13 +54,18 @@ def jobs(run: LongRun) -> Iterator[Callable[[], dict[str, Any]]]:
     rates = np.array(settings.f_values) if settings.f_values else _suitable_rates(run)
     for chunk in np.array_split(rates, _chunk_count(run.population.numbers.shape[1], settings)):
         yield partial(scan, run, chunk)
-    yield partial(_f_lim, run)
+    yield partial(_f_lim, run, 0.85 * float(rates[-1]))
 
 
 def scan(run: LongRun, rates: Array) -> dict[str, Array]:
     """The rates lie along the last axis."""
     limit, trigger = run.settings.limit, run.settings.trigger
-    landings, spawners = run.pooled(rates)
+    part = "landings" if "landings" in run.past.biology else "catch_weight"
+    yearly = [
+        (it.fishery.catch(it.numbers, f, part), it.spawning_biomass(f))
+        for it, f in run.last_years(rates)
+    ]
+    landings, spawners = np.concatenate(yearly, axis=2)
     columns = {
         "rates": rates,
         "landings": np.quantile(landings, SPREAD, axis=1),
@@ -69,7 +74,7 @@ def scan(run: LongRun, rates: Array) -> dict[str, Array]:
     if limit:
         columns["risk"] = (spawners < limit).mean(axis=1)
     if limit and trigger:
-        columns["risk_with_trigger"] = (run.pooled(rates, trigger)[1] < limit).mean(axis=1)
+        columns["risk_with_trigger"] = (run.spawners(rates, trigger) < limit).mean(axis=1)
     return columns
 
 
@@ -98,24 +103,19 @@ def _suitable_rates(run: LongRun) -> Array:
     return np.asarray(top * np.linspace(0, 1, _RATES) ** 1.5)
 
 
-def _f_lim(run: LongRun) -> dict[str, float]:
+def _f_lim(run: LongRun, guess: float) -> dict[str, float]:
     """The F, applied without error, at which the median spawning biomass is the limit."""
     if not (limit := run.settings.limit):
         return {"f_lim": np.nan}
     if run.settings.break_at_limit:
         run = replace(run, curves=_breaking_at(limit, run.curves))
 
-    @cache
     def surplus(f: float) -> float:
-        size = np.median(run.pooled(np.array([f]), error=False)[1])
+        size = np.median(run.spawners(np.array([f]), error=False))
         return float((size - limit) / (size + limit))
 
-    low, high = 0.0, 0.5
-    while surplus(high) > 0:
-        if high == HIGHEST_F:
-            return {"f_lim": np.nan}
-        low, high = high, min(2 * high, HIGHEST_F)
-    return {"f_lim": brentq(surplus, low, high, rtol=1e-3) if surplus(low) > 0 else 0.0}
+    f_lim = falls_to_zero(surplus, guess, HIGHEST_F, rtol=4e-3)
+    return {"f_lim": f_lim if np.isfinite(f_lim) else np.nan}
 
 
 def _breaking_at(limit: float, curves: Curves) -> Curves:

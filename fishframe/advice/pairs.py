@@ -128,7 +128,7 @@ class ScaledForm:
 
     def _at_once(self, vectors: Array, parents: Array, years: Indices) -> Array:
         values = self.parameters.values(vectors.T[..., None], _SLOT)
-        return np.broadcast_to(self.form.median(values, parents, years), parents.shape)
+        return self.form.median(values, parents, years)
 
     def _in_turn(self, vectors: Array, parents: Array, years: Indices) -> Array:
         median = np.empty(parents.shape)
@@ -151,7 +151,8 @@ class ScaledForm:
             together = self._at_once(vectors, parents, self.years)
         except Exception:  # as from `math.exp`, or an `if` on a value
             return False
-        return np.allclose(together, self._in_turn(vectors, parents, self.years), 1e-12, 0)
+        in_turn = self._in_turn(vectors, parents, self.years)
+        return np.shape(together) == in_turn.shape and np.allclose(together, in_turn, 1e-12, 0)
 
     def _unit(self, parameter: Parameter) -> float:
         recruits, parents = self.form.dimensions.get(parameter.name, (0, 0))

@@ -78,9 +78,11 @@ class Past:
         """For ever: each draw takes its biology from one year, and its selectivity from another."""
         rows, fished = self.biology_rows(biology_years), self.fished_rows(selectivity_years)
         patterns, recent_f = self.fishing / self.mean_f[:, None], float(self.mean_f[fished].mean())
+        # A share before spawning that is always 0 would only cost time.
+        used = {n: it for n, it in self.biology.items() if it.any() or "before" not in n}
         while True:
             chosen = rng.choice(rows, draws)
-            tables = {name: _by_draw(table, chosen) for name, table in self.biology.items()}
+            tables = {name: _by_draw(table, chosen) for name, table in used.items()}
             selectivity = _by_draw(patterns, rng.choice(fished, draws))
             yield Fishery(tables, selectivity, recent_f, self.plus_group)
 
@@ -131,7 +133,7 @@ def _known(table: Array, rows: Indices) -> Array:
 
 
 def _by_draw(table: Array, rows: Indices) -> Array:
-    return table.T.take(rows, axis=1, mode="clip").T
+    return np.ascontiguousarray(table.T).take(rows, axis=1, mode="clip").T
 
 
 def _parts_of_the_catch(cells: Cells) -> dict[str, Array]:

@@ -13,6 +13,7 @@ so one can be stepped under several rates to compare them:
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -53,10 +54,12 @@ class Population:
         return self.fishery.catch(self.numbers, f)
 
     def spawning_biomass(self, f: Array | float) -> Array:
-        return self.fishery.spawning_biomass(self.numbers, f)
+        if self.fishery.fished_before_spawning:
+            return self.fishery.spawning_biomass(self.numbers, f)
+        return self._spawning_biomass_at_any_f
 
-    def f_for_catch(self, catch: Array | float, max_f: float) -> Array:
-        return self.fishery.f_for_catch(self.numbers, catch, max_f)
+    def f_for_catch(self, catch: Array | float, max_f: float, near: float = 0.0) -> Array:
+        return self.fishery.f_for_catch(self.numbers, catch, max_f, near)
 
     def fished(self, choose_f: Callable[["Population"], Array]) -> tuple["Population", Array]:
         """The population and this year's F, which `choose_f` sets from it.
@@ -90,6 +93,10 @@ class Population:
             parents = spawners[0] if curves.on_spawners else np.nan
             numbers[..., 0] = curves.median(parents, self.numbers[..., 0]) * year.recruits
         return following
+
+    @cached_property
+    def _spawning_biomass_at_any_f(self) -> Array:
+        return self.fishery.spawning_biomass(self.numbers, 0.0)
 
     def _with_newborn(self, curves: Curves, f: Array | float, last_recruits: Array) -> "Population":
         numbers = self.numbers.copy(order="K")

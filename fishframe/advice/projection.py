@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count, islice, pairwise
+from itertools import chain, count, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,11 +62,17 @@ class Projection:
 
     def outcomes(self, option: Option) -> Iterator[dict[str, Array]]:
         """Each year's outcomes, by draw."""
-        for now, then in islice(pairwise(self._fished(option)), self.settings.years):
+        years = self._fished(option)
+        now = next(years)
+        for number in range(1, self.settings.years + 1):
             population, f, fishery = now.population, now.f, now.population.fishery
             # A catch that is set by what it leaves cannot depend on the next such catch.
             if now.looks_ahead:
-                then = then._replace(population=population.step(f, now.ahead), f=f)
+                after = self._size(population.step(f, now.ahead), f)
+                then = next(years) if number < self.settings.years else now
+            else:
+                then = next(years)
+                after = self._size(then.population, then.f)
             catch = population.catch(f)
             parts = (part for part in PARTS if part in fishery.tables)
             yield {
@@ -74,10 +80,11 @@ class Projection:
                 **{part: fishery.catch(population.numbers, f, part) for part in parts},
                 "mean_fishing_mortality": f,
                 "recruits": population.numbers[:, 0],
-                "capped": np.where(catch < now.wanted * (1 - 1e-9), 1.0, 0.0),
-                "during": self._size(now),
-                "after": self._size(then),
+                "capped": 1.0 * ((f == self.settings.max_f) & (catch < now.wanted * (1 - 1e-9))),
+                "during": self._size(population, f),
+                "after": after,
             }
+            now = then
 
     def years(self) -> Iterator[Year]:
         """From the one after the last catch. Every call gives the same."""
@@ -93,8 +100,8 @@ class Projection:
         own = self.past.biology_in(year)
         return replace(self.fishery, tables={**self.fishery.tables, **own}) if own else self.fishery
 
-    def _size(self, fished: _Fished) -> Array:
-        return fished.population.fishery.totals(fished.population.numbers, fished.f)[self.measure]
+    def _size(self, population: Population, f: Array) -> Array:
+        return population.fishery.total(self.measure, population.numbers, f)
 
     def _fished(self, option: Option) -> Iterator[_Fished]:
         population, f = self.start.population(self.recruitment), self.start.f[0]

@@ -1,10 +1,12 @@
 """A quota is one number. It is set for the median stock, and every draw must then give it."""
 
+from functools import cache
+
 import numpy as np
-from scipy.optimize import brentq
 
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.population import Population, Year
+from fishframe.advice.roots import falls_to_zero
 from fishframe.errors import PluginError
 from fishframe.kinds.harvest_rule import HarvestRule
 from fishframe.numerics.arrays import Array
@@ -33,7 +35,7 @@ def advised_catch(rule: HarvestRule, population: Population, ahead: Year, max_f:
     """The rule's quota for the population's own year. `ahead` is the year after."""
     # Fishing before spawning would make the rule circular, so it sees the stock at the recent F.
     size = _median(population.spawning_biomass(population.fishery.recent_f))
-    f = rule.advised_f(size, lambda f: _left(population, f, ahead, max_f))
+    f = rule.advised_f(size, cache(lambda f: _left(population, f, ahead, max_f)))
     check_rates(rule, f)
     return _median(population.catch(f))
 
@@ -44,15 +46,8 @@ def catch_leaving(target: float, population: Population, ahead: Year, max_f: flo
     def surplus(f: float) -> float:
         return _left(population, f, ahead, max_f) - target
 
-    if surplus(0.0) <= 0:
-        return 0.0
-    f = max_f if surplus(max_f) >= 0 else brentq(surplus, 0.0, max_f, xtol=1e-8)
-    return _median(population.catch(f))
-
-
-def spawning_biomass_after(population: Population, f: Array | float, ahead: Year) -> Array:
-    """A year later. Fishing goes on at the same rate until the stock has spawned."""
-    return population.step(f, ahead).spawning_biomass(f)
+    f = falls_to_zero(surplus, population.fishery.recent_f, max_f, rtol=1e-6)
+    return _median(population.catch(min(f, max_f)))
 
 
 def check_rates(rule: HarvestRule, f: Array | float) -> None:
@@ -61,11 +56,14 @@ def check_rates(rule: HarvestRule, f: Array | float) -> None:
 
 
 def _left(population: Population, f: float, ahead: Year, max_f: float) -> float:
-    """The median spawning biomass a year after the quota that `f` gives on the median stock."""
+    """The median spawning biomass a year after the quota that `f` gives on the median stock.
+
+    Fishing goes on at the same rate until the stock has spawned.
+    """
     rates: Array | float = f
     if f and population.numbers[..., 0].size > 1:
-        rates = population.f_for_catch(_median(population.catch(f)), max_f)
-    return _median(spawning_biomass_after(population, rates, ahead))
+        rates = population.f_for_catch(_median(population.catch(f)), max_f, near=f)
+    return _median(population.step(rates, ahead).spawning_biomass(rates))
 
 
 def _median(draws: Array) -> float:

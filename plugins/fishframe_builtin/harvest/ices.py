@@ -37,4 +37,4 @@ class IcesRule(HarvestRule):
             return on_the_line
         if a_year_later(0.0) <= limit:
             return 0.0
-        return float(brentq(lambda f: a_year_later(f) - limit, 0.0, on_the_line, xtol=1e-8))
+        return float(brentq(lambda f: a_year_later(f) - limit, 0.0, on_the_line, rtol=1e-6))
