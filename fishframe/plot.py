@@ -9,6 +9,7 @@ from fishframe.output.figures.advice import forecast, harvest_rule, per_recruit
 from fishframe.output.figures.diagnostics import leave_one_out, profile, retrospective
 from fishframe.output.figures.fit import fit, fit_scatter, residual_bubbles, residual_histogram
 from fishframe.output.figures.indices import scaled_indices, source_weights
+from fishframe.output.figures.msy import long_run_risk, long_run_yield, recruitment_curves
 from fishframe.output.figures.rates import mortality, selectivity
 from fishframe.output.figures.totals import models, stock
 
@@ -19,11 +20,14 @@ __all__ = [
     "forecast",
     "harvest_rule",
     "leave_one_out",
+    "long_run_risk",
+    "long_run_yield",
     "models",
     "mortality",
     "per_recruit",
     "posterior",
     "profile",
+    "recruitment_curves",
     "residual_bubbles",
     "residual_histogram",
     "retrospective",

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from fishframe.advice.curves import Curves
+from fishframe.advice.own_prediction import other_catch
 from fishframe.advice.projection import Projection
 from fishframe.text import listing, spans
 
@@ -16,7 +17,8 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
     elif settings.intermediate:
         yield f"{first} is the intermediate year. It is fished at {settings.intermediate.label}."
     if projection.last_drawn >= first:
-        yield f"The stock of {spans(range(first, projection.last_drawn + 1))} is the fit's own."
+        surveyed = spans(range(first, projection.last_drawn + 1))
+        yield f"The stock of {surveyed} is the estimator's own, and uses the newest survey."
     biology = spans(past.first_year + past.biology_rows(projection.biology_years))
     fished = spans(past.first_year + past.fished_rows(projection.selectivity_years))
     yield (
@@ -28,6 +30,7 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         yield f"Recruits follow {names}, as fitted to those of {spans(curves.pairs.years)}."
     else:
         yield f"Recruits are resampled from {spans(projection.recruit_years)}."
+    yield from other_catch(result, projection)
     covered, left_out = ["the size of the stock today"], ["changes in the biology or selectivity"]
     (covered if "survival_sd" in result.variables else left_out).append("chance in survival")
     yield (

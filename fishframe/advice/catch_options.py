@@ -13,6 +13,7 @@ from fishframe.advice.curve_checks import curve_doubts
 from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import PARTS
 from fishframe.advice.forecast_warnings import option_warnings, projection_warnings
+from fishframe.advice.own_prediction import other_recruits
 from fishframe.advice.projection import Projection
 from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.advice.usual_options import usual_options
@@ -86,6 +87,7 @@ def catch_options(
     forecast = xr.Dataset(variables, coords, {"stock_measure": projection.measure, "limit": limit})
     # A line through the origin is no danger over a few years, as it is in the long run.
     warnings = [*alarms, *warnings, *projection_warnings(result, projection)]
+    warnings += other_recruits(result, projection, table["recruits"][1, 0])
     warnings += option_warnings(forecast, options, settings.max_f)
     past = projection.past
     forecast.attrs.update(
@@ -170,14 +172,14 @@ def _labels(options: Sequence[Option]) -> list[str]:
 
 
 def _advice(options: Sequence[Option], labels: Sequence[str]) -> dict[str, Any]:
-    """The first option that is advice, and the reference points of the leading rule."""
-    advised = [(label, it) for label, it in zip(labels, options, strict=True) if it.advice]
-    leading = [it.advice for _, it in advised] + [it.rule for it in options if it.rule]
-    found = {
-        key: getattr(rule, key, None) for rule in leading[:1] for key in ("trigger", "f_target")
-    }
-    points = {key: value for key, value in found.items() if isinstance(value, int | float)}
-    return {**points, "advice_option": advised[0][0]} if advised else points
+    """The first option that is `advice`, or else a `rule`, and any reference points that it has."""
+    rules = [(label, it.advice) for label, it in zip(labels, options, strict=True) if it.advice]
+    rules += [(label, it.rule) for label, it in zip(labels, options, strict=True) if it.rule]
+    if not rules:
+        return {}
+    label, rule = rules[0]
+    points = {key: getattr(rule, key, None) for key in ("trigger", "f_target")}
+    return {"advice_option": label} | {k: v for k, v in points.items() if isinstance(v, float)}
 
 
 def _rule_curves(

@@ -55,6 +55,7 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
         "limit": limit,
         "trigger": run.settings.trigger or np.nan,
         "largest_spawning_biomass": largest,
+        "catch_by_weight": int("catch_weight" in result),
         **alarm_attributes(alarms, warnings),
     }
     variables |= _scan_variables(scan) | curve_variables(run.curves)

@@ -83,8 +83,9 @@ class ScaledForm:
         self.form, self.name, self.follows = form, form.name, form.follows
         self.years, self.recruits = pairs.years, pairs.recruits
         self.parents = pairs.spawners if form.follows == "spawners" else pairs.last_recruits
-        self.typical_parents = float(np.exp(np.log(self.parents).mean()))
-        self.typical_recruits = float(np.exp(np.log(self.recruits).mean()))
+        self.typical_recruits = self.typical_parents = float(np.exp(np.log(self.recruits).mean()))
+        if form.follows == "spawners":
+            self.typical_parents = float(np.exp(np.log(self.parents).mean()))
         declared = form.parameters(pairs.years)
         self.units = np.array([self._unit(it) for it in declared for _ in it.elements])
         """What each element of a vector is multiplied by, to be in the data's units."""

@@ -53,7 +53,7 @@ class Past:
         return cls(
             int(cells.years[0]),
             len(cells.years),
-            biology | _parts_of_the_catch(cells),
+            biology | parts_of_the_catch(cells),
             fishing,
             np.where(mean_f > 0, mean_f, np.nan),
             bool(result.attrs["plus_group"]),
@@ -136,7 +136,7 @@ def _by_draw(table: Array, rows: Indices) -> Array:
     return np.ascontiguousarray(table.T).take(rows, axis=1, mode="clip").T
 
 
-def _parts_of_the_catch(cells: Cells) -> dict[str, Array]:
+def parts_of_the_catch(cells: Cells) -> dict[str, Array]:
     """A part with no weights of its own gets what the other leaves of the catch's weight."""
     tables = cells.tables
     if "landed_share" not in tables:

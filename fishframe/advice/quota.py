@@ -43,10 +43,15 @@ def advised_catch(rule: HarvestRule, population: Population, ahead: Year, max_f:
 def catch_leaving(target: float, population: Population, ahead: Year, max_f: float) -> float:
     """The quota that leaves this median spawning biomass a year later, or comes nearest to it."""
 
+    def surplus_at_one_rate(f: float) -> float:
+        return _median(population.step(f, ahead).spawning_biomass(f)) - target
+
     def surplus(f: float) -> float:
         return _left(population, f, ahead, max_f) - target
 
-    f = falls_to_zero(surplus, population.fishery.recent_f, max_f, rtol=1e-6)
+    # The same F in every draw leaves almost the same median, and is far quicker to try.
+    guess = falls_to_zero(surplus_at_one_rate, population.fishery.recent_f, max_f, rtol=1e-2)
+    f = guess and falls_to_zero(surplus, guess, max_f, rtol=1e-5)
     return _median(population.catch(min(f, max_f)))
 
 

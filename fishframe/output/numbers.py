@@ -18,6 +18,13 @@ def between(lower: float, upper: float) -> str:
     return f"{significant(lower, digits)} to {significant(upper, digits)}"
 
 
+def chance(share: float) -> str:
+    """A finite number of draws cannot show that a thing is impossible, or certain."""
+    if 0.01 <= share < 0.0995:  # 5% is the usual bound, so 5.4% must not pass for it
+        return f"{share:.1%}"
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
 def formatted(value: Any, style: str | Callable[[Any], str]) -> str:
     """By a format specification or a function, with a dash for a missing value."""
     if pd.isna(value):

@@ -1,5 +1,7 @@
 """Checks of harvest rules."""
 
+from functools import partial
+
 import numpy as np
 
 from fishframe.interfaces import HarvestRule
@@ -25,8 +27,20 @@ def leaves_its_input_unchanged(rule: HarvestRule) -> None:
     expect(np.array_equal(sizes, _SIZES), "It changed the spawning biomass that it was given.")
 
 
+def advises_one_rate_for_any_outlook(rule: HarvestRule) -> None:
+    for size in _SIZES[::10].tolist():
+        with np.errstate(all="ignore"), attempting(f"to advise at a spawning biomass of {size:g}"):
+            rate = float(rule.advised_f(size, partial(_a_year_later, size)))
+        expect(0 <= rate < np.inf, f"`advised_f` is {rate} at a spawning biomass of {size:g}.")
+
+
+def _a_year_later(size: float, f: float) -> float:
+    return float(1.2 * size * np.exp(-f))
+
+
 CHECKS = (
     gives_a_rate_for_each_stock_size,
     rate_is_finite_and_not_negative,
     leaves_its_input_unchanged,
+    advises_one_rate_for_any_outlook,
 )

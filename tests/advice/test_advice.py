@@ -2,54 +2,11 @@ import json
 
 import numpy as np
 import pytest
-import xarray as xr
 
 import fishframe as ff
 from fishframe.advice.start import draw_abundance
 from fishframe_builtin.harvest import HockeyStick
-
-WEIGHT, MATURE, PATTERN = np.array([1.0, 2, 3]), np.array([0.0, 0.5, 1]), np.array([0.5, 1, 1.5])
-
-
-def result_of(levels=(0.3, 0.3, 0.3), plus_group=1, spread=1.0, total_spread=None, **tables):
-    """Three years of three ages, always with 100, 50 and 20 fish and m = 0.2."""
-    full = np.ones((3, 1))
-    tables = {
-        "abundance": full * [100.0, 50, 20],
-        "natural_mortality": full * np.full(3, 0.2),
-        "fishing_mortality": np.outer(levels, PATTERN),
-        "catch": np.outer(levels, PATTERN),
-        "stock_weight": full * WEIGHT,
-        "catch_weight": full * WEIGHT * 1.1,
-        "maturity": full * MATURE,
-    } | tables
-    result = xr.Dataset(
-        {name: (("year", "age"), table) for name, table in tables.items() if table is not None},
-        {"year": [2001, 2002, 2003], "age": [1, 2, 3]},
-        {"plus_group": plus_group, "mean_f_ages": [1, 3], "seed": 0},
-    )
-    numbers = result["abundance"]
-    result["total_abundance"], result["recruits"] = (
-        numbers.sum("age"),
-        numbers.sel(age=1, drop=True),
-    )
-    result["mean_fishing_mortality"] = result["fishing_mortality"].mean("age")
-    if "maturity" in result:
-        result["spawning_biomass"] = (numbers * WEIGHT * MATURE).sum("age")
-    for name, factor in (("abundance", spread), ("total_abundance", total_spread or spread)):
-        result[f"{name}_lower"], result[f"{name}_upper"] = (
-            result[name] / factor,
-            result[name] * factor,
-        )
-    return result
-
-
-def by_hand(numbers, f, plus_group=1):
-    """The catch by weight, and next year's numbers."""
-    z = 0.2 + f * PATTERN
-    left = numbers * np.exp(-z)
-    catch = (numbers * f * PATTERN / z * (1 - np.exp(-z))) @ (1.1 * WEIGHT)
-    return catch, np.array([100, left[0], left[1] + plus_group * left[2]])
+from tests.advice.results import MATURE, PATTERN, WEIGHT, by_hand, result_of
 
 
 @pytest.mark.parametrize("plus_group", [0, 1])

@@ -16,7 +16,9 @@ def arguments(small_stock, small_result):
     kafka = ff.assess(indexed)
     rule = {"use": "hockey-stick", "limit": 0.01, "trigger": 0.1, "f_target": 0.2}
     options = ff.forecast(small_result, options=[{"f": 0}, {"rule": rule}])
+    points = ff.msy(kafka, limit=100, trigger=150, draws=20, years=20)
     return {
+        **dict.fromkeys(("recruitment_curves", "long_run_yield", "long_run_risk"), (points,)),
         "models": ({"a": small_result, "b": kafka},),
         "posterior": (small_result, 2005, 3),
         "scaled_indices": (kafka,),

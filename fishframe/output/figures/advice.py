@@ -13,10 +13,12 @@ from fishframe.drawing import (
     legend,
     styles,
 )
+from fishframe.output.units import labelled, unit_of
 from fishframe.results.access import Result, as_dataset
 from fishframe.results.totals import TOTALS
 
 _HISTORY = 15  # years shown before the forecast
+_MOST_BANDS = 4  # with more options, only the advice has one
 _BOUNDS = ("", "_lower", "_upper")
 
 
@@ -27,17 +29,18 @@ def forecast(result: Result, projection: Result, *, ax: Axes | None = None) -> A
         as_dataset(projection, "probability_capped", "`forecast`"),
     )
     measure = future.attrs["stock_measure"]
-    ax = axes(ax, "year", TOTALS[measure])
+    ax = axes(ax, "year", labelled(TOTALS[measure], unit_of(measure, past)))
     entries = [(band(ax, past, measure, GREY), "estimated")]
     years = past["year"].values[-1] + np.arange(future.sizes["projection_year"] + 2)
-    for label, style in zip(future["option"].values, styles(), strict=False):
+    for label, style in zip(labels := future["option"].values, styles(), strict=False):
+        banded = len(labels) <= _MOST_BANDS or label == future.attrs.get("advice_option", labels[0])
         one = future.sel(option=label)
         fan = {
             measure + b: (
                 "year",
                 np.hstack([past[measure + b][-1], one[measure + b][0], one[f"next_{measure}{b}"]]),
             )
-            for b in _BOUNDS
+            for b in (_BOUNDS if banded else _BOUNDS[:1])
         }
         handle = band(ax, xr.Dataset(fan, {"year": years}), measure, style.pop("color"), **style)
         entries.append((handle, str(label)))
@@ -53,7 +56,11 @@ def harvest_rule(result: Result, projection: Result, *, ax: Axes | None = None) 
         as_dataset(result),
         as_dataset(projection, "rule_f", "a `forecast` with a rule among its options"),
     )
-    ax = axes(ax, "spawning biomass", TOTALS["mean_fishing_mortality"])
+    ax = axes(
+        ax,
+        labelled("spawning biomass", unit_of("spawning_biomass", past)),
+        TOTALS["mean_fishing_mortality"],
+    )
     ax.xaxis.get_major_locator().set_params(nbins=4)  # type: ignore[call-arg]
     history = past["spawning_biomass"].values, past["mean_fishing_mortality"].values
     entries = [

@@ -13,8 +13,9 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fishframe.advice.status import Status
 from fishframe.drawing import Figures
-from fishframe.output.figures import advice, fit, rates, totals
+from fishframe.output.figures import advice, fit, msy, panels, rates
 from fishframe.results.access import stock_measure
 from fishframe.results.identity import series_tables
 from fishframe.results.totals import TOTALS
@@ -87,16 +88,42 @@ def noting_failures(images: Iterable[Image]) -> Iterator[Image]:
         yield image
 
 
+def panel_drawings(result: xr.Dataset, status: Status) -> Iterator[Drawing]:
+    yield "The reported catch.", partial(panels.catch, result)
+    yield _panel(result, "recruits", {})
+    yield _panel(result, "mean_fishing_mortality", status.fishing.points)
+    yield _panel(result, status.measure, status.stock.points)
+
+
+def _panel(result: xr.Dataset, quantity: str, points: dict[str, float]) -> Drawing:
+    interval = ", with the 95% interval" * (f"{quantity}_lower" in result)
+    caption = f"{TOTALS[quantity].capitalize()}{interval}."
+    return caption, partial(panels.total, result, quantity, points)
+
+
 def advice_drawings(model: xr.DataTree) -> Iterator[Drawing]:
     result, own = model.to_dataset(), _children(model)
     if "forecast" in own:
-        caption = "The stock under each catch option, with 95% intervals."
+        caption = "The stock under each catch option. A band is a 95% interval."
         yield caption, partial(advice.forecast, result, own["forecast"])
         if "rule_f" in own["forecast"]:
             yield (
                 "The harvest rule, and where the stock has been.",
                 partial(advice.harvest_rule, result, own["forecast"]),
             )
+
+
+def point_drawings(model: xr.DataTree) -> Iterator[Drawing]:
+    own = _children(model)
+    if "msy" in own:
+        points = own["msy"].assign_attrs(units=model.attrs["units"])
+        caption = (
+            "Each curve through past recruits, and the share of draws in which it is likeliest."
+        )
+        yield caption, partial(msy.recruitment_curves, points)
+        yield "Landings in the long run.", partial(msy.long_run_yield, points)
+        if "risk" in points:
+            yield "Risk in the long run. The level line is 5%.", partial(msy.long_run_risk, points)
     if "reference_points" in own:
         yield (
             "The long-run yield of one recruit.",
@@ -105,9 +132,10 @@ def advice_drawings(model: xr.DataTree) -> Iterator[Drawing]:
 
 
 def model_drawings(model: xr.DataTree) -> Iterator[Drawing]:
+    """The first three are the totals, which the leading model shows among its panels instead."""
     result = model.to_dataset()
     for quantity in (stock_measure(result), "recruits", "mean_fishing_mortality"):
-        yield f"{TOTALS[quantity].capitalize()}.", partial(totals.stock, result, quantity)
+        yield _panel(result, quantity, {})
     yield (
         "Mortality at age: the mean over the years, and the range.",
         partial(rates.mortality, result),

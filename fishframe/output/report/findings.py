@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.output.numbers import between
+from fishframe.output.units import unit_of
 from fishframe.results.access import stock_measure
 from fishframe.results.totals import TOTALS
 from fishframe.text import significant
@@ -17,9 +18,11 @@ def state_of_the_stock(result: xr.Dataset) -> list[str]:
     value, lower, upper = (float(now[measure + bound]) for bound in ("", "_lower", "_upper"))
     if not np.isfinite(value):
         return [f"The data allows no estimate of {TOTALS[measure]} in {now['year'].item()}."]
+    unit = unit_of(measure, result)
+    size, scale = (f" {unit}", "") if unit else ("", ", in the units of the data")
     sentences = [
-        f"In {now['year'].item()}, {TOTALS[measure]} was about {significant(value)}, with a 95% "
-        f"interval of {between(lower, upper)}, in the units of the data."
+        f"In {now['year'].item()}, {TOTALS[measure]} was about {significant(value)}{size}, with a "
+        f"95% interval of {between(lower, upper)}{scale}."
     ]
     if float(then[measure]) > 0:
         change = value / float(then[measure]) - 1

@@ -17,40 +17,9 @@ from fishframe.text import significant
 _MOST_ROWS = 40
 
 
-def catch_options(forecast: xr.Dataset, year: int) -> pd.DataFrame:
-    """For the catch of one year."""
-    measure = forecast.attrs["stock_measure"]
-    rows = listed(forecast.sel(projection_year=year), ["option"])
-    columns = {
-        f"catch in {year}": _with_interval(rows, "catch"),
-        "mean F": _with_interval(rows, "mean_fishing_mortality"),
-        f"{TOTALS[measure]} in {year + 1}": _with_interval(rows, f"next_{measure}"),
-        f"change from {year}": [
-            f"{row.change:+.0%}\n{row.change_lower:+.0%} to {row.change_upper:+.0%}"
-            for row in rows.itertuples()
-        ],
-    }
-    risks = {
-        "probability_below_limit": "risk of falling below the limit",
-        "probability_capped": "risk that the catch cannot be had",
-    }
-    if not rows["probability_capped"].any():
-        del risks["probability_capped"]
-    for name, heading in risks.items():
-        if rows[name].notna().any():
-            columns[heading] = [_risk(share) for share in rows[name]]
-    return pd.DataFrame(columns, rows.index).reset_index()
-
-
-def reference_points(points: xr.Dataset) -> pd.DataFrame:
-    rates = {"recent F": points.attrs["recent_f"], **points["f"].to_series()}
-    text = [significant(f) if pd.notna(f) else "none" for f in rates.values()]
-    return pd.DataFrame({"reference point": list(rates), "mean F": text})
-
-
 def totals(result: xr.Dataset) -> pd.DataFrame:
     rows = listed(result, ["year"])
-    columns = {words: _with_interval(rows, name) for name, words in TOTALS.items() if name in rows}
+    columns = {words: with_interval(rows, name) for name, words in TOTALS.items() if name in rows}
     return pd.DataFrame(columns, rows.index).reset_index()
 
 
@@ -122,7 +91,7 @@ def _plain(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
-def _with_interval(rows: pd.DataFrame, name: str) -> list[str]:
+def with_interval(rows: pd.DataFrame, name: str) -> list[str]:
     """The median, and on a second line its interval, where it has one of any width."""
     medians = [significant(value) for value in rows[name]]
     if f"{name}_lower" not in rows:
@@ -133,8 +102,3 @@ def _with_interval(rows: pd.DataFrame, name: str) -> list[str]:
             medians, rows[f"{name}_lower"], rows[f"{name}_upper"], strict=True
         )
     ]
-
-
-def _risk(share: float) -> str:
-    """A finite number of draws cannot show that a thing is impossible, or certain."""
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"

@@ -10,12 +10,14 @@ from typing import Any
 import jinja2
 import xarray as xr
 
+from fishframe.advice.status import Status
 from fishframe.output import netcdf
 from fishframe.output.description import describe_model, describe_sources, describe_stock
 from fishframe.output.figures import totals
 from fishframe.output.folder import locked_folder
 from fishframe.output.numbers import comparison_text
-from fishframe.output.report import findings, grids
+from fishframe.output.report import advice_tables, findings, grids
+from fishframe.output.report.answers import answers
 from fishframe.output.report.figures import (
     Drawing,
     Image,
@@ -23,6 +25,8 @@ from fishframe.output.report.figures import (
     draw,
     model_drawings,
     noting_failures,
+    panel_drawings,
+    point_drawings,
 )
 from fishframe.output.tree import load
 from fishframe.results.manifest import REPORT, STOCK, Manifest, manifest_of
@@ -56,17 +60,24 @@ def render_report(
     """The page. `draw_all` may spread the drawing of figures over workers."""
     table = compare(tree)
     ranked = ranking.ranking(table)
-    models = {name: tree.children[name] for name in ranked}
+    models = {name: tree.children[name].copy() for name in ranked}
+    for model in models.values():
+        model.attrs["units"] = stock.attrs.get("units", "{}")
     drawings: dict[tuple[str, str], list[Drawing]] = {
         ("model", name): list(model_drawings(models[name])) for name in ranked[:_DETAILED]
     }
     context: dict[str, Any] = {}
     if ranked:
         lead = models[ranked[0]]
+        status = Status.of(lead)
+        del drawings["model", ranked[0]][:3]
+        drawings["panels", ""] = list(panel_drawings(lead.to_dataset(), status))
         drawings["advice", ""] = list(advice_drawings(lead))
+        drawings["points", ""] = list(point_drawings(lead))
         drawings["overlay", ""] = _overlays({n: models[n].to_dataset() for n in ranked[:_OVERLAID]})
         context = {
             "lead": ranked[0],
+            "answers": list(answers(lead.to_dataset(), status)),
             "state": findings.state_of_the_stock(lead.to_dataset()),
             "choice": ranking.best_model(table, ranked[0]),
             "reasons": ranking.reasons_for_doubt(tree, table, ranked[0]),
@@ -113,14 +124,21 @@ def _overlays(results: dict[str, xr.Dataset]) -> list[Drawing]:
 
 
 def _advice(model: xr.DataTree) -> dict[str, Any]:
+    result, own = model.to_dataset(), {n: it.to_dataset() for n, it in model.children.items()}
     advice: dict[str, Any] = {}
-    if "forecast" in model.children:
-        forecast = model.children["forecast"].to_dataset()
+    if (forecast := own.get("forecast")) is not None:
         years = forecast["projection_year"].values.tolist()
-        advice["options"] = {year: grids.catch_options(forecast, year) for year in years}
+        tables = {year: advice_tables.catch_options(result, forecast, year) for year in years}
+        if forecast.attrs.get("advice_year", years[0]) > years[0]:
+            advice["intermediate"] = advice_tables.shared_year(tables.pop(years[0]), years[0])
+        advice["options"] = tables
         advice["limit"] = significant(limit) if (limit := forecast.attrs["limit"]) > 0 else None
-    if "reference_points" in model.children:
-        advice["points"] = grids.reference_points(model.children["reference_points"].to_dataset())
+        advice["basis"] = json.loads(forecast.attrs.get("notes", "[]"))
+    if "reference_points" in own:
+        advice["points"] = advice_tables.reference_points(own["reference_points"])
+    if "msy" in own:
+        advice["msy"] = advice_tables.msy_points(result, own["msy"])
+        advice["curves"] = advice_tables.curves(own["msy"])
     return advice
 
 

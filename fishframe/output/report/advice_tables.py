@@ -1,0 +1,98 @@
+"""The report's tables of advice, as frames of text whose first column heads the rows."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.advice.fishery import PARTS
+from fishframe.output.numbers import chance
+from fishframe.output.report.grids import with_interval
+from fishframe.output.tables import listed
+from fishframe.output.units import labelled, unit_of
+from fishframe.results.totals import TOTALS
+from fishframe.text import significant
+
+_POINTS = {
+    "f_msy": "F_MSY",
+    "f_range_low": "F_MSY lower",
+    "f_range_high": "F_MSY upper",
+    "f_p05": "F_p05",
+    "f_lim": "F_lim",
+    "msy": "MSY",
+    "b_msy": "B_MSY",
+    "b_pa": "B_pa",
+}
+
+
+def catch_options(result: xr.Dataset, forecast: xr.Dataset, year: int) -> pd.DataFrame:
+    """For the catch of one year."""
+    measure, unit = forecast.attrs["stock_measure"], unit_of("catch", result)
+    rows = listed(forecast.sel(projection_year=year), ["option"])
+    left = labelled(f"{TOTALS[measure]} in {year + 1}", unit_of(measure, result))
+    columns = {
+        labelled(f"catch in {year}", unit): with_interval(rows, "catch"),
+        **{
+            labelled(part, unit): rows[part].map(significant).tolist()
+            for part in PARTS
+            if part in rows
+        },
+        "mean F": with_interval(rows, "mean_fishing_mortality"),
+        left: with_interval(rows, f"next_{measure}"),
+        f"change from {year}": _changes(rows, "change"),
+    }
+    if "quota_change" in rows:
+        columns["change on the quota"] = _changes(rows, "quota_change")
+    risks = {
+        "probability_below_limit": "risk of falling below the limit",
+        "probability_capped": "risk that the catch cannot be had",
+    }
+    if not rows["probability_capped"].any():
+        del risks["probability_capped"]
+    for name, heading in risks.items():
+        if rows[name].notna().any():
+            columns[heading] = [chance(share) for share in rows[name]]
+    missed = ~rows["target_reached"].astype(bool) if "target_reached" in rows else False
+    labels = np.where(missed, rows.index + " (cannot be reached)", rows.index)
+    return pd.DataFrame({"option": labels, **columns})
+
+
+def shared_year(options: pd.DataFrame, year: int) -> pd.DataFrame:
+    """One row for the intermediate year. What it leaves to spawn may depend on the option."""
+    values = options.drop(columns="option")
+    alike = values.loc[:, values.nunique() == 1].head(1)
+    return pd.DataFrame({"intermediate year": [year]}).join(alike)
+
+
+def reference_points(points: xr.Dataset) -> pd.DataFrame:
+    rates = {"recent F": points.attrs["recent_f"], **points["f"].to_series()}
+    text = [significant(f) if pd.notna(f) else "none" for f in rates.values()]
+    return pd.DataFrame({"reference point": list(rates), "mean F": text})
+
+
+def msy_points(result: xr.Dataset, msy: xr.Dataset) -> pd.DataFrame:
+    size = unit_of("spawning_biomass", result)
+    units = {"msy": unit_of("catch", result), "b_msy": size, "b_pa": size}
+    rows = [
+        (words, f"{significant(float(msy[name]))} {units.get(name, '')}", msy[name].long_name)
+        for name, words in _POINTS.items()
+    ]
+    return pd.DataFrame(rows, columns=["point", "value", "meaning"])
+
+
+def curves(msy: xr.Dataset) -> pd.DataFrame:
+    rows, values = listed(msy, ["curve"]), msy["curve_value"].to_pandas()
+    columns = {
+        "likeliest in": [f"{share:.0%} of draws" for share in rows["curve_share"]],
+        **{name: [significant(it, 4) for it in values[name]] for name in values},
+        "sd": [significant(it) for it in rows["curve_sd"]],
+        "correlation": [f"{it:.2f}" for it in rows["curve_correlation"]],
+    }
+    return pd.DataFrame(columns, rows.index).reset_index()
+
+
+def _changes(rows: pd.DataFrame, name: str) -> list[str]:
+    three = (rows[name + bound].map("{:+z.0%}".format) for bound in ("", "_lower", "_upper"))
+    return [
+        f"{median}\n{lower} to {upper}" if lower != upper else median
+        for median, lower, upper in zip(*three, strict=True)
+    ]

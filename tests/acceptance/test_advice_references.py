@@ -1,0 +1,74 @@
+"""Advice on the real stocks, against SAM's forecast and eqsim's reference points."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fishframe as ff
+from tests.real_data import needs_data
+from tests.sam_fits import COD, SAM, sam_fit
+
+pytestmark = needs_data
+
+HERRING = "north-sea-herring"
+SAM_FORECAST = {
+    "years": 4,
+    "intermediate": "estimated",
+    "options": [{"f_multiplier": 1}, {"f": 0.3}, {"catch": 50_000}],
+    "biology_years": [2011, 2015],
+    "selectivity_years": [2015, 2015],
+    "recruitment_years": [2006, 2015],
+    "draws": 5000,
+}
+LIMITS = {COD: 107_000, HERRING: 800_000}
+RATES = ["f_msy", "f_range_low", "f_range_high", "f_p05"]
+# a, b and sd; the `RATES`; MSY
+EQSIM = {
+    (COD, "hockey-stick"): ([4.82594, 190_690, 0.75691], [0.310, 0.196, 0.513, 0.819], 306e3),
+    (HERRING, "ricker"): ([60.7970, 4.17273e-7, 0.50554], [0.378, 0.278, 0.483, 0.418], 730e3),
+    (HERRING, "beverton-holt"): ([70.9647, 8.91412e-7, 0.50809], [0.283, 0.194, 0.4, 0.395], 736e3),
+}
+
+
+@cache
+def as_for_eqsim(name):
+    stock, model = sam_fit(name)
+    ages = {COD: [2, 4], HERRING: [2, 6]}[name]
+    return ff.assess(stock.assign_attrs(mean_f_ages=np.array(ages)), **model)
+
+
+def ratios_to_sam(case):
+    stock, model = sam_fit(COD, case)
+    found = ff.forecast(ff.assess(stock, **model), **SAM_FORECAST)
+    sam = pd.read_csv(SAM / COD / case / "forecast.csv").query("not deterministic")
+    pairs = {"spawning_biomass": "ssb_median", "catch": "catch_median"}
+    return np.array([found[ours].values.ravel() / sam[theirs] for ours, theirs in pairs.items()])
+
+
+@pytest.mark.parametrize("case", ["default", "own"])
+def test_the_forecast_of_cod_is_sams(case):
+    np.testing.assert_allclose(ratios_to_sam(case), 1, atol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [pytest.param(*key, marks=[pytest.mark.slow] * (key[0] == HERRING)) for key in EQSIM],
+)
+def test_msy_is_eqsims(name, form):
+    found = ff.msy(as_for_eqsim(name), recruitment=form, limit=LIMITS[name])
+    curve, rates, msy = EQSIM[name, form]
+    np.testing.assert_allclose([*found["curve_value"][0], *found["curve_sd"]], curve, rtol=1e-3)
+    np.testing.assert_allclose(found[RATES].to_dataarray(), rates, atol=0.02)
+    assert found["msy"] == pytest.approx(msy, rel=0.04) and found.attrs["alarms"] == "[]"
+    if name == COD:
+        assert found["f_lim"] == pytest.approx(1.156, abs=0.02)
+        assert "times the largest" in found.attrs["warnings"]
+
+
+@pytest.mark.parametrize("form", ["ricker", "beverton-holt"])
+def test_a_smooth_curve_alone_is_an_alarm_on_cod(form):
+    found = ff.msy(as_for_eqsim(COD), recruitment=form, draws=100, years=60)
+    assert "no density dependence" in json.loads(found.attrs["alarms"])[0]

@@ -1,0 +1,64 @@
+"""A forecast starts from the estimator's own joint uncertainty, and agrees with its prediction."""
+
+import numpy as np
+import pytest
+
+import fishframe as ff
+from fishframe.advice.start import Start
+
+BOUNDS = ("_lower", "", "_upper")
+
+
+@pytest.fixture(scope="module")
+def stock():
+    stock = ff.simulate("surveys-at-age", seed=1, years=20, ages=6)[0].copy(deep=True)
+    stock["stock_weight"][-1] *= 1.3
+    return stock
+
+
+@pytest.fixture(scope="module")
+def result(stock):
+    return ff.assess(stock, estimator="state-space")
+
+
+def test_draws_have_the_results_covariance(result):
+    start = Start.of(result, 50_000, np.random.default_rng(0))
+    yearly = zip(start.numbers, start.fisheries, start.f, strict=True)
+    logs = np.log(np.hstack([it for n, fishery, f in yearly for it in (n, fishery.at_age(f))]))
+    covariance = result["state_covariance"].values
+    scale = np.sqrt(np.outer(*[covariance.diagonal()] * 2))
+    assert np.abs((np.cov(logs.T) - covariance) / scale).max() < 0.03
+
+
+def test_the_estimated_year_is_the_fits_own_with_its_own_weights(result):
+    found = ff.forecast(result, intermediate="estimated", draws=20_000).isel(option=0)
+    for name in ("spawning_biomass", "mean_fishing_mortality", "recruits"):
+        own = [result[f"predicted_{name}{it}"][0] for it in BOUNDS]
+        np.testing.assert_allclose([found[name + it][0] for it in BOUNDS], own, rtol=0.04)
+    own = [result[f"predicted_spawning_biomass{it}"][1] for it in BOUNDS]
+    year = int(result["forecast_year"][0])
+    found = ff.forecast(result, intermediate="estimated", draws=20_000, biology_years=[year, year])
+    np.testing.assert_allclose([found[f"spawning_biomass{it}"][0, 1] for it in BOUNDS], own, 0.05)
+    assert "newest" not in found.attrs["warnings"]
+
+
+def test_survival_has_the_fitted_noise(result):
+    def width(result):
+        last = ff.forecast(result, years=2).isel(option=0, projection_year=-1)
+        return np.log(last["next_spawning_biomass_upper"] / last["next_spawning_biomass_lower"])
+
+    assert result["survival_sd"][1:].values == pytest.approx(
+        result["parameter_value"].sel(parameter="estimator.survival_sd[2-6]").item()
+    )
+    assert width(result.assign(survival_sd=4 * result["survival_sd"])) > 1.3 * width(result)
+
+
+def test_a_survey_two_years_after_the_last_catch_is_used(stock):
+    late = stock.copy(deep=True)
+    late["catch"][-2] = np.nan
+    late["index_at_age"][:, -1] *= 2
+    result = ff.assess(late, estimator="state-space")
+    found = ff.forecast(result, intermediate="estimated", draws=20_000).isel(option=0)
+    own = result["predicted_spawning_biomass"][:2]
+    np.testing.assert_allclose(found["spawning_biomass"][:2], own, rtol=0.03)
+    assert "newest" not in found.attrs["warnings"]
