@@ -35,6 +35,7 @@ from fishframe.registry.hook import API_VERSION, hookimpl
 from fishframe.results.access import fitted_values, stock_measure
 from fishframe.results.building import Series, build_result, interval, variable
 from fishframe.results.identity import series_labels
+from fishframe.results.states import joint_states
 from fishframe.results.totals import (
     NORMAL_SCORES,
     PROBABILITIES,
@@ -107,6 +108,7 @@ __all__ = [
     "grow_older",
     "hookimpl",
     "interval",
+    "joint_states",
     "kernel",
     "last_year",
     "legend",

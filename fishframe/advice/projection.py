@@ -16,11 +16,12 @@ from fishframe.advice.past import Past
 from fishframe.advice.population import Population, Year, future
 from fishframe.advice.quota import advised_catch, catch_leaving, check_rates
 from fishframe.advice.settings import ForecastSettings, Option
-from fishframe.advice.start import Start, survival_sd
+from fishframe.advice.start import Start, fished_at, survival_sd
 from fishframe.errors import IncompatibleError
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed
 from fishframe.results.access import stock_measure
+from fishframe.results.totals import mean_f_weights
 
 
 class _Fished(NamedTuple):
@@ -51,14 +52,13 @@ class Projection:
             curves = Curves.resampled(pairs, forms, settings.draws, rng)
             self.recruitment = curves.after(self.last_drawn)
         self._survival_sd, self._futures = survival_sd(result), rng.bit_generator.state
-        if (
-            settings.intermediate == "estimated"
-            and "predicted_fishing_mortality" not in result.variables
-        ):
-            raise IncompatibleError(
-                f"intermediate: this estimator gives no F of its own for {self.first_year}. Use "
-                "`{ f_multiplier = 1 }`, or give the `catch`."
-            )
+        if settings.intermediate == "estimated":
+            if "predicted_fishing_mortality" not in result.variables:
+                raise IncompatibleError(
+                    f"intermediate: this estimator gives no F of its own for {self.first_year}. "
+                    "Use `{ f_multiplier = 1 }`, or give the `catch`."
+                )
+            self._estimated = self.start.fishing_after(result), mean_f_weights(result)
 
     def outcomes(self, option: Option) -> Iterator[dict[str, Array]]:
         """Each year's outcomes, by draw."""
@@ -116,11 +116,9 @@ class Projection:
             yield fished
 
     def _as_estimated(self, before: Population, f: Array, year: Year, ahead: Year) -> _Fished:
-        """With no survey in the year, the fit's best guess is the F at age of the year before."""
-        drawn = min(1, len(self.start.f) - 1)
-        fishery = replace(year.fishery, selectivity=self.start.fisheries[drawn].selectivity)
+        fishery, own_f = fished_at(year.fishery, *self._estimated)
         population = before.step(f, replace(year, fishery=fishery))
-        return _Fished(*population.fished(lambda _: self.start.f[drawn]), 0.0, ahead, False)
+        return _Fished(*population.fished(lambda _: own_f), 0.0, ahead, False)
 
     def _fish(self, population: Population, option: Option, number: int, ahead: Year) -> _Fished:
         target, value, max_f = option.target, option.value_in(number), self.settings.max_f

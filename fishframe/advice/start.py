@@ -15,6 +15,8 @@ from fishframe.errors import IncompatibleError
 from fishframe.numerics.arrays import Array
 from fishframe.results.totals import NORMAL_SCORES, mean_f_weights
 
+_KINDS = ("abundance", "fishing_mortality")
+
 
 @dataclass(frozen=True, eq=False)
 class Start:
@@ -46,11 +48,14 @@ class Start:
         for ahead, drawn in enumerate(numbers):
             fishery = replace(last, tables={**last.tables, **past.biology_in(last_year + ahead)})
             if "fishing_mortality" in states:
-                fishing = states["fishing_mortality"][ahead]
-                f = fishing @ in_mean_f
-                fishery = replace(fishery, selectivity=fishing / np.where(f > 0, f, 1.0)[:, None])
+                fishery, f = fished_at(fishery, states["fishing_mortality"][ahead], in_mean_f)
             else:
-                f = _f_for_same_catch(result, ahead, fishery, drawn, max_f)
+                # Every draw gives the same catch, so a smaller stock was fished harder.
+                median, fishing = (
+                    estimates(result, it)[past.catch_years - 1 + ahead] for it in _KINDS
+                )
+                fishery, f = fished_at(fishery, fishing, in_mean_f)
+                f = fishery.f_for_catch(drawn, fishery.catch(median, f), max(max_f, float(f)))
             rates.append(f)
             fisheries.append(fishery)
         spawners = result.variables.get("spawning_biomass")
@@ -64,6 +69,16 @@ class Start:
         spawners = self.earlier_spawners[len(self.earlier_spawners) - lag :]
         return Population(self.numbers[0], Year(self.fisheries[0]), tuple(spawners))
 
+    def fishing_after(self, result: xr.Dataset) -> Array:
+        """The fit's own F at age in the year after the last catch, on (draw, age)."""
+        if len(self.f) > 1:
+            return self.fisheries[1].at_age(self.f[1])
+        # With no survey in that year, its prediction errs as the year before does.
+        last = result.variables["fishing_mortality"].values[-1]
+        error = self.fisheries[0].at_age(self.f[0]) / np.where(last > 0, last, 1.0)
+        predicted = result.variables["predicted_fishing_mortality"].values[0]
+        return np.asarray(predicted * np.where(last > 0, error, 1.0))
+
     def surveyed_years(self, fisheries: Iterable[Fishery]) -> Iterator[Year]:
         """The years after the last catch whose states were drawn, with these fisheries.
 
@@ -74,6 +89,12 @@ class Start:
             expected = population.step(self.f[before], Year(fishery)).numbers
             survival = numbers / np.where(expected > 0, expected, 1.0)
             yield Year(fishery, numbers[:, 0], survival=survival)
+
+
+def fished_at(fishery: Fishery, fishing: Array, in_mean_f: Array) -> tuple[Fishery, Array]:
+    """The fishery with the selectivity of this F at age, and its mean F."""
+    f = np.asarray(fishing @ in_mean_f)
+    return replace(fishery, selectivity=fishing / np.where(f > 0, f, 1.0)[..., None]), f
 
 
 def survival_sd(result: xr.Dataset) -> Array | None:
@@ -108,10 +129,16 @@ def _joint_states(
     )
     if not np.isfinite(covariance).all():
         raise IncompatibleError("A forecast needs the uncertainty of the last year, which is NaN.")
+    sd = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
     # Ages that share an F make the matrix singular. Its symmetric root is unique even so.
-    strength, directions = np.linalg.eigh(covariance)
+    strength, directions = np.linalg.eigh(covariance / np.outer(sd, sd))
     root = directions * np.sqrt(np.maximum(strength, 0)) @ directions.T
-    factors = np.exp(np.clip(root @ rng.standard_normal((len(root), draws)), -50, 50))
+    scores = root @ rng.standard_normal((len(root), draws))
+    # The last year's numbers keep their stated intervals, which may be skewed.
+    spreads = np.array([sd, sd])
+    spreads[:, (kind == "abundance") & (year == year.min())] = _log_spreads(result, "abundance")
+    below, above = spreads[..., None]
+    factors = np.exp(np.clip(scores * np.where(scores < 0, below, above), -50, 50))
     first = result.variables["year"].values[0]
     return {
         str(name): [
@@ -120,16 +147,6 @@ def _joint_states(
         ]
         for name in np.unique(kind)
     }
-
-
-def _f_for_same_catch(
-    result: xr.Dataset, ahead: int, fishery: Fishery, numbers: Array, max_f: float
-) -> Array:
-    """Every draw gives the catch that the estimates do, so a smaller stock was fished harder."""
-    row = result.sizes["year"] - 1 + ahead
-    f = estimates(result, "fishing_mortality")[row] @ mean_f_weights(result)
-    catch = fishery.catch(estimates(result, "abundance")[row], f)
-    return fishery.f_for_catch(numbers, catch, max(max_f, f))
 
 
 def _log_spreads(result: xr.Dataset, name: str) -> tuple[Array, Array]:

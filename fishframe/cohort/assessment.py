@@ -12,6 +12,7 @@ from fishframe.cohort.parameter_error import ParameterError
 from fishframe.cohort.posteriors import Posteriors, widen, yearly_intervals
 from fishframe.cohort.prediction import observation_series, predict
 from fishframe.cohort.rates import Rates
+from fishframe.cohort.states import last_states
 from fishframe.cohort.survey import Survey
 from fishframe.cohort.survey_gaps import check_linked
 from fishframe.cohort.warnings import alarms, doubts
@@ -52,6 +53,7 @@ def assess_cohorts(
     error = ParameterError(survey, identified, cohorts)
     residuals = identified.process_residual, identified.catch_residual
     own = dict(_variables(identified, cohorts, posteriors, predicted))
+    own |= last_states(survey, identified, abundance, error)
     return build_result(
         survey.stock,
         abundance=widen(abundance, np.hypot(identified.level_sd[:, None], error.of_cells())),

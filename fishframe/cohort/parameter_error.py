@@ -33,6 +33,10 @@ class ParameterError:
     def of_cells(self) -> Array:
         return _sd(self._slopes, self._covariances)
 
+    def between_ages(self, year: int) -> Array:
+        """The covariance within the year at this place."""
+        return np.asarray(self._covariances[year] @ self._slopes[year].T)
+
     def of_sum(self, parts: Array) -> Array:
         """For each year's sum over ages of `parts`, which are in proportion to abundance."""
         parts = np.nan_to_num(parts)

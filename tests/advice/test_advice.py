@@ -159,9 +159,6 @@ def test_after_a_closure_the_forecast_says_which_years_are_recent(levels, years)
     assert f"'recent F' is the mean of {years}," in said if years else said == "[]"
 
 
-def test_the_forecast_says_that_it_leaves_out_an_index_after_the_last_catch():
-    stock = ff.simulate("unreported-catch", seed=1)[0]
-    assert "newest" not in ff.forecast(ff.assess(stock)).attrs["warnings"]
-    stock["catch"][-1] = np.nan
-    said = ff.forecast(ff.assess(stock)).attrs["warnings"]
-    assert f"'{stock['source'].values[0]}' of {stock['year'].values[-1]}" in said
+def test_the_forecast_says_that_it_leaves_out_a_survey_that_the_estimator_did_not_use():
+    result = result_of().assign_attrs(later_observations=json.dumps({"spring": [2004]}))
+    assert "newest survey data: 'spring' of 2004" in ff.forecast(result).attrs["warnings"]

@@ -5,6 +5,7 @@ import pytest
 
 import fishframe as ff
 from fishframe.advice.start import Start
+from tests.validation.advice import coverage
 
 BOUNDS = ("_lower", "", "_upper")
 
@@ -62,3 +63,31 @@ def test_a_survey_two_years_after_the_last_catch_is_used(stock):
     own = result["predicted_spawning_biomass"][:2]
     np.testing.assert_allclose(found["spawning_biomass"][:2], own, rtol=0.03)
     assert "newest" not in found.attrs["warnings"]
+
+
+@pytest.mark.parametrize("simulator", ["unreported-catch", "steady-cohorts"])
+def test_the_draws_of_the_other_estimators_keep_the_interval_of_their_sum(simulator, small_result):
+    is_cohorts = simulator == "steady-cohorts"
+    result = small_result if is_cohorts else ff.assess(ff.simulate(simulator, seed=1)[0])
+    assert result["state_covariance"].shape == (result.sizes["age"],) * 2
+    (numbers,) = Start.of(result, 50_000, np.random.default_rng(0)).numbers
+    parts = (result["abundance"] * result["stock_weight"]).values[-1]
+    sd = np.std(np.log(numbers) @ parts / parts.sum())  # of the log sum, to first order
+    stated = np.log(result["biomass_upper"] / result["biomass_lower"]).values[-1] / 3.92
+    assert sd == pytest.approx(stated, rel=0.06)
+
+
+def test_kafkas_forecast_uses_an_index_after_the_last_catch():
+    stock = ff.simulate("unreported-catch", seed=1)[0]
+    stock["catch"][-1] = np.nan
+    stock["index"][:, -1] *= 1.5
+    result = ff.assess(stock).drop_vars(["biomass", "spawning_biomass"])
+    found = ff.forecast(result, intermediate="estimated", recruitment_years=1, draws=20_000)
+    own = result["predicted_total_abundance"].values
+    np.testing.assert_allclose(found["total_abundance"][0, 0], own[0], rtol=0.04)
+    assert own[0] > 1.15 * result["total_abundance"][-1] and "newest" not in found.attrs["warnings"]
+
+
+@pytest.mark.slow
+def test_the_intervals_cover_the_truth_of_simulated_stocks():
+    assert (coverage().loc[["the true catch", "the true F"]] >= 0.9).all(axis=None)

@@ -3,7 +3,7 @@
 import sys
 
 from fishframe.parallel.threads import serial_blas
-from tests.benchmarks import fits, posteriors, state_space, studies
+from tests.benchmarks import advice, fits, posteriors, state_space, studies
 from tests.real_data import DATA
 
 BENCHMARKS = {
@@ -17,6 +17,9 @@ BENCHMARKS = {
     "portfolio": fits.against_the_portfolio,
     "years": fits.with_ten_times_the_years,
     "kafka": fits.kafka,
+    "forecast": advice.forecast,
+    "msy": advice.msy,
+    "quota": advice.one_quota,
     "cores": studies.on_two_cores,
     "memory": studies.with_ten_times_the_replicates,
     "demo": studies.demo_cold_and_warm,

@@ -24,6 +24,7 @@ class Forecast(NamedTuple):
     """As it would be reported."""
     predicted_index: Array
     """Before that year's indices were seen."""
+    share_taken: Array
 
 
 def planned_catches(objective: Objective) -> Array:
@@ -60,7 +61,8 @@ def forecast(objective: Objective, estimates: Estimates, uncertainty: Uncertaint
         total, variance = surveys.update(year, index, numbers.sum(), variance)
         numbers = numbers * total / numbers.sum()
         phi = _share_taken(numbers * catch_per_fish, selectivity, planned)
-        rows.append((numbers, np.log1p(variance / total**2), numbers * phi * catch_per_fish, index))
+        catch = numbers * phi * catch_per_fish
+        rows.append((numbers, np.log1p(variance / total**2), catch, index, phi))
     return Forecast(*map(np.array, zip(*rows, strict=True)))
 
 

@@ -12,6 +12,7 @@ from fishframe_builtin.estimators.kafka.history import History
 from fishframe_builtin.estimators.kafka.objective import Objective
 from fishframe_builtin.estimators.kafka.options import Options
 from fishframe_builtin.estimators.kafka.reconstruction import Reconstruction
+from fishframe_builtin.estimators.kafka.states import last_states
 from fishframe_builtin.estimators.kafka.uncertainty import Uncertainty
 from fishframe_builtin.estimators.kafka.warnings import (
     data_doubts,
@@ -60,6 +61,10 @@ def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit) -> xr.Datase
         ),
         "predicted_abundance": variable(future, ahead.abundance, "predicted abundance"),
         "predicted_catch": variable(future, ahead.catch, "planned catch in numbers"),
+        "predicted_fishing_mortality": variable(
+            future, -np.log1p(-ahead.share_taken), "fishing mortality that takes the planned catch"
+        ),
+        **last_states(objective, estimates, uncertainty, ahead),
     }
     return (
         result.assign(variables)

@@ -39,7 +39,7 @@ class Uncertainty:
         by_parameters = np.minimum(by_parameters + by_ratio + by_timing(objective, fit), _WIDEST).T
         relative = _by_filter(objective, fit) + _by_catchability(objective, fit.vector)
         by_filter = np.log1p(self.variance_scale * relative)
-        by_cohort = _cohort_sd(objective, estimates) ** 2
+        self.by_cohort = by_cohort = _cohort_sd(objective, estimates) ** 2
         abundance = by_parameters[len(names) :].T + by_filter[:, None] + by_cohort
         self.variance = dict(zip(names, by_parameters, strict=False))
         self.variance |= {"abundance": abundance, "recruits": abundance[:, 0]}

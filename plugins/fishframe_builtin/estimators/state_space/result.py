@@ -11,6 +11,7 @@ from fishframe.interfaces import (
     Fit,
     build_result,
     interval,
+    joint_states,
     mean_f_weights,
     share_caught,
     total_weights,
@@ -95,21 +96,9 @@ def _weights(history: History, natural: Array, fishing: Array) -> dict[str, Arra
 
 def _joint_states(history: History, uncertainty: Uncertainty) -> dict[str, xr.Variable]:
     """From the last catch to the last observation: where a forecast starts."""
-    years, ages = slice(history.catch_years - 1, -1), history.cells.ages
-    kinds = ["abundance", "fishing_mortality"]
-    year, kind, age = (
-        it.ravel() for it in np.meshgrid(history.cells.years[years], kinds, ages, indexing="ij")
-    )
-    return {
-        "state_year": variable("state", year, "year of the state"),
-        "state_type": variable("state", kind, "variable that the state is the logarithm of"),
-        "state_age": variable("state", age, "age of the state"),
-        "state_covariance": variable(
-            ("state", "other_state"),
-            uncertainty.joint_covariance(years),
-            "covariance of the log states, with the uncertainty of the parameters",
-        ),
-    }
+    rows, cells = slice(history.catch_years - 1, -1), history.cells
+    covariance, kinds = uncertainty.joint_covariance(rows), ("abundance", "fishing_mortality")
+    return joint_states(cells.years[rows], cells.ages, covariance, kinds)
 
 
 def _for_projection(

@@ -1,0 +1,57 @@
+"""Print the figures of advice in docs/validation.md: `python -m tests.validation.advice`."""
+
+import numpy as np
+import pandas as pd
+
+import fishframe as ff
+from tests.acceptance.test_advice_references import (
+    EQSIM,
+    LIMITS,
+    RATES,
+    as_for_eqsim,
+    ratios_to_sam,
+)
+from tests.real_data import DATA
+
+HIDDEN_YEARS = 3
+
+
+def covered(seed):
+    """Whether each interval holds the true spawning biomass, by the years since the last catch."""
+    stock, truth = ff.simulate("surveys-at-age", seed=seed, years=30 + HIDDEN_YEARS)
+    stock = stock.isel(year=slice(-HIDDEN_YEARS)).copy(deep=True)
+    stock["catch"][-1] = np.nan
+    for name in ("index", "index_at_age"):
+        stock[name].loc[{"source": "autumn", "year": stock["year"][-1]}] = np.nan
+    future = truth.isel(year=slice(30, 32))
+    catches = (future["catch"] * stock.get("catch_weight", stock["catch"] * 0 + 1)[0]).sum("age")
+    options = [
+        {"catch": catches.values.tolist(), "name": "the true catch"},
+        {"f": future["mean_fishing_mortality"].values.tolist(), "name": "the true F"},
+        {"f_multiplier": 1, "name": "recent F"},
+    ]
+    found = ff.forecast(ff.assess(stock, estimator="state-space"), years=2, options=options)
+    true = truth["spawning_biomass"].values[31:33]
+    lower, upper = (found[f"next_spawning_biomass_{it}"] for it in ("lower", "upper"))
+    return ((lower < true) & (true < upper)).assign_coords(projection_year=[2, 3]).to_series()
+
+
+def coverage(stocks=200):
+    return pd.concat(map(covered, range(stocks)), axis=1).mean(axis=1).unstack()
+
+
+def against_sam_and_eqsim():
+    for case in ("default", "own"):
+        worst = np.abs(ratios_to_sam(case) - 1).max(axis=1)
+        print(f"cod, {case}: spawning biomass within {worst[0]:.1%}, catch within {worst[1]:.1%}")
+    for (name, form), (curve, _, _) in EQSIM.items():
+        found = ff.msy(as_for_eqsim(name), recruitment=form, limit=LIMITS[name])
+        ours = np.array([*found["curve_value"][0], *found["curve_sd"]])
+        points = {it: f"{found[it].item():.4g}" for it in (*RATES, "f_lim", "msy", "b_msy")}
+        print(name, form, f"a, b and sd within {np.abs(ours / curve - 1).max():.1g}", points)
+
+
+if __name__ == "__main__":
+    print(coverage())
+    if DATA.is_dir():
+        against_sam_and_eqsim()
