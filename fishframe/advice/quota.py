@@ -51,7 +51,7 @@ def catch_leaving(target: float, population: Population, ahead: Year, max_f: flo
 
     # The same F in every draw leaves almost the same median, and is far quicker to try.
     guess = falls_to_zero(surplus_at_one_rate, population.fishery.recent_f, max_f, rtol=1e-2)
-    f = guess and falls_to_zero(surplus, guess, max_f, rtol=1e-5)
+    f = guess and falls_to_zero(surplus, guess, max_f, rtol=1e-4, width=1.05)
     return _median(population.catch(min(f, max_f)))
 
 

@@ -6,16 +6,21 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-_WIDTH = 1.15  # of the first bracket, on either side of the guess
-
 
 def falls_to_zero(
-    function: Callable[[float], float], guess: float, highest: float, rtol: float
+    function: Callable[[float], float],
+    guess: float,
+    highest: float,
+    rtol: float,
+    width: float = 1.2,
 ) -> float:
-    """0 if it starts at or below zero, and infinity if it is still above at `highest`."""
+    """0 if it starts at or below zero, and infinity if it is still above at `highest`.
+
+    The search begins within a factor of `width` of the guess.
+    """
     function = cache(function)
-    high = min(guess * _WIDTH, highest)
-    low = high / _WIDTH**2
+    high = min(guess * width, highest)
+    low = high / width**2
     while function(high) > 0:
         if high == highest:
             return np.inf
