@@ -1,1 +1,1 @@
-"""Catch advice from any result: projections and reference points."""
+"""Catch advice from any result: one population model, the forecast, and reference points."""

@@ -1,5 +1,7 @@
 """Whether recruitment curves can bear the weight that advice puts on them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fishframe.advice.curves import Curves
@@ -25,6 +27,15 @@ def curve_doubts(curves: Curves) -> tuple[list[str], list[str]]:
     if endless > _MANY:
         return said(in_the_data), []
     return [], said(in_the_data) if in_the_data > _MANY or endless > _SOME else []
+
+
+def blind_to_spawners(curves: Curves) -> Iterator[str]:
+    for number, fit in enumerate(curves.fits):
+        if fit.form.follows != "spawners" and (curves.chosen == number).mean() > _SOME:
+            yield (
+                f"Under '{fit.form.name}', recruits do not fall however few the spawners are. So "
+                "the stock cannot collapse, and the risk of a high F is understated."
+            )
 
 
 def _share_of_lines(curves: Curves, reach: float) -> float:

@@ -14,7 +14,8 @@ from typing import Self
 import numpy as np
 
 from fishframe.advice.curve_fitting import best_points
-from fishframe.advice.pairs import Pairs, ScaledForm
+from fishframe.advice.pairs import Pairs
+from fishframe.advice.scaled_form import ScaledForm
 from fishframe.kinds.recruitment import Recruitment
 from fishframe.numerics.arrays import Array, Indices
 

@@ -28,8 +28,8 @@ def option_warnings(forecast: xr.Dataset, options: Sequence[Option], max_f: floa
         for name in ("option", "projection_year", "probability_capped", "target_reached")
     )
     for row, (label, option) in enumerate(zip(labels, options, strict=True)):
-        # A target for the stock may ask for a very high F. A few futures then fall short.
-        if (share := capped[row].max()) > 0.05 * (option.target == "spawning_biomass"):
+        # A target for the stock may ask for any F. Its row shows this risk, which needs no warning.
+        if (share := capped[row].max()) and option.target != "spawning_biomass":
             yield (
                 f"Under '{label}', the stock cannot give the catch in up to {100 * share:.3g}% of "
                 f"the futures. There it is capped, at a mean F of {max_f:g}."

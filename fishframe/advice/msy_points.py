@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import PchipInterpolator
 
-from fishframe.advice.curve_checks import curve_doubts
+from fishframe.advice.curve_checks import blind_to_spawners, curve_doubts
 from fishframe.advice.curve_summary import curve_variables
 from fishframe.advice.long_run import LongRun
 from fishframe.numerics.arrays import Array
@@ -48,8 +48,9 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
     }
     largest = float(result["spawning_biomass"].max())
     alarms, warnings = curve_doubts(run.curves)
-    alarms += _alarms(points, rates, points["b_msy"] / largest)
+    alarms += _alarms(points, rates, risk, points["b_msy"] / largest)
     warnings += _warnings(points, rates, risk, points["b_msy"] / largest)
+    warnings += blind_to_spawners(run.curves)
     variables = {name: variable((), points[name], words) for name, words in POINTS.items()}
     attrs = {
         "limit": limit,
@@ -104,13 +105,17 @@ def _last_sd(result: xr.Dataset) -> float:
     return float(np.log(upper / lower) / (2 * NORMAL_SCORES[2])) if lower > 0 else np.nan
 
 
-def _alarms(points: dict[str, float], rates: Array, times_largest: float) -> Iterator[str]:
+def _alarms(
+    points: dict[str, float], rates: Array, risk: Array, times_largest: float
+) -> Iterator[str]:
     if np.isnan(points["f_msy"]):
         yield (
             f"Long-run landings have no peak for F from {rates[0]:.3g} to {rates[-1]:.3g}, so "
             "there is no F_MSY. Try a curve whose recruits fall with the spawners, or wider "
             "`f_values`."
         )
+    if rates[0] > 0 and risk[0] > 0.05:
+        yield "F_p05 is below all the `f_values`, so it cannot cap the advice. Begin them at 0."
     if times_largest > _ABSURD:
         yield _never_seen(times_largest)
 
@@ -122,11 +127,10 @@ def _warnings(
         yield _never_seen(times_largest)
     if np.isfinite(points["f_msy"]) and np.isnan(points["f_range_low"] + points["f_range_high"]):
         yield f"The range of F_MSY runs beyond the F tried, {rates[0]:.3g} to {rates[-1]:.3g}."
-    if risk[0] > 0.05:
+    if rates[0] == 0 and risk[0] > 0.05:
         yield (
-            f"Even at F = {rates[0]:.3g}, the long-run risk of being below the limit is "
-            f"{risk[0]:.0%}, so no F that was tried is precautionary. Check the `limit`, and its "
-            "units."
+            f"Even with no fishing, the long-run risk of being below the limit is {risk[0]:.0%}, "
+            "so no F is precautionary. Check the `limit`, and its units."
         )
     elif points["f_msy"] > points["f_p05"]:
         yield (

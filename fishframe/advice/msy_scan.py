@@ -20,7 +20,7 @@ SPREAD = (0.05, 0.5, 0.95)
 HIGHEST_F = 5.0
 _RATES, _PILOT_DRAWS = 49, 100
 _CELLS_AT_ONCE = 110_000  # more would fall out of the processor's cache
-_MOST_WORK = 3e10  # about a quarter of an hour
+_MOST_WORK = 1e10  # about ten minutes
 _MOST_POOLED = 2e7  # 160 MB for each table of them
 
 
@@ -39,9 +39,8 @@ def check_msy(data: xr.Dataset, settings: MsySettings) -> None:
         raise IncompatibleError(
             "MSY needs spawning biomass. Add `maturity` and `stock_weight` to the data."
         )
-    # A year costs about as much for a few draws as for a thousand.
-    work = msy_work(data, settings) * max(1000 / settings.draws / _rate_count(settings) * 20, 1)
-    if (excess := max(work / _MOST_WORK, settings.pooled * settings.draws / _MOST_POOLED)) > 1:
+    work, pooled = msy_work(data, settings), settings.pooled * settings.draws
+    if (excess := max(work / _MOST_WORK, pooled / _MOST_POOLED)) > 1:
         raise ConfigError(
             f"This simulation is {excess:.2g} times the largest allowed. Ask for fewer `draws`, "
             "`years`, `pooled_years` or `f_values`."

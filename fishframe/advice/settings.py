@@ -219,11 +219,11 @@ class MsySettings(Settings, _Recent):
     """Whether F_lim is found with a hockey stick's break at the `limit`, as ICES does."""
     draws: int = Field(default=1000, ge=10, le=100_000)
     """How many futures to simulate."""
-    years: int = Field(default=200, ge=2)
+    years: int = Field(default=200, ge=2, le=10_000)
     """How many years each runs for."""
     pooled_years: int | None = Field(default=None, ge=1)
     """How many of the last years count. Default: a quarter of the `years`, and at most 50."""
-    f_values: tuple[float, ...] | None = Field(default=None, min_length=8)
+    f_values: tuple[float, ...] | None = Field(default=None, min_length=8, max_length=1000)
     """The mean fishing mortalities to try, in rising order. Default: 49 that suit the stock."""
 
     @model_validator(mode="after")

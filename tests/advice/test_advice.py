@@ -1,12 +1,16 @@
 import json
+import tomllib
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import fishframe as ff
 from fishframe.advice.start import draw_abundance
+from fishframe.results.manifest import manifest_of
 from fishframe_builtin.harvest import HockeyStick
 from tests.advice.results import MATURE, PATTERN, WEIGHT, by_hand, result_of
+from tests.support import ROOT
 
 
 @pytest.mark.parametrize("plus_group", [0, 1])
@@ -162,3 +166,14 @@ def test_after_a_closure_the_forecast_says_which_years_are_recent(levels, years)
 def test_the_forecast_says_that_it_leaves_out_a_survey_that_the_estimator_did_not_use():
     result = result_of().assign_attrs(later_observations=json.dumps({"spring": [2004]}))
     assert "newest survey data: 'spring' of 2004" in ff.forecast(result).attrs["warnings"]
+
+
+def test_the_released_settings_give_the_released_forecast():
+    stored = ff.load(ROOT / "tests" / "contract" / "format-1")
+    settings = tomllib.loads(manifest_of(stored).study_file)["forecast"]
+    for model in stored.children.values():
+        released, found = (
+            model["forecast"].to_dataset(inherit=False),
+            ff.forecast(model, **settings),
+        )
+        xr.testing.assert_allclose(found[list(released)], released, rtol=1e-9)

@@ -116,7 +116,7 @@ def test_long_work_shows_its_progress(monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"years": 10**7}, "the largest allowed"),
+        ({"years": 10_000, "draws": 50_000}, "the largest allowed"),
         ({"draws": 100_000, "years": 1000, "pooled_years": 900}, "the largest allowed"),
         ({"limit": 5, "trigger": 4}, "above `trigger`"),
         ({"f_values": [0.1] * 9}, "must rise"),
@@ -154,3 +154,15 @@ def test_a_study_gives_the_same_and_its_report_answers_a_manager(tmp_path, no_fi
     assert f"Advised catch in 2016</h2><p><b>{float(f'{catch:.3g}'):,.0f}</b> tonnes" in page
     side = "above" if model["predicted_spawning_biomass"][0] > 300_000 else "below"
     assert f"{side} the limit, 300,000" in page and "F_MSY" in page and "Risk with that" in page
+
+
+def test_a_scan_that_begins_above_f_p05_is_an_alarm():
+    found = ff.msy(with_curve(beverton_holt), limit=1e4, f_values=np.linspace(0.1, 1, 9), **SMALL)
+    assert np.isnan(found["f_p05"]) and "Begin them at 0" in found.attrs["alarms"]
+
+
+def test_with_constant_recruits_f_msy_is_fmax_and_there_is_a_warning():
+    result = with_curve(np.ones_like)
+    found = ff.msy(result, recruitment="constant", error_sd=0, **SMALL)
+    assert found["f_msy"] == pytest.approx(ff.reference_points(result)["f"].values[1], rel=0.02)
+    assert "cannot collapse" in found.attrs["warnings"]

@@ -1,0 +1,110 @@
+"""A recruitment form on the scale of a stock's own parents and recruits."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from fishframe.advice.pairs import Pairs
+from fishframe.errors import PluginError
+from fishframe.fitting.parameter_set import ParameterSet
+from fishframe.kinds.parameter import Parameter
+from fishframe.kinds.recruitment import Recruitment
+from fishframe.numerics.arrays import Array, Indices
+
+_SLOT = "recruitment"
+_Medians: TypeAlias = Callable[[Array, Array], Array]
+"""From vectors, and parents on (..., vector, year)."""
+
+
+class ScaledForm:
+    """A form for many sets of parameters at once, with parents and recruits in the data's units.
+
+    The form itself sees both over their geometric means. Its `fix`, `start` and `bounds` are in
+    the data's units, where it declares its `dimensions`.
+    """
+
+    def __init__(self, form: Recruitment, pairs: Pairs) -> None:
+        self.form, self.name, self.follows = form, form.name, form.follows
+        self.years, self.recruits = pairs.years, pairs.recruits
+        self.parents = pairs.spawners if form.follows == "spawners" else pairs.last_recruits
+        self.typical_recruits = self.typical_parents = float(np.exp(np.log(self.recruits).mean()))
+        if form.follows == "spawners":
+            self.typical_parents = float(np.exp(np.log(self.parents).mean()))
+        declared = form.parameters(pairs.years)
+        self.units = np.array([self._unit(it) for it in declared for _ in it.elements])
+        """What each element of a vector is multiplied by, to be in the data's units."""
+        given = ParameterSet.of(**{_SLOT: (form, [self._in_units(it) for it in declared])})
+        self.parameters = replace(
+            given,
+            start=given.start / self.units,
+            lower=given.lower / self.units,
+            upper=given.upper / self.units,
+            spread=given.spread / self.units[:, None],
+            correlations=(),
+        )
+        self._in_past, self._in_future = self._quickest(self.years), self._quickest(self.years[-1:])
+
+    def vectors(self, points: Array) -> Array:
+        """`ParameterSet.vector`, for each row."""
+        free, vectors = self.parameters.free, np.tile(self.parameters.start, (len(points), 1))
+        vectors[:, free] = np.exp(points, out=points.copy(), where=self.parameters.log[free])
+        return vectors
+
+    def residuals(self, points: Array) -> Array:
+        """Of the log recruits, on (point, pair)."""
+        parents = np.broadcast_to(self.parents, (len(points), len(self.parents)))
+        median = self._in_units_of_data(self._in_past, self.vectors(points), parents)
+        return np.asarray(np.log(self.recruits) - np.log(np.maximum(median, 1e-300)))
+
+    def future(self, vectors: Array, parents: Array) -> Array:
+        """Median recruits as in the last year, with a vector for each place on the last axis."""
+        return self._in_units_of_data(self._in_future, vectors, parents[..., None])[..., 0]
+
+    def _in_units_of_data(self, medians: _Medians, vectors: Array, parents: Array) -> Array:
+        with np.errstate(all="ignore"):
+            median = medians(vectors, np.maximum(parents / self.typical_parents, 1e-100))
+        if not (median.min() >= 0 and median.max() < np.inf):
+            raise PluginError(
+                f"The recruitment '{self.name}' gave a negative or non-finite median."
+            )
+        return median * self.typical_recruits
+
+    def _quickest(self, years: Indices) -> _Medians:
+        """A form need not take a column of values for each parameter, but most do."""
+        at_once, in_turn = partial(self._at_once, years), partial(self._in_turn, years)
+        given, factors = self.parameters, np.array([0.7, 1.0, 1.4])
+        vectors = np.outer(factors, given.start).clip(given.lower, given.upper)
+        parents = np.multiply.outer(np.outer([0.5, 2.0], factors), np.linspace(1, 2, len(years)))
+        with np.errstate(all="ignore"), suppress(Exception):  # as from an `if` on a value
+            if np.allclose(at_once(vectors, parents), in_turn(vectors, parents), 1e-12, 0):
+                return at_once
+        return in_turn
+
+    def _at_once(self, years: Indices, vectors: Array, parents: Array) -> Array:
+        values = self.parameters.values(vectors.T[..., None], _SLOT)
+        return self.form.median(values, parents, years).reshape(parents.shape)
+
+    def _in_turn(self, years: Indices, vectors: Array, parents: Array) -> Array:
+        median = np.empty(parents.shape)
+        for row, vector in enumerate(vectors):
+            values = self.parameters.values(vector, _SLOT)
+            median[..., row, :] = self.form.median(values, parents[..., row, :], years)
+        return median
+
+    def _unit(self, parameter: Parameter) -> float:
+        recruits, parents = self.form.dimensions.get(parameter.name, (0, 0))
+        return self.typical_recruits**recruits * self.typical_parents**parents
+
+    def _in_units(self, parameter: Parameter) -> Parameter:
+        unit, spread = self._unit(parameter), parameter.spread
+        return replace(
+            parameter,
+            start=parameter.start * unit,
+            lower=parameter.lower * unit,
+            upper=parameter.upper * unit,
+            spread=spread and (spread[0] * unit, spread[1] * unit),
+        )
