@@ -65,7 +65,8 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
 
 def _peak(rates: Array, landings: Array, spawners: Array) -> dict[str, float]:
     fine = np.linspace(rates[0], rates[-1], 4001)
-    best = int(_smoothed(rates, landings, fine).argmax())
+    # Yield rises fast and falls slowly. Against the root of F, it is nearer to a parabola.
+    best = int(_smoothed(np.sqrt(rates), landings, np.sqrt(fine)).argmax())
     if landings.argmax() in (0, len(rates) - 1) or best in (0, len(fine) - 1):
         return dict.fromkeys(("f_msy", "f_range_low", "f_range_high", "msy", "b_msy"), np.nan)
     curve = PchipInterpolator(rates, landings)(fine)

@@ -8,6 +8,7 @@ from fishframe.testing import checks, conformance_tests
 
 OPTIONS = {
     "hockey-stick": {"limit": 1, "trigger": 2, "f_target": 0.2},
+    "ices": {"limit": 1, "trigger": 2, "f_target": 0.2},
     "retrospective": {"peels": 2},
     "jitter": {"starts": 2},
     "self_test": {"replicates": 3},
