@@ -52,7 +52,7 @@ def test_a_name_offered_twice_is_an_error_only_when_asked_for(site):
 def test_a_plugin_can_be_left_out(site, monkeypatch):
     install_plugin(site, "rival-rules", RULE.format(name="hockey-stick"))
     monkeypatch.setenv("FISHFRAME_DISABLE_PLUGINS", "other, Rival_Rules")
-    assert [entry.package for entry in registry.entries("harvest-rule")] == ["fishframe"]
+    assert {entry.package for entry in registry.entries("harvest-rule")} == {"fishframe"}
     assert registry.catalogue().disabled == ["rival-rules"]
 
 

@@ -53,6 +53,7 @@ class Opaque(Constant):
 
 
 CASES = [
+    ("advises_one_rate_for_any_outlook", broken(HockeyStick, advised_f=lambda *_: -1.0), "is -1"),
     ("can_be_registered", broken(Constant, name="two words"), "needs a `name`"),
     ("has_a_summary", Opaque(), "docstring"),
     ("pickles", broken(Constant), "to pickle"),
