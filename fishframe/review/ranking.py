@@ -81,7 +81,6 @@ def reasons_for_doubt(tree: xr.DataTree, table: pd.DataFrame, lead: str) -> list
     """Those of the leading model, and those that only the whole study shows."""
     manifest, own = manifest_of(tree), table.loc[lead]
     reasons = [*disagreement(table, lead), *model_warnings(tree.children[lead])]
-    reasons += filter(None, [own["note"]])
     for status, words in (("not-converged", "did not converge"), ("failed", "failed")):
         if names := [name for name in table.index[table["status"] == status] if name != lead]:
             reasons.append(f"Some models {words}, and one may be better: {listing(names, most=4)}.")

@@ -43,6 +43,19 @@ def coverage():
         )
 
 
+def default_coverage():
+    covered = []
+    for seed in range(50):
+        stock, truth = ff.simulate("steady-cohorts", seed=seed)
+        result = ff.assess(stock)
+        spawning, at_age = (
+            (result[f"{name}_lower"] < truth[name]) & (truth[name] < result[f"{name}_upper"])
+            for name in ("spawning_biomass", "abundance")
+        )
+        covered.append([spawning.mean(), spawning[-1], at_age.mean()])
+    print("every default; all years, the last, and at age:", np.mean(covered, axis=0).round(3))
+
+
 def optima():
     for name, read in STOCKS.items():
         values = (ff.assess(read(), noise=it).attrs["objective"] for it in ("gaussian", "laplace"))
@@ -85,6 +98,7 @@ if __name__ == "__main__":
     for table in (
         grid_against_kalman,
         coverage,
+        default_coverage,
         *((optima, particles, herring) if DATA.is_dir() else ()),
     ):
         table()

@@ -51,7 +51,8 @@ def trials(seeds, options, scenario, **model):
         result = ff.assess(stock, estimator={"use": "kafka", **options}, **model)
         names = [name for name in result if "total_abundance" in name and "predicted" not in name]
         ratio = result[names] / truth["total_abundance"]
-        ratios.append(ratio.assign(reported_share=result.attrs["reported_catch_share"]))
+        ratio["reported_share"] = result.attrs["reported_catch_share"]
+        ratios.append(ratio.assign(alarmed=result.attrs["alarms"] != "[]"))
     return xr.concat(ratios, "seed", data_vars="all")
 
 
@@ -68,6 +69,7 @@ def scores(ratios):
         "coverage": ((lower < 1) & (upper > 1))[:, 5:].mean(),
         "widening": width[:, :5].median() / width[:, 5:].median(),
         "reported share": ratios["reported_share"].median(skipna=False),
+        "alarmed": ratios["alarmed"].mean(),
     }
     return {name: float(figure) for name, figure in figures.items()}
 

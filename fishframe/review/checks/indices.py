@@ -77,9 +77,9 @@ def _unseen_old_fish(names: list[str], ratios: Array, age: int) -> Iterator[str]
         yield (
             f"The surveys contradict the estimate. At age {age}, the values of "
             f"{listing(map(repr, compress(names, telling)))} are at least "
-            f"{np.exp(last[telling].min()):.1f} times higher than it implies, beside the age "
-            "below. Check that the survey and the catch have the same plus group. If old fish "
-            "escape the fishery, the stock is far larger: let their fishing mortality be lower."
+            f"{np.exp(last[telling].min()):.1f} times higher than the age below implies. Check "
+            "that the survey and the catch have the same plus group. If old fish escape the "
+            "fishery, the stock is far larger: let their fishing mortality be lower."
         )
 
 

@@ -60,7 +60,7 @@ def negligible_catch(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
     if light.any():
         yield (
             f"{_UNSET}. In {spans(tables['year'].values[light])} the fit has next to no fishing, "
-            f"beside natural deaths, so the stock may be wrong many times over. {_REMEDY}"
+            f"so the stock may be wrong many times over. {_REMEDY}"
         )
 
 
@@ -102,8 +102,8 @@ def tied_too_young(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
         age = tables["age"].values[-1]
         yield (
             f"{_UNSET}. The fit takes age {age} to be fished as hard as age {age - 1}, though "
-            f"fishing mortality still changes {np.exp(slope):.2g} times from age {age - 2} to "
-            f"{age - 1}. Keep older ages apart with `ages`, or give an index a known "
+            f"fishing mortality still changes by a factor of {np.exp(slope):.2g} from age "
+            f"{age - 2} to {age - 1}. Keep older ages apart with `ages`, or give an index a known "
             "`catchability`."
         )
 

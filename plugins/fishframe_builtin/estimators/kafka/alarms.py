@@ -49,6 +49,7 @@ def _unknown_f_ratio(objective: Objective, estimates: Estimates) -> str:
     if objective.assumes_f_ratio:
         remedy += ", or `fix` the parameter `oldest_f_ratio`"
     return (
-        f"The size of the stock hangs on how hard age {objective.history.cells.ages[-1]} is fished "
-        f"beside the age below, because {cause}. The data does not tell that. {remedy}."
+        f"The data does not tell how hard age {objective.history.cells.ages[-1]} is fished, "
+        f"compared with the age below. The size of the stock depends on that, because {cause}. "
+        f"{remedy}."
     )
