@@ -20,7 +20,7 @@ _LIGHT = 0.08  # as the share caught at the most fished age
 _RUNAWAY = 10.0  # times the stock of the other years
 _TIED, _LEVEL = 0.01, np.log([0.8, 1.7])  # steps in log F from one age to the next
 _WIDEST = 10.0  # of an interval, as its upper bound over its lower
-_UNSEEN_YEARS, _WIDEST_UNSEEN = 4, 4.0  # such an interval rests on assumptions, and may well miss
+_UNSEEN_YEARS, _WIDEST_UNSEEN = 4, 2.5  # such an interval rests on assumptions, and may well miss
 
 
 def overcaught(result: xr.Dataset) -> Iterator[str]:
