@@ -1,7 +1,7 @@
 """Print the sweep of docs/validation.md: `python -m tests.validation.alarms`.
 
 It crosses each estimator with each trouble, and asks whether the fits that are wrong say so. The
-checks were developed on seeds below 3,000. The figures are for seeds from 3,000 up.
+checks were developed on seeds below 4,000. The figures are for seeds from 4,000 up.
 """
 
 import json
@@ -20,7 +20,7 @@ ESTIMATORS = {
     "particle": ("abundance", 2),
 }
 """How each is given the survey, and for how many seeds. The last three share their rates."""
-FIRST_SEED = 3000
+FIRST_SEED = 4000
 
 
 def trial(estimator, trouble, seed):

@@ -29,7 +29,7 @@ class Removals(NamedTuple):
     """u for the edges: the same, but with a stand-in for each zero."""
     plus_group: bool
     peers: int = 1
-    """How many of the ages below the oldest lend it their pooled F, if it is no plus group."""
+    """How many of the ages below the oldest lend it their pooled F: more than one if ragged."""
     f_ratio: float = 1.0
     """The oldest age's F over theirs, or a plus group's over that of the age below."""
 
@@ -114,6 +114,8 @@ def _recent_fishing(
             telling = removals.telling[t, a]
             phi += telling / (telling + numbers[t, a] - removals.taken[t, a]) / len(years)
         fishing[a] = -np.log1p(-min(phi, 1 - 1e-9))
+        if removals.peers > 1 and a >= len(weights) - removals.peers:
+            fishing[a] = fishing[a - 1]  # a ragged age's own F feeds on its noise, and drifts
         mean += weights[a] * fishing[a]
     return mean
 

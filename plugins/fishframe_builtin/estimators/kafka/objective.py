@@ -134,7 +134,7 @@ class Objective:
     def _tables(self, mortality: Array) -> tuple[Removals, Surveys]:
         history = self.history
         raised = np.exp(mortality * self._timing)
-        peers = len(history.cells.ages) - 1 - self.sound_age
+        peers = 1 if history.plus_group else len(history.cells.ages) - 1 - self.sound_age
         visible = history.counted[:, :-HORIZON] * np.exp(-history.timing[:, None, None] * mortality)
         # One memory layout, so that the kernel is compiled once.
         taken, telling = (np.ascontiguousarray(c * raised) for c in (history.catch, self._telling))

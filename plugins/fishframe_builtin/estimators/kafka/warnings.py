@@ -96,8 +96,8 @@ def edge_doubts(objective: Objective, estimates: Estimates) -> Iterator[str]:
         )
     if options.terminal == "recent" and not history.plus_group and sound < len(cells.ages) - 2:
         yield (
-            f"The catch is ragged after age {cells.ages[sound] + 1}, so the oldest age takes the "
-            f"pooled F of ages {spans(cells.ages[sound:-1])}. Compare a plus group at age "
+            f"The catch is ragged after age {cells.ages[sound] + 1}, so older fish are taken to be "
+            f"fished as those of age {cells.ages[sound]} and up. Compare a plus group at age "
             f"{cells.ages[sound] + 1}, with `ages` and `plus_group = true`."
         )
 
