@@ -52,8 +52,8 @@ def trials(seeds, options, scenario, **model):
         names = [name for name in result if "total_abundance" in name and "predicted" not in name]
         ratio = result[names] / truth["total_abundance"]
         ratio["reported_share"] = result.attrs["reported_catch_share"]
-        ratios.append(ratio.assign(alarmed=result.attrs["alarms"] != "[]"))
-    return xr.concat(ratios, "seed", data_vars="all")
+        ratios.append(ratio.assign_coords(alarmed=result.attrs["alarms"] != "[]"))
+    return xr.concat(ratios, "seed", data_vars="all", coords="all")
 
 
 def scores(ratios):
