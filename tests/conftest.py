@@ -36,5 +36,5 @@ def site(tmp_path, monkeypatch):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Figures are most of a small run's time, and most tests of runs do not look at them."""
-    monkeypatch.setattr("fishframe.output.report.page.model_drawings", lambda model: [])
-    monkeypatch.setattr("fishframe.output.report.page._overlays", lambda results: [])
+    for drawings in ("model_drawings", "panel_drawings", "total_drawings", "_overlays"):
+        monkeypatch.setattr(f"fishframe.output.report.page.{drawings}", lambda *given: [])

@@ -131,11 +131,13 @@ def point_drawings(model: xr.DataTree) -> Iterator[Drawing]:
         )
 
 
-def model_drawings(model: xr.DataTree) -> Iterator[Drawing]:
-    """The first three are the totals, which the leading model shows among its panels instead."""
-    result = model.to_dataset()
+def total_drawings(result: xr.Dataset) -> Iterator[Drawing]:
     for quantity in (stock_measure(result), "recruits", "mean_fishing_mortality"):
         yield _panel(result, quantity, {})
+
+
+def model_drawings(model: xr.DataTree) -> Iterator[Drawing]:
+    result = model.to_dataset()
     yield (
         "Mortality at age: the mean over the years, and the range.",
         partial(rates.mortality, result),

@@ -27,6 +27,7 @@ from fishframe.output.report.figures import (
     noting_failures,
     panel_drawings,
     point_drawings,
+    total_drawings,
 )
 from fishframe.output.tree import load
 from fishframe.results.manifest import REPORT, STOCK, Manifest, manifest_of
@@ -66,11 +67,12 @@ def render_report(
     drawings: dict[tuple[str, str], list[Drawing]] = {
         ("model", name): list(model_drawings(models[name])) for name in ranked[:_DETAILED]
     }
+    for name in ranked[1:_DETAILED]:  # the leading model's totals are among its panels
+        drawings["model", name][:0] = total_drawings(models[name].to_dataset())
     context: dict[str, Any] = {}
     if ranked:
         lead = models[ranked[0]]
         status = Status.of(lead)
-        del drawings["model", ranked[0]][:3]
         drawings["panels", ""] = list(panel_drawings(lead.to_dataset(), status))
         drawings["advice", ""] = list(advice_drawings(lead))
         drawings["points", ""] = list(point_drawings(lead))
