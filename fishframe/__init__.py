@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         runs_test,
         self_test,
     )
+    from fishframe.study.evaluating import evaluate
     from fishframe.study.runner import run
     from fishframe.study.simulation import simulate
 
@@ -40,6 +41,7 @@ _HOMES = {
     "assess": "study.assessment",
     "compare": "review.comparison",
     "diagnose": "study.diagnosing",
+    "evaluate": "study.evaluating",
     "forecast": "study.advising",
     "hindcast": "study.diagnosing",
     "jitter": "study.diagnosing",
@@ -68,6 +70,7 @@ __all__ = [
     "assess",
     "compare",
     "diagnose",
+    "evaluate",
     "forecast",
     "hindcast",
     "jitter",

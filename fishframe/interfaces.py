@@ -7,6 +7,7 @@ from fishframe.fitting.fit import Fit
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.fitting.search import fit_parameters
 from fishframe.kinds.cells import Cells
+from fishframe.kinds.closed_loop import Observing, QuickFit, Truths
 from fishframe.kinds.component import Component
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.kinds.distribution import Distribution
@@ -19,6 +20,7 @@ from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
 from fishframe.kinds.parameter import Parameter, Parametric, Values
 from fishframe.kinds.problem import LocalModel, Problem, Solution
+from fishframe.kinds.quota_rule import QuotaRule, Situation
 from fishframe.kinds.reader import Input, Reader, Table
 from fishframe.kinds.recruitment import Recruitment
 from fishframe.kinds.settings import Settings
@@ -78,6 +80,7 @@ __all__ = [
     "Mortality",
     "NaturalMortality",
     "Noise",
+    "Observing",
     "Optimiser",
     "Parameter",
     "ParameterSet",
@@ -85,15 +88,19 @@ __all__ = [
     "Posterior",
     "Problem",
     "ProcessPool",
+    "QuickFit",
+    "QuotaRule",
     "Reader",
     "Recruitment",
     "ResultDiagnostic",
     "Series",
     "Settings",
     "Simulator",
+    "Situation",
     "Slot",
     "Solution",
     "Table",
+    "Truths",
     "Values",
     "available_cores",
     "axes",

@@ -33,14 +33,19 @@ class Start:
 
     @classmethod
     def of(
-        cls, result: xr.Dataset, draws: int, rng: np.random.Generator, max_f: float = 3.0
+        cls,
+        result: xr.Dataset,
+        draws: int,
+        rng: np.random.Generator,
+        max_f: float = 3.0,
+        states: dict[str, list[Array]] | None = None,
     ) -> Self:
-        """From `state_covariance` where the result has it, and otherwise from its intervals."""
+        """From `states` if given; else from the result's `state_covariance`, or its intervals."""
         if not np.isfinite(result.variables["abundance"].values[-1]).all():
             raise IncompatibleError("A forecast needs the last year's abundance at every age.")
-        if "state_covariance" in result.variables:
+        if states is None and "state_covariance" in result.variables:
             states = _joint_states(result, draws, rng)
-        else:
+        elif states is None:
             states = {"abundance": [draw_abundance(result, draws, rng)]}
         past, in_mean_f = Past.of(result), mean_f_weights(result)
         last, last_year = past.fishery(1, 1), past.first_year + past.catch_years - 1
@@ -95,6 +100,12 @@ def fished_at(fishery: Fishery, fishing: Array, in_mean_f: Array) -> tuple[Fishe
     """The fishery with the selectivity of this F at age, and its mean F."""
     f = np.asarray(fishing @ in_mean_f)
     return replace(fishery, selectivity=fishing / np.where(f > 0, f, 1.0)[..., None]), f
+
+
+def estimated_states(result: xr.Dataset, draws: int) -> dict[str, list[Array]]:
+    """The last catch year's estimates, as draws that are all the same."""
+    names = ("abundance", "fishing_mortality")
+    return {name: [np.tile(result.variables[name].values[-1], (draws, 1))] for name in names}
 
 
 def survival_sd(result: xr.Dataset) -> Array | None:

@@ -1,12 +1,15 @@
 """Running a study, and summing it up in the terminal."""
 
+import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import xarray as xr
 
 from fishframe.cli.terminal import say, show_table
+from fishframe.evaluation.summary import evaluation_of
 from fishframe.output.numbers import comparison_text
+from fishframe.results.alarms import alarms_of
 from fishframe.results.manifest import REPORT, manifest_of
 from fishframe.review.comparison import compare
 from fishframe.review.model_warnings import model_alarms, model_warnings, technical_notes
@@ -26,6 +29,8 @@ def run_study(
         say(f"\nStopped. Finished results are in {out}; the same command does the rest.")
         return 130
     _summarise(tree)
+    if (evaluation := evaluation_of(tree)) is not None:
+        _summarise_evaluation(evaluation)
     say(f"\nReport: {out / REPORT}")
     return int(bool(manifest_of(tree).failed))
 
@@ -53,6 +58,17 @@ def _summarise(tree: xr.DataTree) -> None:
         say(f"\n{doubts}")
     if notes := _by_remark({name: technical_notes(it) for name, it in models.items()}, table.index):
         say(f"\nTechnical notes\n{notes}", "dim")
+
+
+def _summarise_evaluation(evaluation: xr.Dataset) -> None:
+    say("\nStrategy evaluation", "bold")
+    alarms = alarms_of(evaluation)
+    for alarm in alarms:
+        say(f"ALARM: {alarm}", "bold red")
+    for key in ("verdicts", "warnings"):
+        for remark in json.loads(evaluation.attrs[key]):
+            if remark not in alarms:
+                say(f"- {remark}")
 
 
 def _by_remark(remarks: Mapping[str, Iterable[str]], all_models: Iterable[str]) -> str:

@@ -11,6 +11,7 @@ import xarray as xr
 
 from fishframe.drawing import Figures
 from fishframe.errors import ConfigError, IncompatibleError, PluginError
+from fishframe.kinds.closed_loop import QuickFit, Truths
 from fishframe.kinds.component import Component, as_table
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
@@ -155,6 +156,31 @@ class Estimator(Parametric):
         """For the self-test: a new stock drawn from the fitted model, and its truth.
 
         The truth holds the true values of the result's yearly totals, under the same names.
+        """
+        return None
+
+    def quick_refit(
+        self, stock: xr.Dataset, model: Model, previous: QuickFit | None
+    ) -> QuickFit | None:
+        """For strategy evaluation: a fit that skips all that a rule does not need.
+
+        `previous` is last year's, and in the first year `model.earlier` is the fit of the real
+        data. Leave the stock unchanged. With None, a full fit is made.
+        """
+        return None
+
+    def draw_truths(
+        self,
+        stock: xr.Dataset,
+        model: Model,
+        result: xr.Dataset,
+        draws: int,
+        rng: np.random.Generator,
+    ) -> Truths | None:
+        """For strategy evaluation, with this fit as the truth.
+
+        With None, the states are drawn as for a forecast, and each series is observed with the
+        catchability and the Gaussian noise that its past shows against the result.
         """
         return None
 

@@ -19,6 +19,7 @@ from fishframe.kinds.importer import Importer
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
+from fishframe.kinds.quota_rule import QuotaRule
 from fishframe.kinds.reader import Reader
 from fishframe.kinds.recruitment import Recruitment
 from fishframe.kinds.simulator import Simulator
@@ -43,6 +44,7 @@ KINDS: dict[str, type[Component]] = {
         Reader,
         Simulator,
         HarvestRule,
+        QuotaRule,
         Diagnostic,
         Importer,
     )

@@ -11,6 +11,7 @@ from fishframe.errors import OutputError
 from fishframe.results.schema import FORMAT_VERSION, check_version
 
 MANIFEST, STOCK, COMPARISON, REPORT = "study.json", "stock.nc", "comparison.csv", "report.html"
+EVALUATION, EVALUATION_TABLE, BATCHES = "evaluation", "evaluation.csv", "replicates"
 
 
 def model_file(model: str, name: str) -> str:

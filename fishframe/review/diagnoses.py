@@ -12,6 +12,7 @@ from fishframe.kinds.component import as_table
 from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.kinds.estimator import Estimator
 from fishframe.results.alarms import inherit_alarms
+from fishframe.results.manifest import EVALUATION
 
 
 def judged(diagnostic: Diagnostic, result: xr.Dataset, dataset: xr.Dataset) -> xr.Dataset:
@@ -29,6 +30,8 @@ def judged(diagnostic: Diagnostic, result: xr.Dataset, dataset: xr.Dataset) -> x
 def diagnoses(model: xr.DataTree) -> Iterator[tuple[str, xr.Dataset]]:
     """The datasets under one model of a study. Any stored without verdicts are judged now."""
     for name, node in model.children.items():
+        if name == EVALUATION:  # which judges procedures, not the model
+            continue
         dataset = node.to_dataset()
         if "diagnostic" not in dataset.attrs and (diagnostic := maker_of(name, dataset)):
             dataset = judged(diagnostic, model.to_dataset(), dataset)

@@ -6,12 +6,14 @@ import xarray as xr
 
 from fishframe.fitting.fit import REMARKS_ON_STATUS
 from fishframe.results.alarms import alarms_of
+from fishframe.results.manifest import EVALUATION
 from fishframe.review.diagnoses import diagnoses
 
 
 def model_alarms(model: xr.DataTree) -> list[str]:
-    """Those of one child of a study's tree, and of all that lies under it."""
-    return list(dict.fromkeys(alarm for node in model.subtree for alarm in alarms_of(node)))
+    """Those of one child of a study's tree, and of its diagnostics and advice."""
+    nodes = (node for node in model.subtree if node is model or node.name != EVALUATION)
+    return list(dict.fromkeys(alarm for node in nodes for alarm in alarms_of(node)))
 
 
 def model_warnings(model: xr.DataTree) -> list[str]:

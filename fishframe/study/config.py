@@ -10,6 +10,7 @@ from pydantic import Field, field_validator
 
 from fishframe.advice.settings import ForecastSettings, MsySettings
 from fishframe.errors import ConfigError, explained_by
+from fishframe.evaluation.settings import EvaluationSettings
 from fishframe.kinds.settings import Settings
 from fishframe.stock import DataSettings
 from fishframe.study.diagnostic_settings import DiagnosticSettings
@@ -45,6 +46,8 @@ class StudySettings(Settings):
     """The catch options to project for every model."""
     msy: MsySettings | None = None
     """The MSY reference points to find for every model."""
+    evaluation: EvaluationSettings | None = None
+    """Procedures for setting the quota, to try on simulated futures."""
 
     @field_validator("models")
     @classmethod

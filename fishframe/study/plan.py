@@ -10,6 +10,7 @@ import xarray as xr
 from fishframe.advice.catch_options import check_forecast
 from fishframe.advice.msy_scan import check_msy
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
+from fishframe.evaluation.plan import check_evaluation
 from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.kinds.estimator import Model
 from fishframe.stock import assemble
@@ -83,6 +84,9 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
     if settings.msy:
         with explained_by(f"{path}, [msy]"):
             check_msy(stock, settings.msy)
+    if settings.evaluation:
+        with explained_by(f"{path}, [evaluation]"):
+            check_evaluation(stock, settings.evaluation, list(models))
     return Study(settings.title or path.stem, text, settings, stock, models, skipped, diagnostics)
 
 

@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from fishframe.output.report import render_report
 from fishframe.output.report.figures import Drawing, Image, draw
 from fishframe.output.tables import RESULT_TABLES, Layout, table_names, to_csv
 from fishframe.output.tree import build_tree
-from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, Manifest
+from fishframe.results.manifest import COMPARISON, EVALUATION, MANIFEST, REPORT, Manifest
 from fishframe.review.comparison import compare
 from fishframe.study.advising import Forecast, Msy, ReferencePoints, advice_of
 from fishframe.study.code import Code
@@ -29,6 +30,7 @@ from fishframe.study.plan import Study, plan, read_data
 from fishframe.study.progress import open_meter
 from fishframe.study.provenance import digest, stock_digest
 from fishframe.study.store import Store
+from fishframe.study.stored_evaluation import StoredEvaluation
 
 
 def run(
@@ -50,8 +52,19 @@ def run(
     settings = planned.settings
     followups = [*advice_of(settings.forecast, settings.msy), *planned.diagnostics]
     used = [part for model in planned.models.values() for part in model.components.values()]
+    used += settings.evaluation.components if settings.evaluation else []
     code = Code.of([*used, *planned.diagnostics, *_advisers(planned)])
     keys, layouts = _reuse_keys(planned, followups, code), _layouts(followups)
+    evaluation = None
+    if settings.evaluation:
+        evaluation = StoredEvaluation.of(settings.evaluation, keys, code)
+        for name in evaluation.files:
+            keys[name][EVALUATION] = evaluation.key(name)
+
+    def open_for(count: int, fits: int = 1) -> AbstractContextManager[Workers]:
+        time_limit = settings.time_limit and settings.time_limit * fits
+        return open_workers(count, jobs, scheduler, time_limit, code)
+
     contents = {name: list(kinds) for name, kinds in keys.items()}
     manifest = Manifest(
         planned.title, planned.text, settings.seed, contents, skipped=planned.skipped
@@ -60,11 +73,13 @@ def run(
         store = Store(folder, keys, layouts)
         execution = Execution(planned, followups, store)
         count = execution.count()
-        with open_workers(count, jobs, scheduler, settings.time_limit, code) as workers:
+        with open_for(count) as workers:
             store.begin(planned.stock, manifest)
             with open_meter(count, progress) as meter:
                 execution.fit_models(workers, meter)
                 execution.follow_up(workers, meter)
+            if evaluation:
+                evaluation.run(execution, open_for, progress)
             execution.record(manifest)
             tree = build_tree(manifest, store.datasets)
             folder.write(COMPARISON, to_csv(compare(tree)))
@@ -90,7 +105,11 @@ def _draw_all(workers: Workers, drawings: Sequence[Drawing]) -> list[Image]:
 
 def _layouts(followups: list[Diagnostic]) -> dict[str, Layout]:
     """The tables of each dataset. All of a model's files lie in one folder."""
-    datasets = [("result", RESULT_TABLES), *((it.name, it.tables) for it in followups)]
+    datasets: list[tuple[str, Layout]] = [
+        ("result", RESULT_TABLES),
+        (EVALUATION, {}),
+        *((it.name, it.tables) for it in followups),
+    ]
     taken = set()
     for kind, layout in datasets:
         for file in (*table_names(kind, layout), f"{kind}.nc"):

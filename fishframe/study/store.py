@@ -1,7 +1,7 @@
 """A study's datasets in its output folder, each kept for as long as its inputs are unchanged."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +14,16 @@ from fishframe.output import netcdf
 from fishframe.output.disk import respell
 from fishframe.output.folder import SUPERSEDED, Folder
 from fishframe.output.tables import Layout, table_names, tables
-from fishframe.results.manifest import COMPARISON, MANIFEST, REPORT, STOCK, Manifest, model_file
+from fishframe.results.manifest import (
+    COMPARISON,
+    EVALUATION,
+    EVALUATION_TABLE,
+    MANIFEST,
+    REPORT,
+    STOCK,
+    Manifest,
+    model_file,
+)
 from fishframe.results.schema import FORMAT_VERSION, check_version
 
 # Of these, the results need only the manifest. So it is the last to be removed.
@@ -52,18 +61,18 @@ class Store:
         _refuse_newer_format(folder)
         if MANIFEST not in folder.files:
             folder.adopt(self._earlier_files())
-        folder.check_free([*_SUMMARIES, STOCK, *self._files_of(keys)])
+        folder.check_free([*_summaries(keys), STOCK, *self._files_of(keys)])
         self._repairs: dict[str, bytes] = {}
         self.datasets = {model: self._reusable(model) for model in keys}
         good = set(self._files_of(self.datasets)) - self._repairs.keys()
         self._outdated = [n for n in folder.files if n.startswith("models/") and n not in good]
-        folder.check_changes([*_SUMMARIES, STOCK], self._outdated)
+        folder.check_changes([*_summaries(keys), STOCK], self._outdated)
 
     def begin(self, stock: xr.Dataset, manifest: Manifest) -> None:
         """Set aside all that is outdated, and record what the run is to make."""
         folder = self.folder
         # The summaries go first, so that a crash cannot leave them describing what is gone.
-        folder.remove(_SUMMARIES)
+        folder.remove([EVALUATION_TABLE, *_SUMMARIES])
         folder.set_aside(self._outdated)
         respell(folder.root / "models", self.keys)
         for name, content in self._repairs.items():
@@ -105,7 +114,7 @@ class Store:
             *self._files_of(manifest.models),
             *(f"{SUPERSEDED}/{name}" for name in self._files_of(shelved)),
             STOCK,
-            *(_SUMMARIES if manifest.finished else [MANIFEST]),
+            *(_summaries(manifest.models) if manifest.finished else [MANIFEST]),
         ]
 
     def _files_of(self, kinds: Mapping[str, Iterable[str]]) -> list[str]:
@@ -116,6 +125,10 @@ class Store:
             for kind in own
             for name in (*table_names(kind, self._layouts.get(kind, {})), f"{kind}.nc")
         ]
+
+
+def _summaries(kinds: Mapping[str, Container[str]]) -> list[str]:
+    return [*_SUMMARIES, *[EVALUATION_TABLE] * any(EVALUATION in own for own in kinds.values())]
 
 
 def _holds(path: Path, content: bytes) -> bool:

@@ -17,6 +17,7 @@ from fishframe.testing import (
     mortality,
     noise,
     optimisers,
+    quota_rules,
     readers,
     recruitment,
     simulators,
@@ -31,6 +32,7 @@ _BY_KIND: dict[str, tuple[Callable[[Any], None], ...]] = {
     "optimiser": optimisers.CHECKS,
     "simulator": simulators.CHECKS,
     "harvest-rule": harvest_rules.CHECKS,
+    "quota-rule": quota_rules.CHECKS,
     "diagnostic": diagnostics.CHECKS,
 }
 _ON_A_SAMPLE: dict[str, tuple[Callable[[Any, Path], None], ...]] = {

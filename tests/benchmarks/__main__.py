@@ -3,7 +3,7 @@
 import sys
 
 from fishframe.parallel.threads import serial_blas
-from tests.benchmarks import advice, fits, posteriors, state_space, studies
+from tests.benchmarks import advice, evaluation, fits, posteriors, state_space, studies
 from tests.real_data import DATA
 
 BENCHMARKS = {
@@ -11,6 +11,7 @@ BENCHMARKS = {
     "laplace": state_space.laplace_against_gaussian,
     "state-space-years": state_space.with_ten_times_the_years,
     "cod": state_space.whole_run_of_cod,
+    "evaluation": evaluation.on_cod,
     "particles": posteriors.against_the_package_particles,
     "particle-count": posteriors.with_ten_times_the_particles,
     "grid": posteriors.grid_against_particles,

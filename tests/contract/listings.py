@@ -12,6 +12,7 @@ import fishframe as ff
 from fishframe import interfaces, registry, testing
 from fishframe.advice.settings import ForecastSettings, MsySettings, Option
 from fishframe.cli.app import app
+from fishframe.evaluation.settings import EvaluationSettings, Procedure, Scenario, ShortCut
 from fishframe.interfaces import Cells
 from fishframe.kinds.settings import describe_options, summary
 from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Units
@@ -34,6 +35,10 @@ TABLES = {
     "`[forecast]`": ForecastSettings,
     "Each of the forecast's `options`": Option,
     "`[msy]`": MsySettings,
+    "`[evaluation]`": EvaluationSettings,
+    "Each `truth` of the evaluation": Scenario,
+    "`[evaluation.procedures.NAME]`": Procedure,
+    "A short cut, as a procedure's `model`": ShortCut,
 }
 
 

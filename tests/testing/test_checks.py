@@ -14,7 +14,7 @@ from fishframe.interfaces import Parameter, Solution, Table
 from fishframe.testing import checks
 from fishframe_builtin.diagnostics import RunsTest
 from fishframe_builtin.estimators import Kalman
-from fishframe_builtin.harvest import HockeyStick
+from fishframe_builtin.harvest import HockeyStick, IndexTrend
 from fishframe_builtin.mortality import Constant
 from fishframe_builtin.noise import Gaussian, Laplace
 from fishframe_builtin.optimisers import LeastSquares
@@ -279,6 +279,8 @@ CASES = [
     ("starts_near_the_typical_recruits", broken(Ricker, median=lambda it, *_: 1e3 * it), "about 1"),
     ("rounding_keeps_near_the_median", broken(Ricker, rounded=lambda it, *_: 2 * it), "far from"),
     ("works_in_an_assessment", broken(Ricker, rounded=fail), "boom"),
+    ("quota_is_finite_and_not_negative", broken(IndexTrend, quota=lambda it, _: -it), "quota is"),
+    ("has_no_memory", broken(IndexTrend, quota=lambda *_: next(calls)), "earlier calls"),
     ("labels_are_distinct", broken(RunsTest, jobs=lambda it, _: list(it) * 2), "one label"),
     (
         "leaves_its_input_unchanged",

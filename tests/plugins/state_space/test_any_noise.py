@@ -66,8 +66,8 @@ def test_gaussian_noise_by_the_general_route_gives_the_gaussian_fit(stock):
 
 
 def test_on_a_laplace_chain_it_agrees_with_the_exact_grid():
-    """On log-concave noise the method is known to miss means by a few hundredths of an sd, and
-    sds by several percent. The Gaussian filter misses both by ten times that."""
+    """On log-concave noise the method misses means by a few hundredths of an sd, and sds by a
+    few percent."""
     errors = np.array([errors_against_grid(seed) for seed in range(20)])
     assert (np.median(errors, axis=0) < [0.03, 0.05, 0.05]).all()
     assert (errors.max(axis=0) < [0.1, 0.15, 0.2]).all()

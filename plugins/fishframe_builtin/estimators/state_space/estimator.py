@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.interfaces import Figures, Model, Noise, Slot
+from fishframe.interfaces import Figures, Model, Noise, QuickFit, Slot, Truths
+from fishframe_builtin.estimators.state_space.closed_loop import draw_truths, quick_refit
 from fishframe_builtin.estimators.state_space.description import describe
 from fishframe_builtin.estimators.state_space.figures import figures, summaries
 from fishframe_builtin.estimators.state_space.fitting import fit_model
@@ -43,6 +44,21 @@ class StateSpace(Options):
     ) -> tuple[xr.Dataset, xr.Dataset]:
         specification = self._specification(stock, replace(model, earlier=result))
         return replicate(stock, specification, result["parameter_value"].values, rng)
+
+    def quick_refit(self, stock: xr.Dataset, model: Model, previous: QuickFit | None) -> QuickFit:
+        earlier = previous.memory if previous else None
+        return quick_refit(Specification(stock, self, model, earlier), model)
+
+    def draw_truths(
+        self,
+        stock: xr.Dataset,
+        model: Model,
+        result: xr.Dataset,
+        draws: int,
+        rng: np.random.Generator,
+    ) -> Truths:
+        model = replace(model, earlier=result, starts=1)
+        return draw_truths(*fit_model(self._specification(stock, model), model), draws, rng)
 
     def explain(self, stock: xr.Dataset, model: Model) -> dict[str, str]:
         return describe(self._specification(stock, model))

@@ -26,15 +26,15 @@ def fit_model(specification: Specification, model: Model) -> tuple[Likelihood, F
     if model.starts is None and np.isfinite(parameters.spread[parameters.free]).any():
         model = replace(model, starts=_STARTS)
     if not specification.families.members:
-        return likelihood, _search(likelihood, parameters, model, likelihood.hessian)
+        return likelihood, search(likelihood, parameters, model, likelihood.hessian)
     shapes = [name for it in specification.families.members for name in it.shapes.values()]
     gaussian = parameters.holding(np.isin(parameters.names, shapes))
-    vector = _search(likelihood, gaussian, model, likelihood.curvature).vector
+    vector = search(likelihood, gaussian, model, likelihood.latest_curvature).vector
     parameters = resumed(parameters, parameters.names, vector)
     near, model = likelihood.at(vector).mode, replace(model, starts=1)
     for cautious in (False, True):
         likelihood = Likelihood(specification, False, near, cautious)
-        fit = _search(likelihood, parameters, model, likelihood.hessian)
+        fit = search(likelihood, parameters, model, likelihood.hessian)
         if likelihood.at(fit.vector).settled.change > SETTLED:
             fit = replace(fit, shortfall=np.inf)
         if fit.converged:
@@ -42,7 +42,7 @@ def fit_model(specification: Specification, model: Model) -> tuple[Likelihood, F
     return likelihood, fit
 
 
-def _search(
+def search(
     likelihood: Likelihood,
     parameters: ParameterSet,
     model: Model,

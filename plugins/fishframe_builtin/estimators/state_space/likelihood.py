@@ -61,6 +61,7 @@ class Likelihood:
         self._families = [] if gaussian else specification.families.members
         self._best: Evaluation | None = None
         self._unsettled = 0
+        self._curvature: Array | None = None
         self._latest: tuple[bytes, Evaluation | None] = (b"", None)
         self.sensitivity = np.empty(0)
         """Of the mode to each coordinate of a point, on (state, coordinate). `hessian` sets it."""
@@ -80,9 +81,14 @@ class Likelihood:
     def curvature(self, vector: Array) -> Array:
         if (found := self._cached(vector)) is None:
             return np.eye(len(vector))
-        return average_information(
+        self._curvature = average_information(
             self.specification, found.coefficients, found.mode, self._families
         )
+        return self._curvature
+
+    def latest_curvature(self, vector: Array) -> Array:
+        """Good enough to judge convergence, where no standard errors are wanted."""
+        return self.curvature(vector) if self._curvature is None else self._curvature
 
     def hessian(self, vector: Array) -> Array:
         """By differences of the gradient, which also show how the mode moves."""

@@ -61,6 +61,8 @@ def one_step(mode: Mode, noises: Sequence[tuple[Indices, Standard]]) -> OneStep:
 
 def _site(density: Standard, mean: Array, variance: Array) -> Array:
     """Its weight stays above zero, so that it suits the next pass's prediction too."""
+    # A diffuse or a pinned prediction would leave the site to rounding, and a wild one overflow.
+    mean, variance = np.clip(mean, -30, 30), np.clip(variance, 1e-4, 50)
     nothing = np.zeros(len(mean))
     w, nu = Tilted.of(density, mean, variance, nothing, nothing, np.inf).sites
     updated = (mean / variance + nu) / (1 / variance + np.maximum(w, -0.99 / variance))

@@ -47,7 +47,7 @@ class Tilted(NamedTuple):
         nodes = nodes_for(tau, eta, density.peak)
         (log_mass, mean, variance), share = tilt(nodes, density.log_density(nodes.e), tau, eta)
         correction = (eta + nu) ** 2 / (2 * total) - np.log(total) / 2 - log_mass
-        variance = np.minimum(variance, widest)
+        variance = np.clip(variance, 1e-12, widest)
         sites = np.array([1 / variance - tau, mean / variance - eta])
         return cls(sites, correction, nodes.e, share, np.array([total, np.sqrt(total)]))
 

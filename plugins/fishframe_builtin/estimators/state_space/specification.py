@@ -9,6 +9,7 @@ import xarray as xr
 from fishframe import IncompatibleError, PluginError
 from fishframe.interfaces import Array, Model, ParameterSet, Recruitment
 from fishframe_builtin.estimators.state_space.curve import Curve
+from fishframe_builtin.estimators.state_space.earlier import Earlier
 from fishframe_builtin.estimators.state_space.equations import summed
 from fishframe_builtin.estimators.state_space.families import Families
 from fishframe_builtin.estimators.state_space.fleets import History
@@ -17,7 +18,7 @@ from fishframe_builtin.estimators.state_space.mode import Anchors, Joint
 from fishframe_builtin.estimators.state_space.options import Options
 from fishframe_builtin.estimators.state_space.parameters import own_parameters, resumed
 from fishframe_builtin.estimators.state_space.residuals import Whitening, sums_at
-from fishframe_builtin.estimators.state_space.states import States, crude_tables, earlier_tables
+from fishframe_builtin.estimators.state_space.states import States, crude_tables
 from fishframe_builtin.estimators.state_space.structure import FIRST, ONE, Structure
 
 _FLAT = 1e-4  # the precision of an anchor that only keeps its state finite
@@ -38,9 +39,13 @@ class Coefficients:
 class Specification:
     """Building it checks the model against the stock, and finds crude starts."""
 
-    def __init__(self, stock: xr.Dataset, options: Options, model: Model) -> None:
+    def __init__(
+        self, stock: xr.Dataset, options: Options, model: Model, earlier: Earlier | None = None
+    ) -> None:
         self.model, self.history = model, History.of(stock)
         history, recruitment = self.history, model.recruitment
+        earlier = earlier or Earlier.of(model.earlier)
+        earlier = earlier if earlier and np.array_equal(earlier.ages, history.cells.ages) else None
         self.structure = Structure(history, options)
         self.states = States.of(history, self.structure.f_groups, options.closed_years)
         self.layout = layout = Layout(history, self.structure, self.states, recruitment)
@@ -54,7 +59,7 @@ class Specification:
         crude_sums = summed(layout.equations.row, layout.equations.sign * sums)
         first = int(np.searchsorted(layout.roles.part[layout.equations.row], RECRUITS))
         self.recruit_sums = slice(first, first + len(self._cells.years))
-        self.curve = self._curve(recruitment, sums[self.recruit_sums])
+        self.curve = self._curve(recruitment, sums[self.recruit_sums], earlier)
         self.factor_sign = np.where(layout.roles.part == CATCH, 1.0, -1.0)
         self.pivot = self._pivots(crude_sums)
         own = own_parameters(self.structure.elements, self._crude_values(crude_sums))
@@ -73,14 +78,11 @@ class Specification:
         self.reaches_sums = any(self.free_places.values()) or (layout.roles.power != ONE).any()
         """Whether any parameter acts inside a sum or on its phi."""
         self._known_natural = None if self.free_places["natural_mortality"] else natural
-        if model.earlier is not None and (tables := earlier_tables(history, model.earlier)):
-            self.start = self.states.vector(*tables)
-            names, values = (
-                model.earlier.variables[n].values for n in ("parameter", "parameter_value")
-            )
+        if earlier:
+            self.start = self.states.vector(*earlier.tables(history.cells))
             slots = self.parameters.places
             started = {f"{slot}.{name}" for slot in slots for name in getattr(model, slot).start}
-            self.parameters = resumed(self.parameters, names.tolist(), values, but=started)
+            self.parameters = resumed(self.parameters, earlier.names, earlier.values, but=started)
 
     def natural(self, vector: Array) -> Array:
         """Natural mortality on (year, age)."""
@@ -125,16 +127,13 @@ class Specification:
         table[-1] = table[-2]
         return table
 
-    def _curve(self, form: Recruitment, log_parents: Array) -> Curve:
+    def _curve(self, form: Recruitment, log_parents: Array, earlier: Earlier | None) -> Curve:
         """A refit keeps the typical values, so that the parameters keep their meaning."""
         if len(log_parents) < 3:
             raise IncompatibleError("'state-space' needs 3 or more years of data.")
         recruits = self.crude[self.states.numbers[:, 0]].mean()
         typical = (log_parents.mean() if form.follows == "spawners" else recruits, recruits)
-        earlier = {} if self.model.earlier is None else self.model.earlier.attrs
-        if "typical_parents" in earlier:
-            typical = tuple(np.log([earlier["typical_parents"], earlier["typical_recruits"]]))
-        return Curve(form, self.history.cells.years[1:], *typical)
+        return Curve(form, self.history.cells.years[1:], *(earlier.typical if earlier else typical))
 
     def _pivots(self, crude_sums: Array) -> Array:
         """A power turns about the usual size of the stock, so that it leaves q as it was.

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import xarray as xr
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Indices, Mask, share_caught, spans
@@ -80,24 +79,6 @@ def crude_tables(history: History, natural: Array) -> tuple[Array, Array]:
         numbers[:last, age] = (later + catch[:last, age]) * raised[:last, age]
     numbers[last:] = numbers[last]
     return numbers, -np.log1p(-np.minimum(catch * raised / numbers, 0.9))
-
-
-def earlier_tables(history: History, earlier: xr.Dataset) -> tuple[Array, Array] | None:
-    """N and F from a result on the same ages. Years that it lacks take its nearest."""
-    names = ("abundance", "fishing_mortality")
-    known = earlier.variables
-    if not all(f"predicted_{name}" in known for name in names):
-        return None
-    if not np.array_equal(known["age"].values, history.cells.ages):
-        return None
-    rows = history.cells.years - known["year"].values[0]
-    numbers, fishing = (
-        np.vstack([known[name].values, known[f"predicted_{name}"].values]).take(
-            rows, 0, mode="clip"
-        )
-        for name in names
-    )
-    return numbers, fishing
 
 
 def _filled(table: Array) -> Array:

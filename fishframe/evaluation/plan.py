@@ -1,0 +1,106 @@
+"""An evaluation as jobs, and their outcomes as datasets."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from fishframe.advice.curve_checks import curve_doubts
+from fishframe.errors import ConfigError, IncompatibleError, explained_by
+from fishframe.evaluation.loop import Batch
+from fishframe.evaluation.records import blank_records
+from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Scenario
+from fishframe.evaluation.summary import summarise
+from fishframe.evaluation.truth import Truth
+from fishframe.kinds.cells import Cells
+from fishframe.kinds.diagnostic import Fitted
+from fishframe.numerics.arrays import Array
+from fishframe.numerics.seeds import derive_seed
+from fishframe.results.alarms import alarm_attributes, inherit_alarms
+from fishframe.results.totals import last_year
+from fishframe.text import suggest
+
+BATCH = 10
+"""Replicates to a job. It is fixed, so that the numbers do not depend on how work is spread."""
+
+
+class Task(NamedTuple):
+    scenario: Scenario
+    procedure: str
+    batch: int
+
+
+def check_evaluation(stock: xr.Dataset, settings: EvaluationSettings, models: list[str]) -> None:
+    """Refuse what can be seen before any fit."""
+    if not ("maturity" in stock and "stock_weight" in stock):
+        raise IncompatibleError(
+            "An evaluation needs spawning biomass. Add `maturity` and `stock_weight` to the data."
+        )
+    for name in settings.models:
+        if name not in models:
+            raise ConfigError(f"There is no model '{name}'. {suggest(name, models)}")
+    if PERFECT in models and any(it.model == PERFECT for it in settings.procedures.values()):
+        raise ConfigError(f"'{PERFECT}' means perfect knowledge, so rename the model of that name.")
+
+
+def tasks_of(settings: EvaluationSettings, model: str) -> list[Task]:
+    """Those whose truth is this model."""
+    scenarios = [it for it in settings.truth if it.model == model]
+    batches = range(-(-settings.replicates // BATCH))
+    return [Task(*it) for it in product(scenarios, settings.procedures, batches)]
+
+
+@dataclass(eq=False)
+class Evaluation:
+    """All the scenarios of one true model."""
+
+    settings: EvaluationSettings
+    fits: Mapping[str, Fitted]
+    model: str
+    seed: int
+
+    def __post_init__(self) -> None:
+        fitted, settings = self.fits[self.model], self.settings
+        with explained_by(f"The truth '{self.model}'"):
+            self._truth = Truth.of(fitted, settings, self.seed)
+        self._blank = blank_records(fitted.stock, settings.years, settings.recent_years)
+
+    def job(self, task: Task) -> Batch:
+        procedure = self.settings.procedures[task.procedure]
+        return Batch(
+            self._truth.take(slice(task.batch * BATCH, (task.batch + 1) * BATCH)),
+            task.scenario,
+            procedure,
+            self.fits[procedure.assessment] if procedure.assessment else None,
+            self._blank,
+            self._first_quota(),
+            # A job needs no other procedure, and so no other plugin.
+            self.settings.model_copy(update={"procedures": {}}),
+            derive_seed(self.seed, "evaluation", task.batch),
+        )
+
+    def dataset(self, outcomes: Mapping[Task, Array]) -> xr.Dataset:
+        settings, fitted = self.settings, self.fits[self.model]
+        tasks = tasks_of(settings, self.model)
+        labels = list(dict.fromkeys(task.scenario.label for task in tasks))
+        paths = np.concatenate([outcomes[task] for task in tasks], axis=1)
+        shape = len(paths), len(labels), len(settings.procedures), settings.replicates, -1
+        dataset = summarise(paths.reshape(shape), labels, last_year(fitted.stock) + 1, settings)
+        curves = xr.Dataset(attrs=alarm_attributes(*curve_doubts(self._truth.curves)))
+        warnings = [
+            it for source in (curves, dataset) for it in json.loads(source.attrs["warnings"])
+        ]
+        dataset.attrs["warnings"] = json.dumps(warnings, ensure_ascii=False)
+        return inherit_alarms(dataset, fitted.result, curves)
+
+    def _first_quota(self) -> float:
+        if self.settings.quota is not None:
+            return self.settings.quota
+        stock = self.fits[self.model].stock
+        cells = Cells.of(stock)
+        row = last_year(stock) - cells.years[0]
+        return float(np.nansum(cells.tables["catch"][row] * cells.tables["catch_weight"][row]))

@@ -1,0 +1,46 @@
+"""An earlier fit of much the same data, to start a refit from."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from fishframe.interfaces import Array, Cells, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Earlier:
+    first_year: int
+    ages: Indices
+    numbers: Array
+    fishing: Array
+    names: list[str]
+    values: Array
+    typical: tuple[float, float]
+    """The logarithms of the typical parents and recruits."""
+
+    @classmethod
+    def of(cls, result: xr.Dataset | None) -> Self | None:
+        """None unless it is a result of this estimator."""
+        if result is None or "typical_parents" not in result.attrs:
+            return None
+        known = result.variables
+        numbers, fishing = (
+            np.vstack([known[name].values, known[f"predicted_{name}"].values])
+            for name in ("abundance", "fishing_mortality")
+        )
+        return cls(
+            known["year"].values[0],
+            known["age"].values,
+            numbers,
+            fishing,
+            known["parameter"].values.tolist(),
+            known["parameter_value"].values,
+            (np.log(result.attrs["typical_parents"]), np.log(result.attrs["typical_recruits"])),
+        )
+
+    def tables(self, cells: Cells) -> tuple[Array, Array]:
+        """N and F on the same ages. Years that it lacks take its nearest."""
+        rows = cells.years - self.first_year
+        return self.numbers.take(rows, 0, mode="clip"), self.fishing.take(rows, 0, mode="clip")

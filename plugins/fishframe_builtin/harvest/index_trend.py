@@ -1,0 +1,39 @@
+"""quota = last quota x (mean of an index's latest values / mean of those before)^gain"""
+
+import numpy as np
+from pydantic import Field
+
+from fishframe import IncompatibleError
+from fishframe.interfaces import QuotaRule, Situation, suggest
+
+
+class IndexTrend(QuotaRule):
+    """Moves the quota with the trend of the surveys. It needs no assessment."""
+
+    name = "index-trend"
+
+    source: str | None = None
+    """The survey to follow. Default: all that still run, by the geometric mean of their trends."""
+    latest: int = Field(default=2, ge=1)
+    """How many of the latest values to average."""
+    before: int = Field(default=3, ge=1)
+    """How many values before those to compare them with."""
+    gain: float = Field(default=1.0, ge=0)
+    """The power of the trend. Below 1, the quota moves less than the survey."""
+
+    def quota(self, situation: Situation) -> float:
+        indices, span = situation.indices, self.latest + self.before
+        if self.source is not None and self.source not in indices:
+            raise IncompatibleError(
+                f"No survey is named '{self.source}'. {suggest(self.source, indices)}"
+            )
+        trends = []
+        for index in indices.values() if self.source is None else [indices[self.source]]:
+            values = index[index > 0]
+            if len(values) >= span and (index[-span:] > 0).any():
+                trends.append(values[-self.latest :].mean() / values[-span : -self.latest].mean())
+        if not trends:
+            raise IncompatibleError(
+                f"'{self.name}' needs a survey that still runs, with {span} or more values."
+            )
+        return float(situation.quota * np.exp(self.gain * np.log(trends).mean()))
