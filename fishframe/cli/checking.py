@@ -11,6 +11,9 @@ from fishframe.errors import FishframeError
 from fishframe.output.description import describe_model, describe_sources, describe_stock
 from fishframe.study.models import ModelSettings
 from fishframe.study.plan import plan, read_data
+from fishframe.text import listing
+
+_EXPLAINED = 20  # models; a larger comparison gets a line for each
 
 
 def check_study(path: Path) -> None:
@@ -32,14 +35,19 @@ def check_study(path: Path) -> None:
         say(f"  {name}: {_verdict(name, stock)}")
     study = plan(path, settings, text, stock)
     say("\nModels", "bold")
-    for name, model in study.models.items():
+    for number, (name, model) in enumerate(study.models.items()):
         say(f"  {name}: {describe_model(model.describe())}")
-        for heading, text in model.estimator.explain(stock, model).items():
+        details = model.estimator.explain(stock, model) if number < _EXPLAINED else {}
+        for heading, text in details.items():
             say(f"    {heading}: {text}")
         for warning in model.warnings:
             say(f"    Warning: {warning}", "yellow")
     for name, reason in study.skipped.items():
         say(f"  {name}: skipped. {reason}")
+    if evaluation := settings.evaluation:
+        say(f"\nEvaluation: {evaluation.replicates} replicates of {evaluation.years} years", "bold")
+        say(f"  truths: {listing([it.label for it in evaluation.truth])}")
+        say(f"  procedures: {listing(list(evaluation.procedures))}")
 
 
 def _verdict(estimator: str, stock: xr.Dataset) -> str:
