@@ -7,6 +7,7 @@ never changed.
 from fishframe.cohort.figures import cohort, posterior
 from fishframe.output.figures.advice import forecast, harvest_rule, per_recruit
 from fishframe.output.figures.diagnostics import leave_one_out, profile, retrospective
+from fishframe.output.figures.evaluation import assessment_error, futures, yield_against_risk
 from fishframe.output.figures.fit import fit, fit_scatter, residual_bubbles, residual_histogram
 from fishframe.output.figures.indices import scaled_indices, source_weights
 from fishframe.output.figures.msy import long_run_risk, long_run_yield, recruitment_curves
@@ -14,10 +15,12 @@ from fishframe.output.figures.rates import mortality, selectivity
 from fishframe.output.figures.totals import models, stock
 
 __all__ = [
+    "assessment_error",
     "cohort",
     "fit",
     "fit_scatter",
     "forecast",
+    "futures",
     "harvest_rule",
     "leave_one_out",
     "long_run_risk",
@@ -35,4 +38,5 @@ __all__ = [
     "selectivity",
     "source_weights",
     "stock",
+    "yield_against_risk",
 ]

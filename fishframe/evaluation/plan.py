@@ -95,6 +95,7 @@ class Evaluation:
             it for source in (curves, dataset) for it in json.loads(source.attrs["warnings"])
         ]
         dataset.attrs["warnings"] = json.dumps(warnings, ensure_ascii=False)
+        dataset.attrs |= {"units": fitted.stock.attrs.get("units", "{}"), "catch_by_weight": 1}
         return inherit_alarms(dataset, fitted.result, curves)
 
     def _first_quota(self) -> float:

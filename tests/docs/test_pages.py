@@ -5,6 +5,7 @@ import shlex
 import sys
 import tomllib
 import types
+from functools import partial
 from pathlib import Path
 
 import matplotlib as mpl
@@ -31,12 +32,15 @@ def follow(tmp_path, monkeypatch, site, no_figures):
     module = types.ModuleType("tutorial")
     monkeypatch.setitem(sys.modules, "tutorial", module)
 
-    def follow(name):
+    def follow(name, smaller=lambda code: code):
         for language, code in blocks(ROOT / name):
+            code = smaller(code)
             if language == "python":
                 exec(code, vars(module))
             elif language == "toml" and (path := re.match(r"# (\S+\.toml)\n", code)):
                 Path(path[1]).write_text(code)
+            elif language == "toml" and (path := re.match(r"# (\S+\.toml), at its end\n", code)):
+                Path(path[1]).write_text(f"{Path(path[1]).read_text()}\n{code}")
             elif language == "sh":
                 for arguments in re.findall(r"^fishframe (.*)", code, re.M):
                     done = CliRunner().invoke(app, shlex.split(arguments), catch_exceptions=False)
@@ -55,6 +59,14 @@ def test_the_first_assessment(follow):
     session = follow("docs/first-assessment.md")
     assert session.ff.compare(session.results).index[0] == "laplace"
     assert "pattern by age" in session.result.attrs["warnings"]
+
+
+def test_the_strategy_evaluation(follow):
+    session = follow(
+        "docs/evaluation.md", partial(re.sub, r"((?:replicates|years) ?= ?)20+", r"\g<1>3")
+    )
+    assert session.found["catch"].shape == (1, 2, 3, 4)
+    assert Path("stock/results/evaluation.csv").read_text().count("\n") == 4
 
 
 def test_the_plugin_tutorial_ends_with_components_that_conform(follow):

@@ -17,7 +17,11 @@ def arguments(small_stock, small_result):
     rule = {"use": "hockey-stick", "limit": 0.01, "trigger": 0.1, "f_target": 0.2}
     options = ff.forecast(small_result, options=[{"f": 0}, {"rule": rule}])
     points = ff.msy(kafka, limit=100, trigger=150, draws=20, years=20)
+    procedure = {"model": {"error_sd": 0.2}, "rule": rule}
+    size = {"limit": 100, "years": 3, "replicates": 4}
+    tried = ff.evaluate(indexed, {"k": {}}, truth="k", procedures={"p": procedure}, **size)
     return {
+        **dict.fromkeys(("futures", "yield_against_risk", "assessment_error"), (tried,)),
         **dict.fromkeys(("recruitment_curves", "long_run_yield", "long_run_risk"), (points,)),
         "models": ({"a": small_result, "b": kafka},),
         "posterior": (small_result, 2005, 3),

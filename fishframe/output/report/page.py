@@ -11,6 +11,7 @@ import jinja2
 import xarray as xr
 
 from fishframe.advice.status import Status
+from fishframe.evaluation.summary import evaluation_of
 from fishframe.output import netcdf
 from fishframe.output.description import describe_model, describe_sources, describe_stock
 from fishframe.output.figures import totals
@@ -18,6 +19,7 @@ from fishframe.output.folder import locked_folder
 from fishframe.output.numbers import comparison_text
 from fishframe.output.report import advice_tables, findings, grids
 from fishframe.output.report.answers import answers
+from fishframe.output.report.evaluation import evaluation_drawings, evaluation_section
 from fishframe.output.report.figures import (
     Drawing,
     Image,
@@ -85,6 +87,10 @@ def render_report(
             "reasons": ranking.reasons_for_doubt(tree, table, ranked[0]),
             **_advice(lead),
         }
+    if (evaluation := evaluation_of(tree)) is not None:
+        context["evaluation"] = evaluation_section(evaluation)
+        for truth in context["evaluation"]["truths"]:
+            drawings["evaluation", truth] = list(evaluation_drawings(evaluation, truth))
     images = noting_failures(draw_all([it for group in drawings.values() for it in group]))
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),

@@ -1,0 +1,81 @@
+"""The report's section on strategy evaluation: for each truth, a table and figures."""
+
+import json
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.evaluation.summary import ROWS
+from fishframe.output.figures.evaluation import assessment_error, futures, yield_against_risk
+from fishframe.output.report.figures import Drawing
+from fishframe.output.tables import listed
+from fishframe.output.units import labelled, unit_of
+from fishframe.results.alarms import alarms_of
+from fishframe.text import significant
+
+_MOST_FANS, _MOST_DRAWN = 4, 10
+
+
+def evaluation_section(evaluation: xr.Dataset) -> dict[str, Any]:
+    alarms, verdicts = alarms_of(evaluation), json.loads(evaluation.attrs["verdicts"])
+    return {
+        "alarms": alarms,
+        "doubts": [it for it in json.loads(evaluation.attrs["warnings"]) if it not in alarms],
+        "replicates": evaluation.sizes["replicate"],
+        "limit": significant(evaluation.attrs["limit"]),
+        "truths": {
+            truth: {"verdict": verdict, "tables": _tables(evaluation.sel(truth=truth))}
+            for truth, verdict in zip(evaluation["truth"].values.tolist(), verdicts, strict=True)
+        },
+    }
+
+
+def evaluation_drawings(evaluation: xr.Dataset, truth: str) -> Iterator[Drawing]:
+    """Of many procedures, those that yield most are drawn, and the precautionary ones first."""
+    own = evaluation.sel(truth=[truth])
+    last = own.isel(truth=0, period=-1)
+    best = np.lexsort((-last["median_catch"].values, -last["precautionary"].values))
+    shown, fans = (own.isel(procedure=np.sort(best[:most])) for most in (_MOST_DRAWN, _MOST_FANS))
+    which = f" These are the best {_MOST_DRAWN} procedures." * (len(best) > _MOST_DRAWN)
+    yield (
+        f"Yield against risk in {last['period'].item()}. The upright line is 5%.{which}",
+        partial(yield_against_risk, shown[["risk_3", "risk_3_error", "median_catch"]]),
+    )
+    if fans["assessment_error"].notnull().any():
+        yield "The assessment's error: its median and 90% range.", partial(assessment_error, fans)
+    for name in fans["procedure"].values.tolist():
+        yield f"The true stock under '{name}'.", partial(futures, fans, name)
+        yield f"The true catch under '{name}'.", partial(futures, fans, name, "catch")
+
+
+def _tables(own: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """By period, from the last."""
+    every, tables = listed(own, ROWS[1:]), {}
+    for period in own["period"].values[::-1]:
+        rows = every.xs(period, level="period")
+        columns = {
+            "precautionary": rows["precautionary"].map({1: "yes", 0: "no"}),
+            **{
+                labelled(name.replace("_", " "), unit_of(name, own)): rows[f"median_{name}"].map(
+                    significant
+                )
+                for name in ("catch", "spawning_biomass")
+            },
+            **{
+                f"risk {it}": rows[f"risk_{it}"].map("{:.1%}".format)
+                + rows[f"risk_{it}_error"].map("\n± {:.1%}".format)
+                for it in "132"
+            },
+            "yearly change in catch": rows["catch_change"].map("{:.0%}".format),
+            "assessment's error": rows["median_assessment_error"]
+            .map("{:+z.0%}".format, "ignore")
+            .fillna(""),
+            "refits failed": rows["failed_fits"].map("{:.1%}".format),
+            "quota not taken": rows["capped_years"].map("{:.1%}".format),
+        }
+        tables[period] = pd.DataFrame(columns).reset_index()
+    return tables
