@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
+import cloudpickle
 import numpy as np
 import xarray as xr
 
@@ -71,8 +72,10 @@ class Evaluation:
 
     def job(self, task: Task) -> Batch:
         procedure = self.settings.procedures[task.procedure]
+        truth = self._truth.take(slice(task.batch * BATCH, (task.batch + 1) * BATCH))
         return Batch(
-            self._truth.take(slice(task.batch * BATCH, (task.batch + 1) * BATCH)),
+            # As a worker would get it, since the layout of an array can change the last digit.
+            cloudpickle.loads(cloudpickle.dumps(truth)),
             task.scenario,
             procedure,
             self.fits[procedure.assessment] if procedure.assessment else None,

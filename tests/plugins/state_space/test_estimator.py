@@ -1,6 +1,7 @@
 """`state-space` as a user meets it: options, awkward data, diagnostics and the report."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from typer.testing import CliRunner
 import fishframe as ff
 from fishframe.cli.app import app
 from tests.support import write_study
+from tests.validation.troubled_stocks import TROUBLES, troubled_stock
 
 
 @pytest.fixture(scope="module")
@@ -138,6 +140,19 @@ def test_zeros_at_the_oldest_ages_and_a_missing_year_converge(stock, simulated):
     assert result.attrs["converged"] and "held near a rough guess" in result.attrs["warnings"]
     truth = simulated[1]["spawning_biomass"][8:-1]
     assert np.abs(np.log(result["spawning_biomass"][8:] / truth)).max() < 0.3
+
+
+def test_old_ages_that_are_mostly_zero_raise_an_alarm_whose_remedy_helps():
+    def fitted(stock, truth):
+        result = ff.assess(stock, estimator="state-space")
+        return result.attrs["alarms"], abs(np.log(result["spawning_biomass"] / truth).median())
+
+    stock, truth = troubled_stock(TROUBLES["ragged old ages"], seed=0)
+    alarms, error = fitted(stock, truth)
+    last = int(re.search(r"End the data at age (\d+)", alarms)[1])
+    alarms, smaller = fitted(stock.sel(age=slice(last)), truth)
+    assert alarms == "[]"
+    assert smaller < error / 2
 
 
 def test_a_closed_fishery_raises_an_alarm_whose_remedy_works(stock):

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishframe.interfaces import Array, Fit, spans
+from fishframe.interfaces import Array, Cells, Fit, Indices, spans
 from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
 from fishframe_builtin.estimators.state_space.specification import Specification
 
 _FEWEST_YEARS = 5
 _PROPORTIONAL = 0.95  # a slope of log recruits on log spawners above this is a straight line
 _NEGLIGIBLE_F = 0.05
+_SOME_ZEROS, _MOSTLY_ZEROS = 0.1, 0.5
 
 
 def warnings(likelihood: Likelihood, found: Evaluation) -> Iterator[str]:
@@ -62,8 +63,25 @@ def alarms(specification: Specification, fit: Fit, fishing: Array) -> Iterator[s
             f"counts as missing. If the fishery was closed, set closed_years = [{entries}] in the "
             "estimator. If the catch is unknown, leave those cells empty."
         )
+    if len(ragged := _ragged_ages(history.cells)):
+        yield (
+            f"The catch at age {spans(ragged)} is often zero. A zero counts as missing, so only "
+            "the high catches are seen, and the stock comes out too large. End the data at age "
+            f"{ragged[0] - 1} with `ages`."
+        )
     if specification.families.members and not fit.converged:
         yield (
             "The approximation of the noise did not settle. Use lighter tails, such as 'laplace' "
             "or a higher `df`, and keep `process_noise` Gaussian."
         )
+
+
+def _ragged_ages(cells: Cells) -> Indices:
+    """The old ages from the first with some zeros, if any that is caught has mostly zeros."""
+    catch = cells.tables["catch"]
+    catch = catch[(catch > 0).any(axis=1)]
+    zeros = (catch == 0).sum(axis=0) / np.maximum(np.isfinite(catch).sum(axis=0), 1)
+    is_old = np.arange(len(zeros)) > np.nansum(catch, axis=0).argmax()
+    if not (is_old & (zeros > _MOSTLY_ZEROS) & (zeros < 1)).any():
+        return cells.ages[:0]
+    return cells.ages[np.argmax(is_old & (zeros > _SOME_ZEROS)) :]
