@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.interpolate import PchipInterpolator
 
 from fishframe.advice.curve_checks import blind_to_spawners, curve_doubts
 from fishframe.advice.curve_summary import curve_variables
@@ -69,10 +69,11 @@ def _peak(rates: Array, landings: Array, spawners: Array) -> dict[str, float]:
     best = int(_smoothed(np.sqrt(rates), landings, np.sqrt(fine)).argmax())
     if landings.argmax() in (0, len(rates) - 1) or best in (0, len(fine) - 1):
         return dict.fromkeys(("f_msy", "f_range_low", "f_range_high", "msy", "b_msy"), np.nan)
-    curve = PchipInterpolator(rates, landings)(fine)
+    smooth = scipy.interpolate.PchipInterpolator  # imported only now, to keep other runs short
+    curve = smooth(rates, landings)(fine)
     short = curve < 0.95 * curve[best]
     below, above = fine[:best][short[:best]], fine[best:][short[best:]]
-    log_size = PchipInterpolator(rates, np.log(np.maximum(spawners, 1e-300)))(fine[best])
+    log_size = smooth(rates, np.log(np.maximum(spawners, 1e-300)))(fine[best])
     return {
         "f_msy": fine[best],
         "f_range_low": below[-1] if len(below) else np.nan,

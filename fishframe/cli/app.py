@@ -1,5 +1,6 @@
 """The commands, their flags, and their exit statuses."""
 
+import atexit
 import gc
 import io
 import os
@@ -29,6 +30,7 @@ def main() -> None:
     """Exit with 0 when done, 1 when a model failed, and 2 for bad input."""
     _prepare_streams()
     gc.set_threshold(100_000)  # by default, collecting during imports takes a tenth of a short run
+    atexit.register(gc.freeze)  # and collecting at exit takes another
     warnings.formatwarning = lambda message, *_, **__: printable(f"Warning: {message}\n")
     try:
         app(prog_name="fishframe")
