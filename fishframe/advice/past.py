@@ -17,7 +17,7 @@ from fishframe.text import spans
 Years: TypeAlias = int | tuple[int, int]
 """How many years up to the last catch, or a first and a last year."""
 
-_BIOLOGY = (
+FISHERY_TABLES = (
     "natural_mortality",
     "stock_weight",
     "maturity",
@@ -42,7 +42,7 @@ class Past:
     @classmethod
     def of(cls, result: xr.Dataset) -> Self:
         cells = Cells.of(result)
-        biology = {name: cells.tables[name] for name in _BIOLOGY if name in cells.tables}
+        biology = {name: cells.tables[name] for name in FISHERY_TABLES if name in cells.tables}
         fishing = cells.tables["fishing_mortality"]
         if (later := result.variables.get("later_biology")) is not None:
             for name, table in zip(later.attrs["tables"].split(), later.values, strict=True):

@@ -4,31 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from fishframe.advice.fishery import Fishery
 from fishframe.advice.population import Population, Year
 from fishframe.advice.roots import falls_to_zero
 from fishframe.errors import PluginError
 from fishframe.kinds.harvest_rule import HarvestRule
 from fishframe.numerics.arrays import Array
-
-
-def next_quota(
-    rule: HarvestRule,
-    numbers: Array,
-    fishery: Fishery,
-    recruits: float,
-    catch: float | None = None,
-    max_f: float = 3.0,
-) -> float:
-    """The rule's quota for next year, from the numbers at age at the start of this one.
-
-    This year takes `catch`, or else is fished at the fishery's recent F. The next two years have
-    the same fishery, and `recruits`.
-    """
-    year = Year(fishery, recruits)
-    now = Population(numbers, year)
-    f = fishery.recent_f if catch is None else now.f_for_catch(catch, max_f)
-    return advised_catch(rule, now.step(f, year), year, max_f)
 
 
 def advised_catch(rule: HarvestRule, population: Population, ahead: Year, max_f: float) -> float:

@@ -31,6 +31,7 @@ def main() -> None:
     _prepare_streams()
     gc.set_threshold(100_000)  # by default, collecting during imports takes a tenth of a short run
     atexit.register(gc.freeze)  # and collecting at exit takes another
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # fits use one, and the rest spin idly
     warnings.formatwarning = lambda message, *_, **__: printable(f"Warning: {message}\n")
     try:
         app(prog_name="fishframe")

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.advice.fishery import Fishery
-from fishframe.advice.past import estimates
+from fishframe.advice.past import FISHERY_TABLES, estimates
 from fishframe.advice.population import Population, Year
 from fishframe.errors import FishframeError
 from fishframe.kinds.cells import Cells
@@ -17,7 +17,6 @@ from fishframe.numerics.arrays import Array, Indices
 from fishframe.results.totals import mean_f_weights
 
 _RECRUIT_YEARS = 10
-_BIOLOGY = ("stock_weight", "catch_weight", "maturity", "f_before_spawning", "m_before_spawning")
 
 
 class Perceived(NamedTuple):
@@ -65,7 +64,9 @@ class Assessor:
     def _fishery(self, stock: xr.Dataset, fit: QuickFit, ages: Indices) -> Fishery:
         """The biology of the last year on record, and the mean rates of the recent ones."""
         cells = Cells.of(stock)
-        tables = {name: cells.tables[name][-1, ages] for name in _BIOLOGY if name in cells.tables}
+        tables = {
+            name: cells.tables[name][-1, ages] for name in FISHERY_TABLES if name in cells.tables
+        }
         tables["natural_mortality"] = fit.natural_mortality[self._recent].mean(axis=0)
         in_mean_f = mean_f_weights(stock)[ages]
         mean_f = fit.fishing_mortality @ in_mean_f / in_mean_f.sum()

@@ -1,7 +1,13 @@
 """Validated, frozen settings whose mistakes are explained in the user's terms."""
 
+import ast
+import inspect
 import json
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from functools import cache
+from itertools import pairwise
+from textwrap import dedent
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -19,7 +25,6 @@ class Settings(BaseModel):
         extra="forbid",
         allow_inf_nan=False,
         arbitrary_types_allowed=True,
-        use_attribute_docstrings=True,
         defer_build=True,  # a run uses few of the components that it loads
     )
 
@@ -88,6 +93,28 @@ def describe_options(settings: type[Settings]) -> list[tuple[str, str, str]]:
         return json.dumps(value) if isinstance(value, str | int | float | list) else ""
 
     return [
-        (name, default(field), " ".join((field.description or "").split()))
+        (name, default(field), meaning(settings, name))
         for name, field in settings.model_fields.items()
     ]
+
+
+def meaning(settings: type[BaseModel], option: str) -> str:
+    """An option's `description`, or else the docstring under it.
+
+    Pydantic can read those too, but does so for every class at import, which slows each run.
+    """
+    docstrings = (_docstrings(it).get(option) for it in settings.__mro__)
+    text = settings.model_fields[option].description or next(filter(None, docstrings), "")
+    return " ".join(text.split())
+
+
+@cache
+def _docstrings(owner: type) -> dict[str, str]:
+    found = {}
+    with suppress(OSError, TypeError, SyntaxError):  # it has no source
+        definition: Any = ast.parse(dedent(inspect.getsource(owner))).body[0]
+        for pair in pairwise(definition.body):
+            match pair:
+                case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                    found[name] = text
+    return found

@@ -10,7 +10,7 @@ import pandas as pd
 from fishframe import registry
 from fishframe.errors import ConfigError, DataError, IncompatibleError
 from fishframe.kinds.importer import Imported, Importer
-from fishframe.kinds.settings import Settings, summary
+from fishframe.kinds.settings import Settings, meaning, summary
 from fishframe.output.study_file import comment, toml_lines
 from fishframe.output.tables import to_csv
 from fishframe.stock import DataSettings, assemble
@@ -108,7 +108,7 @@ def _meanings(model: Mapping[str, Any]) -> dict[tuple[str, ...], str]:
     if isinstance(estimator := model.get("estimator"), Mapping):
         documented["model", "estimator"] = registry.find("estimator", estimator["use"])
     return {
-        (*keys, name): re.split(r"(?<=\.)\s", " ".join((field.description or "").split()))[0]
+        (*keys, name): re.split(r"(?<=\.)\s", meaning(settings, name))[0]
         for keys, settings in documented.items()
-        for name, field in settings.model_fields.items()
+        for name in settings.model_fields
     }

@@ -7,8 +7,6 @@ import pytest
 from scipy.optimize import brentq
 
 import fishframe as ff
-from fishframe.advice.past import Past
-from fishframe.advice.quota import next_quota
 from fishframe_builtin.harvest import IcesRule
 from tests.advice.results import (
     MATURE,
@@ -51,8 +49,6 @@ def test_each_branch_of_the_ices_rule(points, f):
     row = row_of({"advice": rule})
     found = row[["mean_fishing_mortality", "catch", "next_spawning_biomass"]].to_dataarray()
     np.testing.assert_allclose(found, [f, by_hand(IN_2005, f)[0], left_by(f)], rtol=1e-5)
-    fishery, taken = Past.of(result_of()).fishery(3, 3), by_hand(IN_2004, 0.2)[0]
-    assert next_quota(rule, IN_2004, fishery, 100.0, taken) == pytest.approx(found[1].item(), 1e-5)
 
 
 def test_as_a_rule_ices_is_its_line_alone():

@@ -20,7 +20,6 @@ BENCHMARKS = {
     "kafka": fits.kafka,
     "forecast": advice.forecast,
     "msy": advice.msy,
-    "quota": advice.one_quota,
     "cores": studies.on_two_cores,
     "memory": studies.with_ten_times_the_replicates,
     "demo": studies.demo_cold_and_warm,

@@ -4,8 +4,6 @@ import time
 from functools import partial
 
 import fishframe as ff
-from fishframe.advice.past import Past
-from fishframe.advice.quota import next_quota
 from fishframe_builtin.harvest import IcesRule
 from tests.acceptance.test_advice_references import as_for_eqsim
 from tests.benchmarks.timing import best_of, on_real_stocks
@@ -35,12 +33,3 @@ def msy():
     for trigger in (None, 150_000):
         work = partial(ff.msy, as_for_eqsim(COD), limit=107_000, trigger=trigger)
         yield f"{best_of(2, work, time.process_time)[0]:.1f} s with the trigger {trigger}"
-
-
-@on_real_stocks
-def one_quota():
-    result = as_for_eqsim(COD)
-    numbers, fishery = result["predicted_abundance"].values[0], Past.of(result).fishery(3, 3)
-    for how, rule in RULES.items():
-        work = partial(next_quota, rule, numbers, fishery, numbers[0], 50_000)
-        yield f"{1e3 * best_of(200, work)[0]:.2f} ms for one draw, with the rule {how}"

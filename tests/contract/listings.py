@@ -14,7 +14,7 @@ from fishframe.advice.settings import ForecastSettings, MsySettings, Option
 from fishframe.cli.app import app
 from fishframe.evaluation.settings import EvaluationSettings, Procedure, Scenario, ShortCut
 from fishframe.interfaces import Cells
-from fishframe.kinds.settings import describe_options, summary
+from fishframe.kinds.settings import describe_options, meaning, summary
 from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Units
 from fishframe.study.config import StudySettings
 from fishframe.study.diagnostic_settings import DiagnosticSettings
@@ -117,7 +117,11 @@ def _diagnostic_key(diagnostic):
     if not diagnostic.main_option:
         return diagnostic.name, json.dumps(diagnostic.by_default), summary(diagnostic)
     option = diagnostic.model_fields[diagnostic.main_option]
-    return diagnostic.name, json.dumps(type(option.default)()), option.description
+    return (
+        diagnostic.name,
+        json.dumps(type(option.default)()),
+        meaning(diagnostic, diagnostic.main_option),
+    )
 
 
 def _option_table(settings):
