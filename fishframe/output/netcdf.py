@@ -6,13 +6,17 @@ from pathlib import Path
 import xarray as xr
 
 from fishframe.errors import OutputError
+from fishframe.output import plain_netcdf
 from fishframe.results.schema import check_version
 
 
 def encode(dataset: xr.Dataset) -> bytes:
     """Encoded in memory, since HDF5 copes badly with a disk that fills under it."""
     buffer = io.BytesIO()
-    dataset.to_netcdf(buffer, engine="h5netcdf")
+    if plain_netcdf.is_plain(dataset):
+        plain_netcdf.write(dataset, buffer)
+    else:
+        dataset.to_netcdf(buffer, engine="h5netcdf")
     return buffer.getvalue()
 
 
