@@ -92,7 +92,7 @@ def test_a_slot_and_a_diagnostic_of_its_own_reach_the_report(tmp_path):
     assert held == 4 and results["rising"].attrs["objective"] < results["held"].attrs["objective"]
     assert "profiles" in results["rising"].children
     low, high = results["rising"]["other_mortality"]["stock"].values
-    assert low < results["rising"]["biomass"][-1] < high
+    assert low < results["rising"]["total_abundance"][-1] < high
     assert (tmp_path / "results/models/rising/other_mortality.csv").exists()
     report = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
     for words in ("selectivity rising", "under other natural mortalities", "Another natural"):
