@@ -22,7 +22,7 @@ from fishframe.study.models import ModelSettings
 from fishframe_builtin.estimators.state_space.options import SurveyOptions
 from tests.support import ROOT
 
-REFERENCE, PUBLIC_API = ROOT / "docs" / "reference.md", Path(__file__).with_name("public_api.txt")
+REFERENCE, PUBLIC_API = ROOT / "docs/reference/keys.md", Path(__file__).with_name("public_api.txt")
 TABLES = {
     "The top level": StudySettings,
     "`[data]`": DataSettings,
