@@ -56,21 +56,22 @@ def test_the_readme(follow):
 
 
 def test_the_first_assessment(follow):
-    session = follow("docs/first-assessment.md")
+    session = follow("docs/tutorials/first-assessment.md")
     assert session.ff.compare(session.results).index[0] == "laplace"
     assert "pattern by age" in session.result.attrs["warnings"]
 
 
 def test_the_strategy_evaluation(follow):
     session = follow(
-        "docs/evaluation.md", partial(re.sub, r"((?:replicates|years) ?= ?)20+", r"\g<1>3")
+        "docs/tutorials/strategy-evaluation.md",
+        partial(re.sub, r"((?:replicates|years) ?= ?)20+", r"\g<1>3"),
     )
     assert session.found["catch"].shape == (1, 2, 3, 4)
     assert Path("stock/results/evaluation.csv").read_text().count("\n") == 4
 
 
 def test_the_plugin_tutorial_ends_with_components_that_conform(follow):
-    test = follow("docs/plugins.md").test_conformance
+    test = follow("docs/tutorials/plugin.md").test_conformance
     cases = test.pytestmark[0].args[1]
     assert len(cases) > 50
     for case in cases:
