@@ -2,12 +2,12 @@
 
 from fishframe.cohort.chain import Chain, Posterior
 from fishframe.cohort.estimator import CohortEstimator
-from fishframe.drawing import Axes, Figures, axes, band, from_zero, legend, styles
+from fishframe.drawing import Axes, Figures, axes, legend, styles
 from fishframe.fitting.fit import Fit
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.fitting.search import fit_parameters
 from fishframe.kinds.cells import Cells
-from fishframe.kinds.closed_loop import Observing, QuickFit, Truths
+from fishframe.kinds.closed_loop import ObservationModel, QuickFit, Truths
 from fishframe.kinds.component import Component
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.kinds.distribution import Distribution
@@ -34,12 +34,11 @@ from fishframe.parallel.processes import ProcessPool
 from fishframe.parallel.threads import available_cores, thread_map
 from fishframe.registry import create
 from fishframe.registry.hook import API_VERSION, hookimpl
-from fishframe.results.access import fitted_values, stock_measure
+from fishframe.results.access import stock_measure
 from fishframe.results.building import Series, build_result, interval, variable
 from fishframe.results.identity import series_labels
 from fishframe.results.states import joint_states
 from fishframe.results.totals import (
-    NORMAL_SCORES,
     PROBABILITIES,
     TOTALS,
     last_year,
@@ -47,11 +46,10 @@ from fishframe.results.totals import (
     total_weights,
 )
 from fishframe.stock.peeling import drop_sources, peel, peeled_end
-from fishframe.text import listing, significant, spans, suggest
+from fishframe.text import listing, spans, suggest
 
 __all__ = [
     "API_VERSION",
-    "NORMAL_SCORES",
     "PROBABILITIES",
     "TOTALS",
     "Array",
@@ -80,7 +78,7 @@ __all__ = [
     "Mortality",
     "NaturalMortality",
     "Noise",
-    "Observing",
+    "ObservationModel",
     "Optimiser",
     "Parameter",
     "ParameterSet",
@@ -104,14 +102,11 @@ __all__ = [
     "Values",
     "available_cores",
     "axes",
-    "band",
     "build_result",
     "create",
     "derive_seed",
     "drop_sources",
     "fit_parameters",
-    "fitted_values",
-    "from_zero",
     "grow_older",
     "hookimpl",
     "interval",
@@ -125,7 +120,6 @@ __all__ = [
     "peeled_end",
     "series_labels",
     "share_caught",
-    "significant",
     "spans",
     "stock_measure",
     "styles",

@@ -39,10 +39,10 @@ class CohortEstimator(Estimator):
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
         super().check(stock, model)
-        check_cohorts(self, model.view(stock, _survey, keep=True), model)
+        check_cohorts(self, model.prepared(stock, _survey, keep=True), model)
 
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
-        survey = model.view(stock, _survey)
+        survey = model.prepared(stock, _survey)
         return assess_cohorts(self, survey, model.shared or identify(survey, model), model.seed)
 
     def sharing_key(self, model: Model) -> str | None:

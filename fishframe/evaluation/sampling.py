@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.special import ndtri
 
 from fishframe.kinds.cells import Cells
-from fishframe.kinds.closed_loop import Observing
+from fishframe.kinds.closed_loop import ObservationModel
 from fishframe.kinds.label import Label
 from fishframe.numerics.arrays import Array, Indices, log_positive
 from fishframe.numerics.dynamics import share_caught
@@ -66,13 +66,15 @@ def running_sources(stock: xr.Dataset) -> list[Source]:
 
 @dataclass(frozen=True, eq=False)
 class Sampling:
-    """`observing` has the series of the sources, in order."""
+    """`observation_model` has the series of the sources, in order."""
 
     sources: Sequence[Source]
-    observing: Observing
+    observation_model: ObservationModel
 
     @classmethod
-    def of(cls, stock: xr.Dataset, result: xr.Dataset, draws: int, own: Observing | None) -> Self:
+    def of(
+        cls, stock: xr.Dataset, result: xr.Dataset, draws: int, own: ObservationModel | None
+    ) -> Self:
         """By the estimator's `own` account, and any other series as its past fits the result."""
         sources = running_sources(stock)
         series = [label for source in sources for label in source.series]
@@ -86,32 +88,34 @@ class Sampling:
                 if (place := known.get((label.type, label.source, label.age))) is not None:
                     columns[..., i], noises[i] = stated[..., place], own.noises[place]
         catchability, power, sd, correlation = columns
-        return cls(sources, Observing(series, catchability, power, sd, correlation, noises))
+        return cls(sources, ObservationModel(series, catchability, power, sd, correlation, noises))
 
     def take(self, draws: slice) -> Self:
         names = ("catchability", "power", "sd", "correlation")
-        taken = {name: getattr(self.observing, name)[draws] for name in names}
-        return replace(self, observing=replace(self.observing, **taken))
+        taken = {name: getattr(self.observation_model, name)[draws] for name in names}
+        return replace(self, observation_model=replace(self.observation_model, **taken))
 
     def errors(self, rng: np.random.Generator, outlier_share: float) -> Array:
         """One year's, on the log scale and on (draw, series)."""
-        observing = self.observing
-        chances, luck = rng.uniform(1e-12, 1 - 1e-12, (2, *observing.sd.shape))
+        observation_model = self.observation_model
+        chances, luck = rng.uniform(1e-12, 1 - 1e-12, (2, *observation_model.sd.shape))
         errors = np.column_stack(
-            [noise(it) for noise, it in zip(observing.noises, chances.T, strict=True)]
+            [noise(it) for noise, it in zip(observation_model.noises, chances.T, strict=True)]
         )
         errors *= np.where(luck < outlier_share, _OUTLIER, 1.0)
-        for i in np.flatnonzero(observing.correlation.any(axis=0)):
-            rho = observing.correlation[:, i]
+        for i in np.flatnonzero(observation_model.correlation.any(axis=0)):
+            rho = observation_model.correlation[:, i]
             errors[:, i] = rho * errors[:, i - 1] + np.sqrt(1 - rho**2) * errors[:, i]
-        return np.asarray(errors * observing.sd)
+        return np.asarray(errors * observation_model.sd)
 
     def observe(
         self, tables: Mapping[str, Array], numbers: Array, fishing: Array, errors: Array
     ) -> list[Array]:
         """Each source's values, on (draw, series)."""
         sizes = [source.expected(tables, numbers, fishing) for source in self.sources]
-        values = self.observing.catchability * np.hstack(sizes) ** self.observing.power
+        values = (
+            self.observation_model.catchability * np.hstack(sizes) ** self.observation_model.power
+        )
         ends = np.cumsum([len(source.series) for source in self.sources])
         return np.split(values * np.exp(errors), ends[:-1], axis=1)
 

@@ -63,7 +63,7 @@ class Truth:
             result["recruits"].values,
             start,
             curves.after(last_year(stock) + len(start.numbers) - 1),
-            Sampling.of(stock, result, draws, own.observing if own else None),
+            Sampling.of(stock, result, draws, own.observation_model if own else None),
             own.natural_factor if own else np.ones(shape),
             np.broadcast_to(sd if is_noisy and sd is not None else 0.0, shape),
             own.survival_noise if own else ndtri,

@@ -28,7 +28,7 @@ class QuickFit:
 
 
 @dataclass(frozen=True, eq=False)
-class Observing:
+class ObservationModel:
     """How series are observed, on (draw, series):
 
         ln observation = ln catchability + power ln(what it measures) + sd x noise
@@ -58,4 +58,4 @@ class Truths:
     natural_factor: Array
     survival_sd: Array
     survival_noise: Quantile
-    observing: Observing
+    observation_model: ObservationModel

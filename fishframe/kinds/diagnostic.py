@@ -61,7 +61,7 @@ class Diagnostic(Component):
         """Why it does not apply to this fit, if it does not."""
         return None
 
-    def count(self, stock: xr.Dataset) -> int:
+    def job_count(self, stock: xr.Dataset) -> int:
         """About how many jobs it has, for showing progress and for choosing workers."""
         return 1
 

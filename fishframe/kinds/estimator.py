@@ -1,7 +1,7 @@
 """Estimators, and the models that they are given. Each names the other, so they share a file."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any, ClassVar, Literal, Self, TypeVar
 
@@ -16,11 +16,11 @@ from fishframe.kinds.component import Component, as_table
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
-from fishframe.kinds.parameter import Parametric, without_settings
+from fishframe.kinds.parameter import Parametric
 from fishframe.kinds.slot import BASIC_SLOTS, NAMED_SLOTS, Slot
 from fishframe.text import suggest
 
-View = TypeVar("View")
+Built = TypeVar("Built")
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Model:
         described: dict[str, Any] = {slot: as_table(it) for slot, it in self.components.items()}
         return described if self.starts is None else {**described, "starts": self.starts}
 
-    def replacing(self, **components: Component) -> Self:
+    def with_components(self, **components: Component) -> Self:
         """The model with other components in these slots."""
         basic: dict[str, Any] = {s: c for s, c in components.items() if s not in self.other_slots}
         others = {slot: components.get(slot, it) for slot, it in self.other_slots.items()}
@@ -71,7 +71,7 @@ class Model:
         self, setting: Literal["fix", "start"], values: Mapping[str, float]
     ) -> Self:
         """The model with parameters, given by their full names, fixed or started at `values`."""
-        slots = self._parametric
+        slots = {slot: it for slot, it in self.components.items() if isinstance(it, Parametric)}
         added: dict[str, dict[str, float]] = {}
         for full_name, value in values.items():
             slot, _, name = full_name.partition(".")
@@ -82,29 +82,21 @@ class Model:
             slot: slots[slot].model_copy(update={setting: getattr(slots[slot], setting) | new})
             for slot, new in added.items()
         }
-        return self.replacing(**changed)
+        return self.with_components(**changed)
 
-    def without_settings(self, names: Collection[str]) -> Self:
-        """The model with no `fix`, `start` or `bounds` for the elements with these full names."""
-        changed = {
-            slot: without_settings(component, {name.removeprefix(f"{slot}.") for name in names})
-            for slot, component in self._parametric.items()
-        }
-        return self.replacing(**changed)
+    def prepared(
+        self, stock: xr.Dataset, build: Callable[[xr.Dataset, Self], Built], keep: bool = False
+    ) -> Built:
+        """Return `build(stock, model)`, without doing that work twice.
 
-    def view(
-        self, stock: xr.Dataset, build: Callable[[xr.Dataset, Self], View], keep: bool = False
-    ) -> View:
-        """`build(stock, model)`. If `check` asks to `keep` it, `estimate` need not build it too."""
-        seen, built = self._kept.pop(build, (None, None))
-        view: View = built if seen is stock else build(stock, self)
+        Call it with `keep=True` in `Estimator.check`. The same call in `estimate` then gets what
+        was built there.
+        """
+        seen, kept = self._kept.pop(build, (None, None))
+        built: Built = kept if seen is stock else build(stock, self)
         if keep:
-            self._kept[build] = stock, view
-        return view
-
-    @property
-    def _parametric(self) -> dict[str, Parametric]:
-        return {slot: it for slot, it in self.components.items() if isinstance(it, Parametric)}
+            self._kept[build] = stock, built
+        return built
 
 
 class Estimator(Parametric):

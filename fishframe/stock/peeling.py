@@ -7,6 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fishframe.kinds.estimator import Model
+from fishframe.kinds.parameter import Parametric, without_settings
 from fishframe.numerics.arrays import Indices
 from fishframe.results.identity import parameter_labels
 from fishframe.results.totals import last_year
@@ -36,8 +37,10 @@ def peel(
     }
     final = max(int(end.max()) for end in ends.values())
     stock = stock.assign(cut | held).sel(year=slice(None, final))
-    model = model.without_settings([it for it in parameter_labels(result) if (it.year or 0) > last])
-    model = model.replacing(**{s: it.peeled(years, last) for s, it in model.components.items()})
+    model = _forgetting(model, [it for it in parameter_labels(result) if (it.year or 0) > last])
+    model = model.with_components(
+        **{s: it.peeled(years, last) for s, it in model.components.items()}
+    )
     empty = _series_ends(stock)["index"].values == 0 if "index" in stock else None
     emptied = [] if empty is None else stock["source"].values[empty].tolist()
     return drop_sources(stock, model, result, emptied)
@@ -59,9 +62,21 @@ def drop_sources(
     """The stock without these indices, and the model without its settings for them."""
     if not sources:
         return stock, model
-    model = model.without_settings([it for it in parameter_labels(result) if it.source in sources])
+    model = _forgetting(model, [it for it in parameter_labels(result) if it.source in sources])
     kept = {slot: it.without_sources(sources) for slot, it in model.components.items()}
-    return stock.isel(source=~np.isin(stock["source"], list(sources))), model.replacing(**kept)
+    return stock.isel(source=~np.isin(stock["source"], list(sources))), model.with_components(
+        **kept
+    )
+
+
+def _forgetting(model: Model, names: Collection[str]) -> Model:
+    """The model with no `fix`, `start` or `bounds` for the elements with these full names."""
+    changed = {
+        slot: without_settings(component, {name.removeprefix(f"{slot}.") for name in names})
+        for slot, component in model.components.items()
+        if isinstance(component, Parametric)
+    }
+    return model.with_components(**changed)
 
 
 def _series_ends(stock: xr.Dataset) -> dict[str, xr.DataArray]:

@@ -1,7 +1,6 @@
 """Advice from Python, and in a study, where it follows each fit as a diagnostic does."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, Self
 
@@ -18,7 +17,7 @@ from fishframe.errors import FitError
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.access import Result, as_dataset
-from fishframe.study.progress import open_meter
+from fishframe.study.progress import open_shares
 
 # Work of about five seconds or more shows its progress.
 _LONG_FORECAST, _LONG_MSY = 5e7, 2e8
@@ -43,7 +42,7 @@ def forecast(result: Result, *, seed: int | None = None, **settings: Any) -> xr.
     points = None if given is None else as_dataset(given, "f_msy", "`msy`")
     dataset, chosen = as_dataset(result), ForecastSettings(**settings)
     shown = forecast_work(dataset, chosen) > _LONG_FORECAST
-    with serial_blas(), _tenths("forecast", shown) as advance:
+    with serial_blas(), open_shares("forecast", shown) as advance:
         return catch_options(dataset, chosen, seed, points, advance)
 
 
@@ -65,31 +64,12 @@ def msy(result: Result, *, seed: int | None = None, **settings: Any) -> xr.Datas
     dataset, chosen = as_dataset(result), MsySettings(**settings)
     msy_scan.check_msy(dataset, chosen)
     shown, outcomes = msy_scan.msy_work(dataset, chosen) > _LONG_MSY, []
-    with serial_blas(), _tenths("MSY", shown) as advance:
+    with serial_blas(), open_shares("MSY", shown) as advance:
         run = LongRun.of(dataset, chosen, int(dataset.attrs["seed"]) if seed is None else seed)
         for job in (jobs := list(msy_scan.jobs(run))):
             outcomes.append(job())
             advance(1 / len(jobs))
         return msy_points(dataset, run, outcomes)
-
-
-@contextmanager
-def _tenths(work: str, shown: bool) -> Iterator[Callable[[float], None]]:
-    """A function to call with each share of the work that is done."""
-    if not shown:
-        yield lambda share: None
-        return
-    done = 1e-9
-    with open_meter(10, shown) as meter:
-
-        def advance(share: float) -> None:
-            nonlocal done
-            before, done = done, done + share
-            if steps := int(10 * done) - int(10 * before):
-                meter.advance(steps)
-                meter.say(f"{work}: {done:.0%} done")
-
-        yield advance
 
 
 class Msy(Diagnostic):
@@ -102,7 +82,7 @@ class Msy(Diagnostic):
     def _as_text(self, settings: MsySettings) -> Any:
         return repr(settings)  # unlike its options alone, this names each curve's class
 
-    def count(self, stock: xr.Dataset) -> int:
+    def job_count(self, stock: xr.Dataset) -> int:
         return msy_scan.job_count(stock, self.settings)
 
     def jobs(self, fitted: Fitted) -> Iterable[tuple[int, Job]]:
@@ -113,7 +93,7 @@ class Msy(Diagnostic):
         return enumerate([*jobs[:-1], partial(_with_run, jobs[-1], run)])
 
     def collect(self, fitted: Fitted, outcomes: Mapping[int, Any]) -> xr.Dataset:
-        if len(outcomes) < self.count(fitted.result):
+        if len(outcomes) < self.job_count(fitted.result):
             raise FitError("Part of the simulation for MSY failed. `ff.msy` will show why.")
         ordered = list(outcomes.values())
         return msy_points(fitted.result, ordered[-1]["run"], ordered)

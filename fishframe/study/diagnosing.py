@@ -38,7 +38,7 @@ def diagnose(
     if obstacle := chosen.obstacle(fitted):
         raise IncompatibleError(obstacle)
     code = Code.of([*resolved.components.values(), chosen])
-    with open_workers(chosen.count(stock), jobs, code=code) as workers:
+    with open_workers(chosen.job_count(stock), jobs, code=code) as workers:
         return collect(chosen, fitted, dict(workers.run(chosen.jobs(fitted))))
 
 

@@ -64,15 +64,12 @@ def run_batches(
 ) -> xr.Dataset:
     """Run the batches that are not yet `done`."""
     tasks = [it for it in tasks_of(evaluation.settings, evaluation.model) if it not in done]
-    for count, (task, outcome) in enumerate(
-        workers.run((it, evaluation.job(it)) for it in tasks), 1
-    ):
+    outcomes = workers.run((it, evaluation.job(it)) for it in tasks)
+    work = f"evaluation with '{evaluation.model}' as the truth"
+    for count, (task, outcome) in enumerate(outcomes, 1):
         if isinstance(outcome, Failure):
             raise FitError(f"The procedure '{task.procedure}' could not be run. {outcome.reason}")
         keep(task, done.setdefault(task, outcome))
         meter.advance()
-        if 10 * count // len(tasks) > 10 * (count - 1) // len(tasks):
-            meter.say(
-                f"evaluation with '{evaluation.model}' as the truth: {count / len(tasks):.0%} done"
-            )
+        meter.say_tenths(work, (count - 1) / len(tasks), count / len(tasks))
     return evaluation.dataset(done)

@@ -45,7 +45,7 @@ class Execution:
 
     def count(self) -> int:
         """About how many jobs are left."""
-        sizes = {"result": 1} | {it.name: it.count(self.study.stock) for it in self.followups}
+        sizes = {"result": 1} | {it.name: it.job_count(self.study.stock) for it in self.followups}
         stored = self.store.datasets.values()
         return sum(size for own in stored for kind, size in sizes.items() if kind not in own)
 
@@ -92,7 +92,7 @@ class Execution:
                 except Exception as error:  # a plugin's mistake costs only its own dataset
                     task.failure = Failure.of(error)
                 task.expected = handed
-                meter.advance(task.followup.count(self.study.stock) - handed)
+                meter.advance(task.followup.job_count(self.study.stock) - handed)
                 finish_ready()
 
         def finish_ready() -> None:
@@ -127,7 +127,7 @@ class Execution:
                         yield _Task(name, followup, fitted)
                         continue
                     self.gaps.setdefault(name, {})[followup.name] = obstacle
-                meter.advance(followup.count(self.study.stock))
+                meter.advance(followup.job_count(self.study.stock))
 
     def _finish(self, task: _Task, meter: Meter) -> None:
         kind = task.followup.name

@@ -1,6 +1,6 @@
 """Progress on standard error: a bar on a terminal, and plain lines elsewhere."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -9,14 +9,21 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeE
 
 from fishframe.text import printable
 
+_SLACK = 1e-9  # shares that add up to a tenth may fall just short of it
+
 
 @dataclass
 class Meter:
     _bar: Progress
     _task: TaskID
 
-    def advance(self, jobs: int = 1) -> None:
+    def advance(self, jobs: float = 1) -> None:
         self._bar.advance(self._task, jobs)
+
+    def say_tenths(self, work: str, before: float, done: float) -> None:
+        """Say what share of the work is done, if it has passed another tenth."""
+        if int(10 * done + _SLACK) > int(10 * before + _SLACK):
+            self.say(f"{work}: {done:.0%} done")
 
     def say(self, line: str) -> None:
         task = self._bar.tasks[0]
@@ -34,3 +41,21 @@ def open_meter(jobs: int, shown: bool) -> Iterator[Meter]:
     plain = not (shown and console.is_terminal)
     with Progress(*columns, console=console, transient=True, disable=plain) as bar:
         yield Meter(bar, bar.add_task("jobs", total=jobs))
+
+
+@contextmanager
+def open_shares(work: str, shown: bool) -> Iterator[Callable[[float], None]]:
+    """For work that is not in jobs: a function to call with each share of it that is done."""
+    if not shown:
+        yield lambda share: None
+        return
+    done = 0.0
+    with open_meter(100, shown) as meter:
+
+        def advance(share: float) -> None:
+            nonlocal done
+            before, done = done, done + share
+            meter.advance(100 * share)
+            meter.say_tenths(work, before, done)
+
+        yield advance

@@ -119,14 +119,10 @@ def _layouts(followups: list[Diagnostic]) -> dict[str, Layout]:
                     "not a plain file name. Its author must rename it."
                 )
             taken.add(file.casefold())
-    installed = [entry.component for entry in registry.entries(Diagnostic.kind)]
-    earlier: list[Any] = [
-        Forecast,
-        Msy,
-        ReferencePoints,
-        *installed,
-    ]  # which the folder may still hold
-    return {it.name: it.tables for it in earlier} | dict(datasets)
+    # The folder may still hold the files of one that an earlier run used.
+    known: list[Any] = [Forecast, Msy, ReferencePoints]
+    known += [entry.component for entry in registry.entries(Diagnostic.kind)]
+    return {it.name: it.tables for it in known} | dict(datasets)
 
 
 def _advisers(study: Study) -> list[Component]:

@@ -32,7 +32,7 @@ class OtherMortality(Diagnostic):
     def obstacle(self, fitted: Fitted) -> str | None:
         return None if "natural_mortality" in fitted.stock else "The data gives no mortality."
 
-    def count(self, stock: xr.Dataset) -> int:
+    def job_count(self, stock: xr.Dataset) -> int:
         return len(self.factors)
 
     def jobs(self, fitted: Fitted) -> Iterator[tuple[float, Job]]:

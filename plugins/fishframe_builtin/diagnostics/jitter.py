@@ -30,7 +30,7 @@ class Jitter(Diagnostic):
     starts: int = Field(default=10, ge=1, le=100_000, strict=True)
     """How many random starts to refit from."""
 
-    def count(self, stock: xr.Dataset) -> int:
+    def job_count(self, stock: xr.Dataset) -> int:
         return self.starts
 
     def jobs(self, fitted: Fitted) -> Iterator[tuple[int, Job]]:

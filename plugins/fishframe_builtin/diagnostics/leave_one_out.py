@@ -30,7 +30,7 @@ class LeaveOneOut(Diagnostic):
             return "Leaving one index out needs a model that uses two or more."
         return None
 
-    def count(self, stock: xr.Dataset) -> int:
+    def job_count(self, stock: xr.Dataset) -> int:
         return int(stock.sizes.get("source", 0))
 
     def jobs(self, fitted: Fitted) -> Iterator[tuple[str, Job]]:

@@ -60,7 +60,7 @@ class Profiles(Diagnostic):
             return f"The model has no parameter '{unknown[0]}'. {suggest(unknown[0], known)}"
         return None
 
-    def count(self, stock: xr.Dataset) -> int:
+    def job_count(self, stock: xr.Dataset) -> int:
         return len(self.parameters) * (len(self.values) if self.values else _POINTS)
 
     def jobs(self, fitted: Fitted) -> Iterator[tuple[tuple[str, int], Job]]:

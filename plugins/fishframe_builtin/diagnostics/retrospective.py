@@ -44,7 +44,7 @@ class Retrospective(Diagnostic):
                 f"{self.peels} peels would leave under {_FEWEST_YEARS} years. Ask for fewer."
             )
 
-    def count(self, stock: xr.Dataset) -> int:
+    def job_count(self, stock: xr.Dataset) -> int:
         return self.peels
 
     def jobs(self, fitted: Fitted) -> Iterator[tuple[int, Job]]:

@@ -55,7 +55,7 @@ class SelfTest(Diagnostic):
             return f"The estimator '{estimator.name}' cannot simulate data, as the self-test needs."
         return None
 
-    def count(self, stock: xr.Dataset) -> int:
+    def job_count(self, stock: xr.Dataset) -> int:
         return self.replicates
 
     def jobs(self, fitted: Fitted) -> Iterator[tuple[int, Job]]:

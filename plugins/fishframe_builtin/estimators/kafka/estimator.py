@@ -36,10 +36,10 @@ class Kafka(Options):
                     f"The estimator '{self.name}' has noise levels of its own. Set its parameters "
                     "`process_cv` and `index_cv`, not those of the noise."
                 )
-        model.view(stock, self._objective, keep=True)
+        model.prepared(stock, self._objective, keep=True)
 
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
-        objective = model.view(stock, self._objective)
+        objective = model.prepared(stock, self._objective)
         fit = fit_parameters(objective, objective.parameters, model, smooth=self.loss != "median")
         return kafka_result(stock, objective, fit)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from fishframe.interfaces import Array, Fit, Model, Observing, QuickFit, Truths
+from fishframe.interfaces import Array, Fit, Model, ObservationModel, QuickFit, Truths
 from fishframe_builtin.estimators.state_space.earlier import Earlier
 from fishframe_builtin.estimators.state_space.fitting import fit_model, search
 from fishframe_builtin.estimators.state_space.hessian import half_solve
@@ -70,11 +70,11 @@ def draw_truths(likelihood: Likelihood, fit: Fit, draws: int, rng: np.random.Gen
         np.divide(drawn, natural, out=np.ones(drawn.shape), where=natural > 0),
         extended[:, specification.structure.process_sd],
         _noise(specification, fit, SURVIVAL),
-        _observing(specification, fit, extended),
+        _observation_model(specification, fit, extended),
     )
 
 
-def _observing(specification: Specification, fit: Fit, extended: Array) -> Observing:
+def _observation_model(specification: Specification, fit: Fit, extended: Array) -> ObservationModel:
     """Future catches have no multiplier, and a known CV is the mean of the past ones."""
     history, roles = specification.history, specification.layout.roles
     pivots = np.zeros(extended.shape[1])
@@ -98,7 +98,7 @@ def _observing(specification: Specification, fit: Fit, extended: Array) -> Obser
                 ]
             )
     catchability, power, sd, correlation = np.transpose(columns, (1, 2, 0))
-    return Observing(series, catchability, power, sd, correlation, noises)
+    return ObservationModel(series, catchability, power, sd, correlation, noises)
 
 
 def _noise(specification: Specification, fit: Fit, part: int) -> Callable[[Array], Array]:

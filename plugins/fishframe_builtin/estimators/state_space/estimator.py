@@ -33,10 +33,10 @@ class StateSpace(Options):
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
         super().check(stock, model)
-        model.view(stock, self._specification, keep=True)
+        model.prepared(stock, self._specification, keep=True)
 
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
-        likelihood, fit = fit_model(model.view(stock, self._specification), model)
+        likelihood, fit = fit_model(model.prepared(stock, self._specification), model)
         return state_space_result(stock, likelihood, fit)
 
     def simulate(

@@ -14,7 +14,6 @@ from fishframe.interfaces import (
     Figures,
     Label,
     axes,
-    from_zero,
     legend,
     series_labels,
     styles,
@@ -110,8 +109,7 @@ def _catchability(result: xr.Dataset, surveys: dict[str, list[Label]], ax: Axes)
         bars = ax.errorbar(ages, q / q.max(), reach / q.max(), marker="o", markersize=3, **style)
         entries.append((bars, name))
     legend(ax, entries)
-    ax.set_ylim(top=min(ax.get_ylim()[1], 2.0))
-    from_zero(ax)
+    ax.set_ylim(0, min(ax.get_ylim()[1], 2.0))
 
 
 def _selectivity(result: xr.Dataset, ax: Axes) -> None:
@@ -121,7 +119,7 @@ def _selectivity(result: xr.Dataset, ax: Axes) -> None:
     rows = zip(result["age"].values, pattern.values, styles(), strict=False)
     years = result["year"].values
     legend(ax, [(ax.plot(years, row, **style)[0], f"age {age}") for age, row, style in rows])
-    from_zero(ax)
+    ax.set_ylim(bottom=0)
 
 
 def _recruitment(result: xr.Dataset, ax: Axes) -> None:
@@ -135,8 +133,7 @@ def _recruitment(result: xr.Dataset, ax: Axes) -> None:
         line = ax.plot(pairs["spawners"].values, pairs["expected_recruits"].values, **curve)
         entries.append((line[0], "median of the fitted curve"))
     legend(ax, entries)
-    ax.set_xlim(left=0)
-    from_zero(ax)
+    ax.set(xlim=(0, None), ylim=(0, None))
 
 
 def _discounted(result: xr.Dataset, ax: Axes) -> None:

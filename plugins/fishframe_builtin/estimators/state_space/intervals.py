@@ -6,8 +6,9 @@ var h = h_u Sigma h_u' + K V K',        K = h_u du*/dtheta + h_theta
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import ndtri
 
-from fishframe.interfaces import NORMAL_SCORES, Array, Fit
+from fishframe.interfaces import PROBABILITIES, Array, Fit
 from fishframe_builtin.estimators.state_space.derivatives import difference
 from fishframe_builtin.estimators.state_space.hessian import solve
 from fishframe_builtin.estimators.state_space.likelihood import Likelihood
@@ -81,4 +82,4 @@ class Uncertainty:
 
 def _quantiles(median: Array, log_variance: Array) -> Array:
     sd = np.sqrt(np.clip(log_variance, 0, 1e4))
-    return np.asarray(median * np.exp(np.multiply.outer(NORMAL_SCORES, sd)))
+    return np.asarray(median * np.exp(np.multiply.outer(ndtri(PROBABILITIES), sd)))

@@ -2,8 +2,9 @@
 
 import numpy as np
 import xarray as xr
+from scipy.special import ndtri
 
-from fishframe.interfaces import NORMAL_SCORES, Array, Fit, Series, interval, variable
+from fishframe.interfaces import PROBABILITIES, Array, Fit, Series, interval, variable
 from fishframe_builtin.estimators.state_space.equations import summed
 from fishframe_builtin.estimators.state_space.layout import CATCH
 from fishframe_builtin.estimators.state_space.likelihood import Evaluation
@@ -45,7 +46,7 @@ class Observations:
         roles, extended = self._roles[self._roles.year == 0], self._found.coefficients.extended
         q = np.where(roles.part == CATCH, np.nan, extended[roles.factor])
         errors = np.append([0.0, 0.0], np.nan_to_num(fit.standard_errors))[roles.factor]
-        quantiles = q * np.exp(np.outer(NORMAL_SCORES, errors / q))
+        quantiles = q * np.exp(np.outer(ndtri(PROBABILITIES), errors / q))
         past, later = ("series", "year"), ("series", "forecast_year")
         variables = {
             **interval("series_catchability", "series", quantiles, "catchability"),
