@@ -1,4 +1,13 @@
-"""Fish stock assessment from catch-at-age and survey data, with every method a plugin."""
+"""Fish stock assessment from catch-at-age and survey data, with every method a plugin.
+
+`read_stock` reads the data, `assess` fits one model, and `forecast`, `msy` and `evaluate` give
+advice. `run` does all of that for a study file. The figures are in `plot`. Data and results are
+xarray datasets. Every example begins after `import fishframe as ff`.
+
+>>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+>>> result = ff.assess(stock, estimator="state-space")
+>>> ax = ff.plot.stock(result)
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -3,6 +3,8 @@
 Importing matplotlib is slow, and a fit does not need it, so this module names it only for types.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import cycle
 from textwrap import fill
@@ -30,7 +32,14 @@ _DASHES = ("-", "--", "-.", ":")
 
 
 def axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
-    """Labelled axes in the style of the report. With None, they are those of a new figure."""
+    """Label and style matplotlib axes as the report does, and return them.
+
+    - `ax`: the axes, or None for those of a new figure.
+    - `x_label`, `y_label`: the labels. An axis labelled "year" or "age" gets whole numbers.
+
+    >>> ax = axes(None, "age", "selectivity")
+    >>> lines = ax.plot([1, 2, 3], [0.2, 0.8, 1.0])
+    """
     if ax is None:
         from matplotlib import pyplot  # only here, since importing it picks a backend
 
@@ -50,12 +59,25 @@ def axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
 
 
 def styles() -> Iterator[dict[str, Any]]:
-    """Lines that differ in dash as well as colour, and so also in print."""
+    """An endless series of line styles. They differ in dash as well as colour, and so in print.
+
+    >>> ax = axes(None, "age", "selectivity")
+    >>> for top, style in zip([0.8, 1.0], styles()):
+    ...     lines = ax.plot([1, 2], [0.2, top], **style)
+    """
     return ({"color": c, "linestyle": d} for c, d in zip(cycle(COLOURS), cycle(_DASHES)))
 
 
 def legend(ax: Axes, entries: Iterable[tuple[Any, str]]) -> None:
-    """Above the axes, where it hides no data. Labels appear as typed, `$` and `_` included."""
+    """Put a legend above the axes, where it hides no data.
+
+    - `ax`: the axes.
+    - `entries`: pairs of something drawn and its label. A label appears as typed, even with `$`.
+
+    >>> ax = axes(None, "age", "selectivity")
+    >>> (line,) = ax.plot([1, 2, 3], [0.2, 0.8, 1.0])
+    >>> legend(ax, [(line, "trawl")])
+    """
     handles, labels = zip(*entries, strict=True)
     box = ax.legend(
         handles,

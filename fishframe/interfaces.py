@@ -1,4 +1,23 @@
-"""All that a plugin needs: a base class for each kind of component, and their tools."""
+"""All that a plugin needs: a base class for each kind of component, and their tools.
+
+To write a component, subclass `NaturalMortality`, `FishingMortality`, `Recruitment`, `Noise`,
+`Estimator`, `CohortEstimator`, `Optimiser`, `Diagnostic`, `HarvestRule`, `QuotaRule`, `Reader`,
+`Importer` or `Simulator`. Every example begins after `import numpy as np`, `import fishframe as ff`
+and `from fishframe.interfaces import *`.
+
+The names that are neither classes nor functions are these:
+
+- `hookimpl`: marks a plugin's function `fishframe_components()`, which returns its classes.
+- `API_VERSION`: the version of these interfaces. A plugin's module states the version that it needs
+  as `FISHFRAME_API`.
+- `TOTALS`: the yearly totals of a result, with their long names.
+- `PROBABILITIES`: 0.025, 0.5 and 0.975, in the order in which intervals are stacked.
+- `Array`, `Indices`, `Mask`: the types of numpy arrays of floats, of integers and of booleans.
+- `Values`: parameter values by name. Each is a float, or an array if the parameter has labels.
+- `Job`: a function of no arguments that can be pickled, and that holds its own seed.
+- `Axes`: the type of matplotlib's axes.
+- `Figures`: for each caption, a function that draws on the axes that it is given.
+"""
 
 from fishframe.cohort.chain import Chain, Posterior
 from fishframe.cohort.estimator import CohortEstimator

@@ -1,7 +1,7 @@
-"""Figures. Each function draws on `ax`, or on a new figure, and returns the axes.
+"""Figures of results, diagnostics and advice.
 
-A result is a dataset from `assess`, or a child of the tree from `run`. Matplotlib's settings are
-never changed.
+Each function draws on the matplotlib axes `ax`, or on a new figure, and returns the axes. The
+settings of matplotlib are never changed. To save a figure, call `ax.figure.savefig(path)`.
 """
 
 from fishframe.cohort.figures import cohort, posterior

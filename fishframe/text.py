@@ -1,5 +1,7 @@
 """Phrases that messages share."""
 
+from __future__ import annotations
+
 import math
 import re
 import unicodedata
@@ -11,21 +13,43 @@ ABSENT = "–"
 
 
 def listing(items: Iterable[object], most: int | None = 8, separator: str = ", ") -> str:
-    """Join items, counting those past the first `most`."""
+    """Join items for a message.
+
+    - `items`: what to list.
+    - `most`: how many to show, or None for all. The rest are counted.
+    - `separator`: what stands between two items.
+
+    >>> listing(["Q1", "Q3", "acoustic"], most=2)
+    'Q1, Q3 and 1 more'
+    """
     words = [str(item) for item in items]
     rest = f" and {len(words) - most} more" if most and len(words) > most else ""
     return separator.join(words[:most]) + rest
 
 
 def spans(numbers: Iterable[int], most: int | None = 12) -> str:
-    """Write whole numbers as ranges: `1990-1993, 1997`."""
+    """Write whole numbers as ranges, for a message.
+
+    - `numbers`: years or ages, in any order.
+    - `most`: how many ranges to show, or None for all.
+
+    >>> spans([1990, 1991, 1992, 1997])
+    '1990-1992, 1997'
+    """
     ordered = sorted({int(number) for number in numbers})
     runs = ([n for _, n in run] for _, run in groupby(enumerate(ordered), lambda p: p[1] - p[0]))
     return listing((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), most)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """Offer the nearest choice to a word that is not one, and list them all."""
+    """For an error message: offer the choice that is nearest to a wrong word, and list them all.
+
+    - `word`: what the user wrote.
+    - `choices`: what is allowed.
+
+    >>> suggest("sprig", ["spring", "autumn"])
+    "Did you mean 'spring'? The choices are: spring, autumn."
+    """
     known = list(choices)
     if not known:
         return "There is nothing to choose from."

@@ -1,5 +1,7 @@
 """Reference points from what one recruit yields and spawns over its life."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
@@ -20,10 +22,21 @@ _RATES = np.append(0.0, np.geomspace(1e-4, 10.0, 400))
 def reference_points(
     result: xr.Dataset | xr.DataTree, *, spawning_share: float = 0.4, recent_years: int = 3
 ) -> xr.Dataset:
-    """F0.1, Fmax, and the F that keeps `spawning_share` of unfished spawning biomass per recruit.
+    """Find the per-recruit reference points: F0.1, Fmax and F40%.
 
-    Each is a mean fishing mortality, or NaN if there is none below 10: Fmax is NaN when the yield
-    curve has no peak.
+    - `result`: a dataset from `assess`, or one model of the results from `run` or `load`.
+    - `spawning_share`: the share of the unfished spawning biomass per recruit that the last point
+      keeps. 0.4 gives F40%.
+    - `recent_years`: how many of the last years give the mean weights, maturity and selectivity.
+
+    Returns a dataset with the mean fishing mortality `f` of each `reference_point`, and the curves
+    of yield and spawning biomass per recruit. A point is NaN if it is not below 10. For example,
+    Fmax is NaN when the yield curve has no peak.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ff.reference_points(result, spawning_share=0.35)["reference_point"].values.tolist()
+    ['F0.1', 'Fmax', 'F35%']
     """
     settings = ForecastSettings(spawning_share=spawning_share, recent_years=recent_years)
     return per_recruit_points(as_dataset(result), settings)

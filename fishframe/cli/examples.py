@@ -17,7 +17,8 @@ from fishframe.study.simulation import simulate
 def write_simulation(name: str, out: Path, seed: int) -> None:
     stock, truth = simulate(name, seed=seed)
     title = json.dumps(f"Simulated stock: {name}, seed {seed}")
-    write_new(out, _files(stock, truth, f"title = {title}\n\n[data]\n"))
+    model = '\n[model]\nestimator = "state-space"\n' if "index_at_age" in stock else ""
+    write_new(out, _files(stock, truth, f"title = {title}\n\n[data]\n{model}"))
     say(f"Wrote the stock and its truth. Next: fishframe run {out / 'study.toml'}")
 
 

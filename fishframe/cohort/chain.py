@@ -1,9 +1,6 @@
-"""One cohort as a hidden Markov chain, and what is inferred about it.
+"""One cohort as a hidden Markov chain, and what is inferred about it."""
 
-X[0] ~ Normal(start_mean, start_sd)          X is log abundance
-X[k + 1] = X[k] + drift[k] + process noise
-observed[k] = X[k] + catch noise             the log catch, less the log of the share caught
-"""
+from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,9 +12,18 @@ from fishframe.numerics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """`start_sd` may be zero, and `observed` is NaN at a step with no catch.
+    """One cohort, whose log abundance X follows a hidden Markov chain.
 
-    `seed` is the chain's own, so that an estimator's draws need not depend on the order of work.
+        X[0] ~ Normal(start_mean, start_sd)
+        X[k + 1] = X[k] + drift[k] + process noise
+        observed[k] = X[k] + catch noise
+
+    - `start_mean`, `start_sd`: the distribution at the first step. The sd may be zero.
+    - `drift`: the expected change from each step to the next.
+    - `observed`: the log catch minus the log of the share caught. It is NaN where there is no
+      catch.
+    - `process_noise`, `catch_noise`: each a `Distribution`.
+    - `seed`: the chain's own seed, so that random draws need not depend on the order of the work.
     """
 
     start_mean: float
@@ -34,20 +40,27 @@ class Chain:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """X at each step, given the catches so far (filtered) and given them all (smoothed)."""
+    """What is known of the log abundance X at each step of a `Chain`.
+
+    - `filtered_mean`, `filtered_sd`: given the catches up to that step.
+    - `smoothed_mean`, `smoothed_sd`: given all the catches.
+    - `log_likelihood`: of the observations after the first step, given the start and any
+      observation there.
+    - `quantiles`: the smoothed quantiles at `PROBABILITIES`, on (3, step). None means a normal
+      shape.
+    - `extras`: more variables for the result, with the step as their first axis. Declare them in
+      `CohortEstimator.extras`.
+    - `warning`: a doubt about this chain. The result gives each once, with the cohorts it concerns.
+    """
 
     filtered_mean: Array
     filtered_sd: Array
     smoothed_mean: Array
     smoothed_sd: Array
     log_likelihood: float
-    """Of the observations after the first step, given the start and any observation there."""
     quantiles: Array | None = None
-    """The smoothed quantiles at `PROBABILITIES`, as (3, step). None stands for a normal shape."""
     extras: Mapping[str, Array] = field(default_factory=dict)
-    """More variables for the result, with steps on the first axis: see `CohortEstimator.extras`."""
     warning: str | None = None
-    """A doubt about this chain. The result gives each once, with the cohorts that it concerns."""
 
 
 class ChainSolver(Protocol):

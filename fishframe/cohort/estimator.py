@@ -1,5 +1,7 @@
 """Estimators that work along cohorts."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
@@ -19,7 +21,19 @@ from fishframe.kinds.estimator import Estimator, Model
 
 
 class CohortEstimator(Estimator):
-    """Give `posterior`. This class identifies the rates, forms the chains and builds the result."""
+    """An estimator that works along cohorts, from the catch and a survey of absolute numbers.
+
+    A subclass sets `name`, and defines `posterior`. This class fits the rates, forms a `Chain` for
+    each cohort, and builds the result. It `needs` "catch" and "abundance", and `uses` both
+    mortalities, the process and catch noises, and the optimiser. A subclass may also set:
+
+    - `extras`: for each name in `Posterior.extras`, a tuple of its long name and then any
+      dimensions after the step.
+
+    Every cohort estimator has the options `boundary_age`, `boundary_sd` and `horizon`: see
+    `fishframe plugins kalman`. The command `fishframe new-plugin estimator NAME` writes a working
+    example.
+    """
 
     needs = ("catch", "abundance")
     uses = ("natural_mortality", "fishing_mortality", "process_noise", "catch_noise", "optimiser")

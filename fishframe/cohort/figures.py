@@ -1,5 +1,7 @@
 """One cohort's path, and one cell's posterior."""
 
+from __future__ import annotations
+
 import numpy as np
 import xarray as xr
 
@@ -22,9 +24,16 @@ from fishframe.results.totals import NORMAL_SCORES
 
 
 def cohort(result: Result, born: int | None = None, *, ax: Axes | None = None) -> Axes:
-    """A cohort's filtered, smoothed and predicted log abundance, with 95% bands.
+    """Draw the filtered, smoothed and predicted log abundance of one cohort, with 95% intervals.
 
-    The default is the cohort that is two thirds through the ages in the last year.
+    - `result`: a result of a cohort estimator, such as `kalman`, `grid` or `particle`.
+    - `born`: the year in which the cohort had age 0. Default: the cohort that is two thirds through
+      the ages in the last year.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("steady-cohorts", seed=1, years=12, ages=8)
+    >>> result = ff.assess(stock, estimator="kalman", natural_mortality="constant")
+    >>> ax = ff.plot.cohort(result, born=2003)
     """
     data = as_dataset(result, "smoothed_mean", "a cohort estimator")
     ages = data["age"].values[: -1 if data.attrs["plus_group"] else None]
@@ -61,10 +70,17 @@ def cohort(result: Result, born: int | None = None, *, ax: Axes | None = None) -
 def posterior(
     result: Result, year: int, age: int, *, exact: Result | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The smoothed density of one cell's log abundance.
+    """Draw the smoothed density of log abundance, for one year and age.
 
-    It draws what the result kept: the particles of `keep_particles`, or the curve of
-    `keep_density`, or else a normal curve. `exact` is a second result to draw a curve from.
+    - `result`: a result of a cohort estimator. The figure has its particles if it was fitted with
+      `keep_particles`, its density with `keep_density`, and otherwise a normal curve.
+    - `year`, `age`: the cell to draw.
+    - `exact`: a second result, whose curve is drawn for comparison.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("steady-cohorts", seed=1, years=12, ages=8)
+    >>> result = ff.assess(stock, estimator="kalman", natural_mortality="constant")
+    >>> ax = ff.plot.posterior(result, year=2008, age=4)
     """
     cell = _cell(result, year, age)
     ax = axes(ax, f"log abundance at age {age} in {year}", "density")

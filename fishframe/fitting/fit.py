@@ -1,5 +1,7 @@
 """Fitted parameters, with their uncertainty and the doubts about them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -23,10 +25,15 @@ REMARKS_ON_STATUS = {
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The outcome of an optimisation.
+    """Fitted parameters, as `fit_parameters` returns them.
 
-    `covariance` is that of the point (see `ParameterSet`). `shortfall` is how much further the
-    objective was seen to fall near the optimiser's answer.
+    - `parameters`: the `ParameterSet`.
+    - `vector`: the estimates of all elements, in natural units.
+    - `objective`: the objective at the estimates.
+    - `covariance`: that of the `point`.
+    - `unidentified`: for each element, whether the data fails to determine it.
+    - `shortfall`: how much further the objective was seen to fall near the optimiser's answer.
+    - `details`: what the optimiser and each start reported.
     """
 
     parameters: ParameterSet
@@ -38,14 +45,17 @@ class Fit:
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def values(self, slot: str) -> Values:
+        """The estimates for the component in `slot`."""
         return self.parameters.values(self.vector, slot)
 
     @property
     def point(self) -> Array:
+        """The estimates of the free elements, on the scale that the optimiser searched."""
         return self.parameters.point(self.vector)
 
     @property
     def converged(self) -> bool:
+        """Whether the `shortfall` is small enough to ignore."""
         return bool(self.shortfall < CONVERGENCE_TOLERANCE)
 
     @property
@@ -73,6 +83,7 @@ class Fit:
 
     @property
     def warnings(self) -> list[str]:
+        """Sentences on convergence, and on parameters that are on a bound or unidentified."""
         messages = []
         if np.isinf(self.shortfall):  # an estimator knows why, and says so itself
             messages.append(f"{NOT_CONVERGED}.")

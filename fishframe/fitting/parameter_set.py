@@ -1,5 +1,7 @@
 """All the parameters of a model as one vector, with the user's settings applied."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,11 +19,19 @@ from fishframe.text import suggest
 
 @dataclass(frozen=True, eq=False)
 class ParameterSet:
-    """Converts between three views of the parameters.
+    """All the parameters of a model, with the user's settings applied. Make one with `of`.
 
-    A *vector* holds every element in natural units, in the order of `names`. A *point* is what
-    an optimiser moves: the free elements, some as logarithms. *Values* are what one component
-    receives.
+    It converts between three views. A *vector* holds every element in natural units. A *point* is
+    what an optimiser moves: only the free elements, some as logarithms. *Values* are what one
+    component receives. The attributes follow the order of a vector:
+
+    - `names`: the full name of each element, such as `natural_mortality.m`.
+    - `start`, `lower`, `upper`, `spread`: as in `Parameter`. `spread` is NaN where there is none.
+    - `free`, `log`: whether each element is estimated, and whether on the log scale.
+    - `places`: for each slot, where each of its parameters lies in a vector.
+    - `labels`: the label of each element, or None for a single number.
+    - `correlations`: the positions of the elements that a point holds as Fisher's z.
+    - `corners`: pairs of a position and a value at which the objective has a corner.
     """
 
     names: tuple[str, ...]
@@ -32,13 +42,9 @@ class ParameterSet:
     log: Mask
     spread: Array
     places: Mapping[str, Mapping[str, int | slice]]
-    """For each slot, where each of its parameters lies in a vector."""
     labels: tuple[object, ...] = ()
-    """What each element was declared with, or None for a single number."""
     correlations: tuple[int, ...] = ()
-    """The elements that a point holds as Fisher's z, the inverse of tanh."""
     corners: tuple[tuple[int, float], ...] = ()
-    """Elements, each with a value at which the objective has a corner."""
 
     @classmethod
     def of(cls, **slots: tuple[Parametric, Sequence[Parameter]]) -> Self:
@@ -82,6 +88,7 @@ class ParameterSet:
         return {name: vector[place] for name, place in self.places[slot].items()}
 
     def point(self, vector: Array) -> Array:
+        """From a vector to a point."""
         point = vector[self.free]
         point[self._logged] = np.log(point[self._logged])
         if self.correlations:
@@ -89,6 +96,7 @@ class ParameterSet:
         return point
 
     def vector(self, point: Array) -> Array:
+        """From a point to a vector."""
         vector = self.start.copy()
         natural = np.exp(point, out=np.array(point, float), where=self._logged)
         if self.correlations:

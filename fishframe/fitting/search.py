@@ -1,5 +1,7 @@
 """Running a model's optimiser from several starts, and judging where it ends."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -28,13 +30,28 @@ def fit_parameters(
     curvature: Callable[[Array], Array] | None = None,
     hessian: Callable[[Array], Array] | None = None,
 ) -> Fit:
-    """Minimise a negative log likelihood, a function of the parameters' vector.
+    """Minimise a negative log likelihood or another loss, and return a `Fit`.
 
-    `gradient`, `curvature` and `hessian` are functions of the same vector, and are by all its
-    elements, in natural units. The curvature may be any positive semi-definite approximation of
-    the Hessian, such as Fisher's information: it only guides the search. The Hessian is asked for
-    once, at the optimum, for the covariance. By default it comes from finite differences, which
-    without a gradient suit tens of parameters, not hundreds.
+    - `objective`: a function of the vector of all parameters, in natural units.
+    - `parameters`: the `ParameterSet`.
+    - `model`: it gives the optimiser, the number of starts and the seed.
+    - `smooth`: whether the objective has no corners.
+    - `gradient`: a function of the same vector, which returns the derivatives by all its elements.
+    - `curvature`: likewise, any positive semi-definite approximation of the Hessian, such as
+      Fisher's information. It only guides the search.
+    - `hessian`: likewise, the Hessian. It is called once, at the optimum, for the covariance. By
+      default it comes from finite differences. Without a gradient, those suit tens of parameters,
+      but not hundreds.
+
+    An estimator is given its model. This example makes one itself:
+
+    >>> form, noise = create(NaturalMortality, "constant"), create(Noise, "gaussian")
+    >>> fishing, optimiser = create(FishingMortality, "given"), create(Optimiser, "least-squares")
+    >>> model = Model(create(Estimator, "kalman"), form, fishing, noise, noise, optimiser)
+    >>> parameters = ParameterSet.of(natural_mortality=(form, [Parameter("m", 0.2, 0.01, 2.0)]))
+    >>> fit = fit_parameters(lambda vector: 50 * (vector[0] - 0.3) ** 2, parameters, model)
+    >>> fit.vector.round(2).tolist(), fit.standard_errors.round(2).tolist()
+    ([0.3], [0.1])
     """
     problem = _problem(objective, gradient, curvature, parameters, smooth)
     best = search(problem, parameters, model)

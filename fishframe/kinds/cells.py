@@ -1,5 +1,7 @@
 """What a mortality form sees of a stock."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
@@ -14,7 +16,11 @@ from fishframe.text import listing, spans
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The years and ages to give rates for, and the stock's tables on them as plain arrays."""
+    """The years and ages that a form must give rates for.
+
+    - `years`, `ages`: arrays of integers.
+    - `tables`: the tables of the stock by name, as plain arrays on (year, age).
+    """
 
     years: Indices
     ages: Indices
@@ -22,6 +28,7 @@ class Cells:
 
     @classmethod
     def of(cls, stock: xr.Dataset) -> Self:
+        """The cells of a stock, or of a result."""
         tables = {
             str(name): table.values
             for name, table in stock.variables.items()
@@ -31,6 +38,7 @@ class Cells:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The number of years, and the number of ages."""
         return len(self.years), len(self.ages)
 
     def table(self, name: str) -> Array:

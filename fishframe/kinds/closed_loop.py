@@ -1,5 +1,7 @@
 """What an estimator may offer to strategy evaluation: a quick refit, and truths to simulate."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -15,8 +17,12 @@ Quantile: TypeAlias = Callable[[Array], Array]
 class QuickFit:
     """All that a harvest rule needs of a fit. The tables lie on (year, age).
 
-    The rates end with the last catch. `abundance` runs a year further if a survey informs that
-    year. `memory` is anything that would speed up next year's refit.
+    - `ages`: the ages of the tables.
+    - `abundance`: numbers at age. It has one year past the last catch, if a survey informs that
+      year.
+    - `natural_mortality`, `fishing_mortality`: the rates, up to the year of the last catch.
+    - `converged`: whether the fit converged.
+    - `memory`: anything that would make next year's refit faster.
     """
 
     ages: Indices
@@ -29,11 +35,16 @@ class QuickFit:
 
 @dataclass(frozen=True, eq=False)
 class ObservationModel:
-    """How series are observed, on (draw, series):
+    """How the catch and the surveys of simulated futures are observed.
 
         ln observation = ln catchability + power ln(what it measures) + sd x noise
 
-    `correlation` is that of the noise with the series before, in the same table and year.
+    - `series`: the label of each series.
+    - `catchability`, `power`, `sd`: arrays on (draw, series).
+    - `correlation`: on (draw, series), that of the noise with the series before it, in the same
+      table and year.
+    - `noises`: for each series, the inverse distribution function of its noise, which has a mean of
+      0 and an sd of 1.
     """
 
     series: Sequence[Label]
@@ -46,11 +57,15 @@ class ObservationModel:
 
 @dataclass(frozen=True, eq=False)
 class Truths:
-    """Joint draws of a fit's parameters and last states. Draws are the first axis.
+    """Joint draws of the parameters and the last states of a fit: the operating models.
 
-    `abundance` and `fishing_mortality` lie on (draw, year, age), from the last catch to the last
-    survey. `natural_factor` multiplies the estimate of natural mortality, and like `survival_sd`
-    lies on (draw, age).
+    - `abundance`, `fishing_mortality`: on (draw, year, age), from the year of the last catch to
+      that of the last survey.
+    - `natural_factor`: on (draw, age). It multiplies the estimate of natural mortality.
+    - `survival_sd`: on (draw, age), the sd of the noise in log survival.
+    - `survival_noise`: the inverse distribution function of that noise, with a mean of 0 and an sd
+      of 1.
+    - `observation_model`: how the future catch and surveys are observed.
     """
 
     abundance: Array

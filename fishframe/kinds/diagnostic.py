@@ -1,5 +1,7 @@
 """Diagnostics: checks on a fit, which run as jobs and end in a dataset."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -20,7 +22,12 @@ Job: TypeAlias = Callable[[], Any]
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A stock, a model and their result: what a diagnostic examines."""
+    """What a diagnostic examines. fishframe makes it.
+
+    - `stock`: the data.
+    - `model`: the `Model`.
+    - `result`: the dataset from fitting that model to that data.
+    """
 
     stock: xr.Dataset
     model: Model
@@ -28,7 +35,7 @@ class Fitted:
     _fit: Callable[[xr.Dataset, Model], xr.Dataset]
 
     def reseeded(self, *job_name: object) -> Model:
-        """The model with the seed of one job, which depends on nothing but the job's name."""
+        """The model with a seed for one job, made from the model's seed and the job's name."""
         return replace(self.model, seed=derive_seed(self.model.seed, *job_name))
 
     def refit(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
@@ -37,16 +44,19 @@ class Fitted:
 
 
 class Diagnostic(Component):
-    """A check on a fit. Its `name` is its key in `[diagnostics]`, and names its dataset.
+    """A check on a fit, made of jobs that can run in parallel.
 
-    A subclass gives `jobs` and `collect`. fishframe runs the jobs in parallel, stores the
-    dataset, and reuses it when a run is resumed. A subclass may also set:
+    A subclass sets `name`, which is its key in `[diagnostics]`, and defines `jobs` and `collect`.
+    fishframe runs the jobs, stores the dataset under that name, and shows it in the report. If the
+    check needs no refit, subclass `ResultDiagnostic`. A subclass may also set:
 
-    - `tables`: for each CSV file, the dimensions of the variables that it lists. Short tables
-      are shown in the report too.
-    - `main_option`: the option that a bare value sets, as in `retrospective = 5`. Without one,
+    - `tables`: by the name of a CSV file, a tuple of dimensions. The file lists the variables that
+      lie on those dimensions. Short tables are shown in the report too.
+    - `main_option`: the option that a plain value sets, as in `retrospective = 5`. Without one,
       `true` turns the diagnostic on. A table of options always works.
-    - `by_default`: whether it runs unless it is turned off.
+    - `by_default`: whether it runs unless the user turns it off.
+
+    The command `fishframe new-plugin diagnostic NAME` writes a working example.
     """
 
     kind = "diagnostic"
@@ -55,10 +65,13 @@ class Diagnostic(Component):
     by_default: ClassVar[bool] = False
 
     def check(self, stock: xr.Dataset, models: Iterable[Model]) -> None:
-        """Raise `ConfigError`, before any fit, if the options cannot suit these."""
+        """Raise `ConfigError` if the options cannot suit this stock and these models.
+
+        This is called before any fit.
+        """
 
     def obstacle(self, fitted: Fitted) -> str | None:
-        """Why it does not apply to this fit, if it does not."""
+        """A sentence that says why it does not apply to this fit, or None if it does apply."""
         return None
 
     def job_count(self, stock: xr.Dataset) -> int:
@@ -67,17 +80,21 @@ class Diagnostic(Component):
 
     @abstractmethod
     def jobs(self, fitted: Fitted) -> Iterable[tuple[Any, Job]]:
-        """Each job, after a label that can be sorted. Keep outcomes small: all are held at once."""
+        """Yield a label and a job, for each job. The labels must be sortable.
+
+        A job is a function of no arguments, such as a `functools.partial`. It should return little,
+        since the outcomes of all jobs are held in memory together.
+        """
 
     @abstractmethod
     def collect(self, fitted: Fitted, outcomes: Mapping[Any, Any]) -> xr.Dataset:
-        """The dataset, from the outcomes of the jobs that succeeded, in order of their labels.
+        """Make the dataset. `outcomes` has what each successful job returned, in order of label.
 
-        A dimension that it shares with the result, such as `year`, must have the same labels.
+        A dimension that the result has too, such as `year`, must have the same labels as there.
         """
 
     def warnings(self, result: xr.Dataset, dataset: xr.Dataset) -> Iterable[str]:
-        """The reasons that the dataset gives to doubt the result."""
+        """A sentence for each reason that the dataset gives to doubt the result."""
         return ()
 
     def scores(self, result: xr.Dataset, dataset: xr.Dataset) -> Mapping[str, float]:
@@ -94,11 +111,14 @@ class Diagnostic(Component):
 
 
 class ResultDiagnostic(Diagnostic):
-    """A diagnostic that needs only the result. A subclass gives `derive`."""
+    """A diagnostic that needs only the result, and no refit.
+
+    A subclass sets `name`, and defines `derive`. All else is as for `Diagnostic`.
+    """
 
     @abstractmethod
     def derive(self, result: xr.Dataset) -> xr.Dataset:
-        """The dataset."""
+        """Make the dataset of the diagnostic."""
 
     def jobs(self, fitted: Fitted) -> Iterable[tuple[str, Job]]:
         yield self.name, partial(self.derive, fitted.result)

@@ -1,5 +1,7 @@
 """Estimators, and the models that they are given. Each names the other, so they share a file."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
@@ -25,9 +27,20 @@ Built = TypeVar("Built")
 
 @dataclass(frozen=True)
 class Model:
-    """Everything but the data that decides a result. Each slot is an attribute."""
+    """Everything but the data that decides a result. A place for a component is called a slot.
 
-    estimator: "Estimator"
+    - `estimator`, `natural_mortality`, `fishing_mortality`, `process_noise`, `catch_noise`,
+      `optimiser`: the components that every model has.
+    - `other_slots`: by name, the other components that the estimator `uses`. Each is an attribute
+      too, as in `model.recruitment`.
+    - `starts`: how many starts to fit from, or None for the default.
+    - `seed`: the seed for all that is random in the fit.
+    - `warnings`: problems with its settings. They pass into the result.
+    - `earlier`: in a refit, the result of the full fit. An estimator may start its search from it.
+    - `shared`: what `Estimator.fit_shared` returned, if a study has run it for this model.
+    """
+
+    estimator: Estimator
     natural_mortality: NaturalMortality
     fishing_mortality: FishingMortality
     process_noise: Noise
@@ -38,11 +51,8 @@ class Model:
     _: KW_ONLY
     other_slots: Mapping[str, Component] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    """About its settings. They pass into the result."""
     earlier: xr.Dataset | None = field(default=None, compare=False, repr=False)
-    """In a refit, the result of the full fit. An estimator may start its search from it."""
     shared: Any = field(default=None, compare=False, repr=False)
-    """What `Estimator.fit_shared` gave, if a study has run it for this model."""
     _kept: dict[object, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __getattr__(self, slot: str) -> Any:
@@ -100,15 +110,25 @@ class Model:
 
 
 class Estimator(Parametric):
-    """Estimates abundance and mortality. Its own parameters are named `estimator.<name>`.
+    """A method that estimates abundance and mortality.
 
-    A subclass gives `estimate`, and may set:
+    A subclass sets `name`, and defines `estimate`. The full names of its own parameters begin with
+    `estimator.`. It may also set:
 
-    - `needs`: the variables that the stock must have.
-    - `uses`: the slots of the model that affect the result. Each is a `Slot`, or the name of one
-      of fishframe's: `natural_mortality`, `fishing_mortality`, `process_noise`, `catch_noise`,
-      `survey_noise`, `recruitment` or `optimiser`.
-    - `defaults`: components, by slot, that suit it better than the usual defaults.
+    - `needs`: the variables that the stock must have, such as "catch", "abundance", "index" or
+      "index_at_age". `check` refuses a stock that lacks one. Default: ("catch",).
+    - `uses`: the slots of the model that affect the result. Each is a `Slot`, or one of these
+      names: "natural_mortality", "fishing_mortality", "process_noise", "catch_noise",
+      "survey_noise", "recruitment" and "optimiser". A user who sets any other slot gets a warning.
+      Default: ("natural_mortality", "optimiser").
+    - `defaults`: by slot, the names of components that suit it better than the usual defaults.
+
+    The stock is a dataset with the tables of `[data]` on (year, age). Indices are `index` on
+    (source, year) and `index_at_age` on (source, year, age). What each index measures is in
+    `measures`, `timing`, `first_age`, `last_age`, `plus_age` and `catchability`, on (source). A
+    missing value is NaN. The attribute `plus_group` is 0 or 1.
+
+    Diagnostics, advice and the report then work with no more code. All other methods are optional.
     """
 
     kind = "estimator"
@@ -132,13 +152,14 @@ class Estimator(Parametric):
         """Fit the model, and leave the stock unchanged. `build_result` makes the dataset."""
 
     def sharing_key(self, model: Model) -> str | None:
-        """The models of a study that give the same key share one call of `fit_shared`."""
+        """A text that is the same for models of a study that can share one call of `fit_shared`."""
         return None
 
     def fit_shared(self, stock: xr.Dataset, model: Model) -> Any:
-        """The work that those models have in common. `estimate` finds it in `model.shared`.
+        """Do the work that models with the same `sharing_key` have in common.
 
-        Where nothing was shared, that is None, and `estimate` must do the work itself.
+        `estimate` finds what this returns in `model.shared`. If no work was shared, that is None,
+        and `estimate` must do the work itself.
         """
         return None
 
@@ -154,10 +175,10 @@ class Estimator(Parametric):
     def quick_refit(
         self, stock: xr.Dataset, model: Model, previous: QuickFit | None
     ) -> QuickFit | None:
-        """For strategy evaluation: a fit that skips all that a rule does not need.
+        """For strategy evaluation: a fit that leaves out all that a harvest rule does not need.
 
-        `previous` is last year's, and in the first year `model.earlier` is the fit of the real
-        data. Leave the stock unchanged. With None, a full fit is made.
+        `previous` is last year's. In the first year it is None, and `model.earlier` is the fit of
+        the real data. Leave the stock unchanged. If this returns None, a full fit is made.
         """
         return None
 
@@ -169,10 +190,11 @@ class Estimator(Parametric):
         draws: int,
         rng: np.random.Generator,
     ) -> Truths | None:
-        """For strategy evaluation, with this fit as the truth.
+        """For strategy evaluation: draw the true stocks and parameters from this fit.
 
-        With None, the states are drawn as for a forecast, and each series is observed with the
-        catchability and the Gaussian noise that its past shows against the result.
+        If this returns None, the stocks are drawn as for a forecast. Each series is then observed
+        with Gaussian noise, and with the catchability and sd that its past shows against the
+        result.
         """
         return None
 

@@ -1,5 +1,7 @@
 """Harvest rules."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable
 
@@ -10,7 +12,14 @@ from fishframe.numerics.arrays import Array
 
 
 class HarvestRule(Component):
-    """Sets fishing mortality from the size of the stock."""
+    """A rule that sets fishing mortality from the size of the stock.
+
+    A subclass sets `name`, and defines `fishing_mortality`. The rule then works in forecasts and in
+    strategy evaluation. An option named `limit` is the default limit for the risk in a forecast. An
+    option named `trigger` is where an evaluation stops limiting the change of the quota.
+
+    The command `fishframe new-plugin harvest-rule NAME` writes a working example.
+    """
 
     kind = "harvest-rule"
 

@@ -1,5 +1,7 @@
 """Importers: from the files of another assessment program to a study."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,24 +13,30 @@ from fishframe.kinds.component import Component
 
 @dataclass(frozen=True, eq=False)
 class Imported:
-    """An assessment in the words of a study file."""
+    """An assessment, in the keys of a study file.
+
+    - `title`: the title of the study.
+    - `data`: the keys of `[data]`. A `Path` is copied, and a DataFrame or Series is written as CSV.
+    - `model`: the keys of `[model]`, without those that keep their defaults.
+    - `notes`: sentences that tell all that was assumed or left out.
+    - `unsupported`: the options in use that fishframe lacks, each by its name in the other program,
+      with what it does. `data` and `model` leave them out. The import is refused unless the user
+      agrees to that.
+    """
 
     title: str
     data: Mapping[str, Any]
-    """The keys of `[data]`. A `Path` is copied, and a DataFrame or Series is written as CSV."""
     model: Mapping[str, Any] = field(default_factory=dict)
-    """The keys of `[model]`, without those that keep their defaults."""
     notes: Sequence[str] = ()
-    """All that was assumed or left out, in sentences."""
     unsupported: Mapping[str, str] = field(default_factory=dict)
-    """Each option in use that we lack, by its own name, with what it does.
-
-    `data` and `model` do without these. The import is refused unless the user agrees to that.
-    """
 
 
 class Importer(Component):
-    """Turns the files of one assessment program into a study. It only ever reads them."""
+    """Turns the files of another assessment program into a study. It never changes those files.
+
+    A subclass sets `name`, and defines `can_import` and `convert`. The command `fishframe
+    new-plugin importer NAME` writes a working example.
+    """
 
     kind = "importer"
 

@@ -4,14 +4,18 @@ from typing import Self
 
 
 class Label(str):
-    """The name of a series, or of one element of a parameter, with its identity as data.
+    """The name of a series, or of one element of a parameter, with what it stands for.
 
-    The text is only for display. Diagnostics go by the attributes: a peel drops the settings for
-    a `year` that it cuts, and leave-one-out those for its `source`. A group of years or of ages
-    has its first. `type` is the variable of the stock that holds a series.
+    The text is only for display. Diagnostics use these attributes, each of which may be None:
 
-    >>> Parameter("q", 1, 1e-6, 1e6, labels=[Label("Q1,3", source="Q1", age=3)])
-    >>> Series([Label.of_series("index_at_age", source="Q1", age=3)], ...)
+    - `source`: the index. Leave-one-out drops the settings for the index that it leaves out.
+    - `year`: the year, or the first of several. A peel drops the settings for the years it removes.
+    - `age`: the age, or the first of several.
+    - `type`: for a series, the variable of the stock that holds it.
+
+    >>> label = Label("spring,3", source="spring", age=3)
+    >>> Parameter("q", 1.0, 1e-6, 1e6, labels=[label]).elements
+    ['q[spring,3]']
     """
 
     source: str | None
@@ -34,6 +38,6 @@ class Label(str):
 
     @classmethod
     def of_series(cls, type: str, *, source: str | None = None, age: int | None = None) -> Self:
-        """`type` is "catch", "abundance", "index" or "index_at_age"."""
+        """The name of a series. `type` is "catch", "abundance", "index" or "index_at_age"."""
         text = (source or type) + ("" if age is None else f" age {age}")
         return cls(text, source=source, age=age, type=type)

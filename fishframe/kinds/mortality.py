@@ -1,5 +1,7 @@
 """Mortality forms: a yearly rate for each year and age, from a few parameters."""
 
+from __future__ import annotations
+
 import re
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -13,7 +15,7 @@ from fishframe.kinds.parameter import Parameter, Parametric, Values, without_set
 
 
 class Mortality(Parametric):
-    """What the two kinds of mortality share. Subclass one of those."""
+    """What the two kinds of mortality share. Subclass `NaturalMortality` or `FishingMortality`."""
 
     @abstractmethod
     def parameters(self, cells: Cells) -> Sequence[Parameter]:
@@ -24,11 +26,11 @@ class Mortality(Parametric):
         """The instantaneous yearly rate, as anything that broadcasts to (year, age)."""
 
     def jacobian(self, values: Values, cells: Cells) -> Mapping[str, ArrayLike | sparray] | None:
-        """The derivatives of the rate by each parameter, or None to have them differenced.
+        """The derivatives of the rate by each parameter. With None, finite differences are used.
 
         For a single number, give anything that broadcasts to (year, age). For a parameter with
-        labels, give a matrix, best sparse, with a column for each label and a row for each cell
-        of the flattened table.
+        labels, give a matrix, best sparse, with a column for each label and a row for each cell of
+        the flattened table.
         """
         return None
 
@@ -44,12 +46,20 @@ class Mortality(Parametric):
 
 
 class NaturalMortality(Mortality):
-    """The rate at which fish die of anything but fishing."""
+    """A form for the rate at which fish die of anything but fishing.
+
+    A subclass sets `name`, and defines `parameters` and `rate`. The command `fishframe new-plugin
+    natural-mortality NAME` writes a working example.
+    """
 
     kind = "natural-mortality"
 
 
 class FishingMortality(Mortality):
-    """The rate at which fish are caught."""
+    """A form for the rate at which fish are caught.
+
+    A subclass sets `name`, and defines `parameters` and `rate`. The command `fishframe new-plugin
+    fishing-mortality NAME` writes a working example.
+    """
 
     kind = "fishing-mortality"

@@ -1,5 +1,7 @@
 """Noise families: the distribution of a residual on the log scale."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
@@ -16,18 +18,25 @@ _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
 
 class Noise(Parametric):
-    """A family of densities that are positive everywhere, with one peak and a finite variance.
+    """A family of distributions for residuals on the log scale.
 
-    The peak lies at zero, or at the parameter named `location`, which must only shift it.
+    The density must be positive everywhere, with one peak and a finite variance. The peak lies at
+    zero, or at a parameter named `location`, which must only shift the density.
+
+    A subclass sets `name`, and defines `parameters`, `log_density` and `quantile`. It may also set:
+
+    - `is_gaussian`: whether the family is the normal distribution, which the exact filters need.
+    - `is_smooth`: whether the log density has no corner at its peak. Fits are then faster.
+    - `closed_form`: the names of the parameters that `fit` returns. The optimiser searches for the
+      others.
+
+    The command `fishframe new-plugin noise NAME` writes a working example.
     """
 
     kind = "noise"
     is_gaussian: ClassVar[bool] = False
-    """Whether the family is the normal distribution, which the exact filters need."""
     is_smooth: ClassVar[bool] = False
-    """Whether the log density has no corner at its peak. It saves the fit from rounding one."""
     closed_form: ClassVar[tuple[str, ...]] = ()
-    """The parameters that `fit` returns. The optimiser searches for the others."""
 
     @abstractmethod
     def parameters(self) -> Sequence[Parameter]:

@@ -1,5 +1,7 @@
 """Optimisers."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +13,11 @@ from fishframe.numerics.seeds import derive_seed
 
 
 class Optimiser(Component):
-    """Minimises a bounded problem."""
+    """A method that minimises a function between bounds.
+
+    A subclass sets `name`, and defines `minimise`. The command `fishframe new-plugin optimiser
+    NAME` writes a working example.
+    """
 
     kind = "optimiser"
 

@@ -1,5 +1,7 @@
 """Parameters, and the components that have them."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias, TypeVar
@@ -15,13 +17,22 @@ Values: TypeAlias = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Parameter:
-    """A quantity to estimate, with its default start and its finite bounds.
+    """A quantity to estimate.
 
-    With `labels` it is a vector, whose elements are named `name[label]`. A label is a year, an
-    age, or a `Label`. `log` searches it on the log scale, and `correlation` as Fisher's z. A
-    `fixed` one stays at its start unless the user gives it a start or bounds. Where it causes
-    local optima, `spread` is the range that the fit's several starts cover. `corners` are values
-    at which the objective has a corner that a search may jump over: by default each is tried too.
+    - `name`: its name within the component.
+    - `start`, `lower`, `upper`: where the search begins, and its finite bounds. The user can change
+      them.
+    - `labels`: with these it is a vector, whose elements are named `name[label]`. A label is a
+      year, an age or a `Label`.
+    - `log`: whether to search on the log scale.
+    - `fixed`: whether it stays at its start, unless the user gives it a start or bounds.
+    - `spread`: if it causes local optima, the range that the several starts of a fit should cover.
+    - `correlation`: whether it is a correlation, to be searched on the scale of Fisher's z.
+    - `corners`: values at which the objective has a corner that a search could miss. By default,
+      each is tried as well.
+
+    >>> Parameter("f", start=0.2, lower=1e-4, upper=5.0, labels=[2023, 2024], log=True).elements
+    ['f[2023]', 'f[2024]']
     """
 
     name: str
@@ -43,7 +54,14 @@ class Parameter:
 
 
 class Parametric(Component):
-    """A component whose parameters the user can fix, start or bound, whole or by element."""
+    """A component that has parameters. It always has three options, by the name of a parameter.
+
+    - `fix`: values to hold parameters at.
+    - `start`: values at which the search begins.
+    - `bounds`: the lowest and the highest value of parameters.
+
+    A name may be that of a whole vector, such as `f`, or of one element, such as `f[2020]`.
+    """
 
     fix: dict[str, float] = Field(default_factory=dict)
     """Parameters to hold at a value."""

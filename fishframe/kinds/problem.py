@@ -1,5 +1,7 @@
 """What an optimiser is given, and what it returns."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,10 +15,14 @@ from fishframe.numerics.normal_equations import NormalEquations
 
 @dataclass(frozen=True, eq=False)
 class LocalModel:
-    """A loss on residuals, linearised at `point`. Its curvature is J' diag(weights) J.
+    """A loss on residuals, made linear at one point. Its curvature is J' diag(weights) J.
 
-    `loss` stands in for the objective near the point: any corner is rounded and the noise's
-    scale is held. `value` and `gradient` are those of `loss`.
+    - `point`: where it was made linear.
+    - `loss`: a function that stands in for the objective near that point. Any corner is rounded,
+      and the scale of the noise is held.
+    - `value`, `gradient`: those of `loss` at the point.
+    - `jacobian`: J, the sparse matrix of the derivatives of the residuals.
+    - `weights`: the weight of each residual.
     """
 
     point: Array
@@ -37,12 +43,18 @@ class LocalModel:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise `objective` between finite bounds. It is inf where the model makes no sense.
+    """What an optimiser must minimise.
 
-    An optimiser may use `gradient`, `curvature` and `linearise` where a problem has them.
-    `curvature` approximates the Hessian at a point by a positive semi-definite matrix.
-    `linearise` takes a point and a smoothing: the share of a typical residual over which corners
-    are rounded, which matters only when the objective is not `smooth`.
+    - `objective`: a function of a point. It is inf where the model makes no sense.
+    - `start`, `lower`, `upper`: the point to start from, and the finite bounds.
+    - `smooth`: whether the objective has no corners.
+
+    A problem may also have these functions, and an optimiser may use them:
+
+    - `gradient`: the gradient at a point.
+    - `curvature`: a positive semi-definite approximation of the Hessian at a point.
+    - `linearise`: from a point and a smoothing to a `LocalModel`. The smoothing is the share of a
+      typical residual over which corners are rounded. It has no effect if the problem is `smooth`.
     """
 
     objective: Callable[[Array], float]
@@ -57,9 +69,11 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The best point found. Whether it is an optimum is judged by the core, not the optimiser.
+    """What an optimiser found. fishframe itself judges whether that is an optimum.
 
-    `details` is kept in the result, so it must be fit for JSON.
+    - `point`, `value`: the best point, and the objective there.
+    - `evaluations`: how many times the objective was computed.
+    - `details`: anything to keep in the result. It must be possible to write it as JSON.
     """
 
     point: Array

@@ -1,5 +1,7 @@
 """Quota rules: harvest rules that can see the past quota and the indices."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,9 +15,11 @@ from fishframe.numerics.arrays import Array, Indices
 class Situation:
     """What a manager knows when setting next year's quota.
 
-    `quota` is this year's. `indices` has each survey's totals over `years`, with NaN in any gaps.
-    With an assessment, `spawning_biomass` is that expected next year, and `catch_at(f)` the catch
-    that a mean fishing mortality would then take. Without one, both give NaN.
+    - `quota`: this year's quota.
+    - `years`, `indices`: for each survey by name, its total in each of the years. A gap is NaN.
+    - `spawning_biomass`: the one that is expected next year. It is NaN without an assessment.
+    - `catch_at`: a function from a mean fishing mortality to the catch that it would take next
+      year. It returns NaN without an assessment.
     """
 
     quota: float
@@ -26,7 +30,15 @@ class Situation:
 
 
 class QuotaRule(Component):
-    """Sets a quota directly, in strategy evaluation. It may say that it `needs_assessment`."""
+    """A rule that sets the quota directly, for strategy evaluation.
+
+    A subclass sets `name`, and defines `quota`. It may also set:
+
+    - `needs_assessment`: whether the rule uses `spawning_biomass` or `catch_at`. A procedure with
+      this rule must then have a `model`.
+
+    The command `fishframe new-plugin quota-rule NAME` writes a working example.
+    """
 
     kind = "quota-rule"
     needs_assessment: ClassVar[bool] = False

@@ -1,5 +1,7 @@
 """Readers: from a file or a DataFrame to a labelled table."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,14 +19,15 @@ LIMITS = {"bytes": 50_000_000, "cells": 1_000_000, "years": 500, "ages": 200, "s
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """One table to read. `key` is its key in `[data]`, and `sheet` is what followed a `#`.
+    """One table that a reader is asked to read.
 
-    The table of one source has a key such as `indices.spring`.
-    `first_year` and `first_age` label a matrix that has no header.
-
-    The user may name the `encoding`, the `column` of values, and a `range` of cells like `B3:H40`.
-    A reader that heeds one of these says so under that name in `Table.details`. Otherwise the
-    table is refused.
+    - `key`: its key in `[data]`. The table of one index has a key such as `indices.spring`.
+    - `content`: a path, or a DataFrame.
+    - `sheet`: the sheet of a workbook, if the user named one.
+    - `first_year`, `first_age`: the labels for a matrix that has no header.
+    - `encoding`, `column`, `range`: what the user gave as the encoding, the heading of the column
+      of values, and the cells (such as `B3:H40`). A reader that obeys one of these must say so,
+      under that name in `Table.details`. Otherwise the table is refused.
     """
 
     key: str
@@ -59,33 +62,41 @@ class Input:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """What a reader understood. Missing values are NaN.
+    """What a reader understood.
 
-    `values` lies on `year` and `age`, and lacks either one along which it is constant. Indices
-    lie on `source` and `year`, and on `age` too if any source has ages; a source without
-    them then lies at age -1.
+    - `values`: a DataArray on `year` and `age`, with NaN for missing values. It lacks a dimension
+      along which it is constant. Indices lie on `source` and `year`, and on `age` too if any of
+      them has ages. An index without ages then lies at age -1.
+    - `plus_group`: whether the file itself says that its last age is a plus group.
+    - `sources`: what the file says of each index, as keys of `[data.sources.NAME]`.
+    - `details`: how it was read (encoding, orientation and so on), for `fishframe check`.
+    - `warnings`: sentences about anything doubtful.
+    - `guesses`: a warning for each (source, key) of `sources` that is only a guess. It is not shown
+      if the user sets that key.
+    - `bare`: whether the file has no labels, so that its rows were only assumed to be years.
     """
 
     values: xr.DataArray
     plus_group: bool = False
-    """Whether the file itself declares its last age a plus group."""
     sources: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """What the file says of each index, as keys of `[data.sources.*]`."""
     details: Mapping[str, str] = field(default_factory=dict)
-    """How it was read (encoding, orientation and so on), for `fishframe check`."""
     warnings: Sequence[str] = ()
     guesses: Mapping[tuple[str, str], str] = field(default_factory=dict)
-    """A warning for each (source, key) of `sources` that is a guess. Setting the key ends it."""
     bare: bool = False
-    """Whether the file has no labels, so that its rows were only assumed to be years."""
 
 
 class Reader(Component):
-    """Reads one file format."""
+    """Reads one file format.
+
+    A subclass sets `name`, and defines `can_read` and `read`. It may also set:
+
+    - `priority`: readers with a higher one are asked first. The built-in readers are below zero.
+
+    The command `fishframe new-plugin reader NAME` writes a working example.
+    """
 
     kind = "reader"
     priority: ClassVar[int] = 0
-    """Readers are asked in order of falling priority. The built-in ones are below zero."""
 
     @abstractmethod
     def can_read(self, given: Input) -> bool:

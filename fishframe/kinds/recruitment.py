@@ -1,5 +1,7 @@
 """Recruitment forms: how many young fish join the stock."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, Literal
@@ -9,18 +11,21 @@ from fishframe.numerics.arrays import Array, Indices
 
 
 class Recruitment(Parametric):
-    """Median recruits, as a function of what they come from. No derivative is needed.
+    """A form for the median number of recruits, as a function of their parents.
 
-    Both are divided by a typical value for the stock, so they are near 1, and parameters have no
-    units. `follows` says what recruits come from: "spawners", the spawning biomass in the year of
-    their birth; or "recruits", those of the year before.
+    A subclass sets `name`, and defines `parameters` and `median`. No derivative is needed. The form
+    sees parents and recruits divided by typical values for the stock. So both are near 1, and its
+    parameters have no units. A subclass may also set:
 
-    For advice, a subclass may also set:
+    - `follows`: what the parents are. "spawners", the default, is the spawning biomass in the year
+      in which the recruits were born. "recruits" is the recruits of the year before.
+    - `dimensions`: for each parameter, the powers of recruits and of parents in its unit. Recruits
+      per spawner is (1, -1). Forecasts, MSY and evaluations then take and give that parameter in
+      the units of the data.
+    - `corner`: the name of the parameter, if any, that is the spawning biomass below which
+      recruitment falls. It is held at the limit when F_lim is found.
 
-    - `dimensions`: for each parameter, the powers of recruits and of parents in its unit, such as
-      (1, -1) for recruits per spawner. Advice then gives and takes it in the units of the data.
-    - `corner`: the parameter, if there is one, that is the spawning biomass below which recruits
-      fall. F_lim holds it at the limit.
+    The command `fishframe new-plugin recruitment NAME` writes a working example.
     """
 
     kind = "recruitment"
@@ -34,7 +39,10 @@ class Recruitment(Parametric):
 
     @abstractmethod
     def median(self, values: Values, parents: Array, years: Indices) -> Array:
-        """The median recruits, above zero. `years` is that of the recruits, along the last axis."""
+        """The median recruits, above zero, in the shape of `parents`.
+
+        The last axis of `parents` is the year. `years` holds the years of the recruits.
+        """
 
     def rounded(self, values: Values, parents: Array, years: Indices) -> Array:
         """The median with any corner rounded, for estimators that need a smooth curve.

@@ -1,24 +1,32 @@
 """Validated, frozen settings whose mistakes are explained in the user's terms."""
 
-import ast
-import inspect
-import json
 from collections.abc import Collection, Mapping
-from contextlib import suppress
-from functools import cache
-from itertools import pairwise
-from textwrap import dedent
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
-from pydantic.fields import FieldInfo
 
 from fishframe.errors import ConfigError
 from fishframe.text import suggest
 
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
-class Settings(BaseModel):
-    """A set of options. An unknown or invalid one raises `ConfigError`."""
+
+class _OwnNames(ModelMetaclass):
+    """Keeps pydantic's sixty members out of `help`, where they would bury a class's own."""
+
+    def __dir__(cls) -> list[str]:
+        return [it for it in super().__dir__() if it[:2] != "__" and it not in vars(BaseModel)]
+
+
+class Settings(BaseModel, metaclass=_OwnNames):
+    """A set of options, which cannot be changed once it is made.
+
+    Declare each option as a pydantic field, with a docstring under it. An unknown or invalid option
+    raises `ConfigError`. Use this class for a table inside the options of a component.
+    """
 
     model_config = ConfigDict(
         frozen=True,
@@ -74,47 +82,3 @@ def _explain(error: ValidationError) -> tuple[list[str], str]:
         return keys, "a value is required."
     wanted = first["msg"].replace("a valid tuple", "a list, in square brackets")
     return keys, f"{wanted}, but it is {first['input']!r}."
-
-
-def summary(settings: type[Settings]) -> str:
-    """The first line of the docstring."""
-    return (settings.__doc__ or "").strip().partition("\n")[0]
-
-
-def describe_options(settings: type[Settings]) -> list[tuple[str, str, str]]:
-    """Each option's name, its default as TOML, and its meaning."""
-
-    def default(field: FieldInfo) -> str:
-        if field.is_required():
-            return "required"
-        value = field.get_default(call_default_factory=True)
-        if isinstance(value, tuple) and all(isinstance(item, float) for item in value):
-            value = list(value)
-        return json.dumps(value) if isinstance(value, str | int | float | list) else ""
-
-    return [
-        (name, default(field), meaning(settings, name))
-        for name, field in settings.model_fields.items()
-    ]
-
-
-def meaning(settings: type[BaseModel], option: str) -> str:
-    """An option's `description`, or else the docstring under it.
-
-    Pydantic can read those too, but does so for every class at import, which slows each run.
-    """
-    docstrings = (_docstrings(it).get(option) for it in settings.__mro__)
-    text = settings.model_fields[option].description or next(filter(None, docstrings), "")
-    return " ".join(text.split())
-
-
-@cache
-def _docstrings(owner: type) -> dict[str, str]:
-    found = {}
-    with suppress(OSError, TypeError, SyntaxError):  # it has no source
-        definition: Any = ast.parse(dedent(inspect.getsource(owner))).body[0]
-        for pair in pairwise(definition.body):
-            match pair:
-                case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
-                    found[name] = text
-    return found

@@ -1,5 +1,7 @@
 """Simulators: stocks whose truth is known."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 
 import xarray as xr
@@ -8,7 +10,11 @@ from fishframe.kinds.component import Component
 
 
 class Simulator(Component):
-    """Makes a stock and its truth."""
+    """Makes a stock whose true size is known.
+
+    A subclass sets `name`, and defines `simulate`. The command `fishframe new-plugin simulator
+    NAME` writes a working example.
+    """
 
     kind = "simulator"
 

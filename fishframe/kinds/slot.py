@@ -12,12 +12,14 @@ from fishframe.kinds.recruitment import Recruitment
 
 @dataclass(frozen=True)
 class Slot:
-    """A place for one component, which an estimator declares in its `uses`.
+    """A place in the model for one component, which an estimator declares in its `uses`.
 
-    `name` becomes a key of `[model]` and `[compare]`, an attribute of the `Model`, and the first
-    part of the names of the component's parameters. `kind` is the base class of what may fill
-    it: one of fishframe's, or a subclass of `Parametric` that sets a `kind` of its own. `default`
-    is anything that a user could write there. `shorthand` is a key that sets several slots.
+    - `name`: it becomes a key of `[model]` and `[compare]`, an attribute of the `Model`, and the
+      first part of the full names of the component's parameters.
+    - `kind`: the base class of the components that may fill it. This is one of fishframe's, or a
+      subclass of `Parametric` that sets a `kind` of its own.
+    - `default`: anything that a user could write for this key.
+    - `shorthand`: another key that sets this slot together with others, as `noise` does.
     """
 
     name: str

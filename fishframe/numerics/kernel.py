@@ -14,10 +14,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function of arrays and numbers with numba, on its first call.
+    """Compile a `function` of arrays and numbers with numba, on its first call.
 
-    Kernels are serial and release the GIL, so that threads can share them. Division by zero
-    gives inf or NaN, as in numpy. A kernel may call those in its own folder.
+    A kernel is serial and releases the GIL, so threads can share it. Division by zero gives inf or
+    NaN, as in numpy. It may call the kernels of its own folder. The compiled code is cached on
+    disk.
+
+    >>> @kernel
+    ... def survivors(numbers, rate):
+    ...     return numbers * np.exp(-rate)
+    >>> round(survivors(100.0, 0.2), 1)
+    81.9
     """
     # Numba's cache notices a change to the kernel's own file, but not to the kernels that it
     # calls. The cache is named after the function, so the name now covers the whole folder.

@@ -1,5 +1,7 @@
 """The results of a study as one tree: a child for each model, and its diagnostics under that."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Mapping
@@ -12,7 +14,18 @@ from fishframe.results.manifest import Manifest, model_file
 
 
 def load(folder: str | os.PathLike[str]) -> xr.DataTree:
-    """The results in an output folder, as `run` returned them."""
+    """Open the results that `run`, or the command `fishframe run`, has written.
+
+    - `folder`: the output folder of the run.
+
+    Returns the same tree as `run` did. Raises `OutputError` if the folder holds no results.
+
+    This example follows the command `fishframe run stock/study.toml`.
+
+    >>> results = ff.load("stock/results")
+    >>> list(results.children)
+    ['model']
+    """
     root = Path(folder)
     manifest = Manifest.read(root)
     if not manifest.finished:

@@ -4,6 +4,8 @@ The standard library's process pool cannot stop one call, fails every pending ca
 dies, and runs the user's script again in each child. Here, each thread supervises its own child.
 """
 
+from __future__ import annotations
+
 import os
 import pickle
 import subprocess
@@ -137,11 +139,14 @@ class Child:
 
 
 class ProcessPool(ThreadPoolExecutor):
-    """An executor whose calls run in child processes, each for at most `time_limit` seconds.
+    """An executor whose calls run in child processes.
 
-    Functions and classes defined in a notebook or a script work too. A call that dies or runs too
-    long raises `FitError` and leaves the others alone. Leaving a `with` block by an exception
-    stops the running calls.
+    - `workers`: the number of processes.
+    - `time_limit`: the most seconds for one call.
+
+    Functions and classes that are defined in a notebook or a script work too. A call that dies or
+    takes too long raises `FitError`, and the other calls go on. If an exception ends a `with`
+    block, the running calls are stopped.
     """
 
     def __init__(self, workers: int, time_limit: float | None = None) -> None:
@@ -158,9 +163,11 @@ class ProcessPool(ThreadPoolExecutor):
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> Future[Outcome]:
+        """Start `fn(*args, **kwargs)` in a child process."""
         return super().submit(self._call, partial(fn, *args, **kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """End the child processes. With `cancel_futures`, do not let their calls finish."""
         super().shutdown(wait=False, cancel_futures=cancel_futures)
         if cancel_futures:
             self._stopping.set()

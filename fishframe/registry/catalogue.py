@@ -97,9 +97,24 @@ def catalogue() -> Catalogue:
 
 
 def register(component: ComponentClass) -> ComponentClass:
-    """Make a component class available by name in this process. It can be used as a decorator.
+    """Make your own component available by name, without installing a plugin package.
 
-    Registering a name again replaces the class, as when a notebook's cell is run twice.
+    - `component`: the class of the component. Registering a name again replaces the class, so a
+      cell of a notebook can be run twice.
+
+    Returns the class, so that it works as a decorator. It has effect in this Python process only.
+
+    >>> from fishframe.interfaces import HarvestRule
+    >>> @ff.register
+    ... class Flat(HarvestRule):
+    ...     name = "flat"
+    ...
+    ...     def fishing_mortality(self, spawning_biomass):
+    ...         return 0.2 + 0 * spawning_biomass
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ff.forecast(result, options=[{"advice": "flat"}])["option"].item()
+    'advice: flat'
     """
     validate(component)
     found = catalogue()

@@ -1,5 +1,7 @@
 """Turning what a user wrote into a component."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -30,7 +32,16 @@ def kinds() -> list[str]:
 
 
 def create(kind: str | type[Component], choice: Choice) -> Any:
-    """The component that `choice` stands for. The kind is given by its name or its base class."""
+    """Make a component from what a user wrote, for a component that has another as an option.
+
+    - `kind`: the base class of the kind, or its name.
+    - `choice`: a name, a dict of options with the name under "use", a component, or its class.
+
+    Raises `ConfigError`, with the choices, if there is no such component or option.
+
+    >>> create(Noise, {"use": "student-t", "fix": {"df": 5}}).fix
+    {'df': 5.0}
+    """
     base = KINDS.get(kind, Component) if isinstance(kind, str) else kind
     kind = kind if isinstance(kind, str) else kind.kind
     if isinstance(choice, type) and issubclass(choice, base):

@@ -1,5 +1,7 @@
 """Results as users hand them over: datasets, nodes of a study's tree, or several of them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -37,7 +39,15 @@ def as_named(results: Results) -> dict[str, xr.DataTree]:
 
 
 def stock_measure(*results: xr.Dataset) -> str:
-    """The most telling measure of stock size that all the results have."""
+    """The name of the best measure of stock size that all the `results` have.
+
+    This is "spawning_biomass", or else "biomass", or else "total_abundance".
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> stock_measure(result)
+    'spawning_biomass'
+    """
     measures = ("spawning_biomass", "biomass")
     return next((m for m in measures if all(m in result for result in results)), "total_abundance")
 

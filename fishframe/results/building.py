@@ -1,5 +1,7 @@
 """The result dataset: the variables that every estimator returns, and a way to build them."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,11 +23,14 @@ _TABLE = ("year", "age")
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """The observations, and how well each was foreseen. A series is an index or one age of a table.
+    """The observations, and their predictions. A series is an index, or an age of a table.
 
-    `observed`, its prediction from the year before (`one_step`), `standardised_residual` and the
-    estimate from all the data (`fitted`) lie on (series, year). `predicted` lies on (series, the
-    years after the last). `Label.of_series` makes the names.
+    - `names`: one for each series. `Label.of_series` makes them.
+    - `observed`: the observations, on (series, year).
+    - `one_step`: the prediction of each from the data up to the year before, on (series, year).
+    - `standardised_residual`: the standardised error of that prediction, on (series, year).
+    - `predicted`: the predictions for the years after the last, on (series, year).
+    - `fitted`: the estimate of each observation from all the data, on (series, year).
     """
 
     names: Sequence[str]
@@ -37,14 +42,29 @@ class Series:
 
 
 def variable(dims: str | Sequence[str], values: Any, long_name: str) -> xr.Variable:
-    """A variable for a result."""
+    """A variable for a result, or for the dataset of a diagnostic.
+
+    - `dims`: the name of its dimension, or a tuple of names.
+    - `values`: anything that numpy can make an array of.
+    - `long_name`: a few words that say what it is.
+
+    >>> variable("age", [0.2, 0.8, 1.0], "selectivity").attrs
+    {'long_name': 'selectivity'}
+    """
     return xr.Variable(dims, values, {"long_name": long_name})
 
 
 def interval(
     name: str, dims: str | Sequence[str], quantiles: Array, long_name: str
 ) -> dict[str, xr.Variable]:
-    """`name`, `name_lower` and `name_upper`, from quantiles stacked as (lower, median, upper)."""
+    """The three variables of an estimate with a 95% interval.
+
+    - `name`, `dims`, `long_name`: those of the median.
+    - `quantiles`: the lower bound, the median and the upper bound, stacked on the first axis.
+
+    >>> list(interval("yield", "year", np.array([[1.0], [2.0], [4.0]]), "yield"))
+    ['yield', 'yield_lower', 'yield_upper']
+    """
     lower, median, upper = quantiles
     return {
         name: variable(dims, median, long_name),
@@ -69,19 +89,59 @@ def build_result(
     variables: Mapping[str, xr.Variable] | None = None,
     alarms: Sequence[str] = (),
 ) -> xr.Dataset:
-    """The variables and attributes that all results share.
+    """Make the dataset that `Estimator.estimate` must return.
 
-    `stock` is cut to the years and ages of the estimates. `abundance` holds quantiles, as
-    (3, year, age). `totals` holds those of any yearly totals, as (3, year); the others are
-    summed as if the ages were independent.
+    - `stock`: the stock, cut to the years and ages of the estimates.
+    - `abundance`: its quantiles at `PROBABILITIES`, on (3, year, age).
+    - `natural_mortality`, `fishing_mortality`: the rates, on (year, age).
+    - `series`: the observations and their predictions.
+    - `fit`: the fitted parameters.
+    - `likelihood_of`: what the objective is the negative log likelihood of, such as "log indices".
+      Give None for any other loss. AIC compares only results that agree on this and on their data.
+    - `n_observations`: how many the likelihood has. Default: all those of `series`.
+    - `totals`: by name, the quantiles of any of `TOTALS`, on (3, year). The others are summed as if
+      the ages were independent.
+    - `warnings`: reasons to doubt this result.
+    - `notes`: what a reader must know of every result by this method.
+    - `variables`: the estimator's own variables.
+    - `alarms`: the few warnings that mean "do not use these numbers". Each should name a cause and
+      a remedy. A failure to converge is added for you.
 
-    `likelihood_of` says what the fit's objective is the negative log likelihood of, such as
-    "log indices", or is None for any other loss. AIC compares only results that agree on it and
-    on their observations. `warnings` are reasons to doubt this result, and `notes` are what a
-    reader must know of any result by this method. `variables` are the estimator's own.
+    This estimator takes the survey for the stock, and all deaths for natural ones:
 
-    `alarms` are the few warnings that mean "do not use these numbers". Each should name a cause
-    and a remedy. A failure to converge is one without being given.
+    >>> class Survey(Estimator):
+    ...     name = "survey"
+    ...     needs = ("catch", "abundance")
+    ...
+    ...     def estimate(self, stock, model):
+    ...         numbers, form = stock["abundance"].values, model.natural_mortality
+    ...         cells = Cells.of(stock)
+    ...         parameters = ParameterSet.of(natural_mortality=(form, form.parameters(cells)))
+    ...
+    ...         def rate(vector):
+    ...             values = parameters.values(vector, "natural_mortality")
+    ...             return np.broadcast_to(form.rate(values, cells), cells.shape)
+    ...
+    ...         def loss(vector):
+    ...             change = np.log(numbers[1:, 1:] / numbers[:-1, :-1])
+    ...             return np.sum((change + rate(vector)[:-1, :-1]) ** 2)
+    ...
+    ...         fit = fit_parameters(loss, parameters, model)
+    ...         observed = numbers.sum(axis=1)[None]
+    ...         unknown = np.full_like(observed, np.nan)
+    ...         return build_result(
+    ...             stock,
+    ...             abundance=np.stack([0.8 * numbers, numbers, 1.25 * numbers]),
+    ...             natural_mortality=rate(fit.vector),
+    ...             fishing_mortality=np.zeros(cells.shape),
+    ...             series=Series(["total"], observed, unknown, unknown, observed[:, -1:]),
+    ...             fit=fit,
+    ...             likelihood_of=None,
+    ...         )
+    >>> stock, truth = ff.simulate("steady-cohorts", seed=1)
+    >>> result = ff.assess(stock, estimator=Survey(), natural_mortality="constant")
+    >>> result["parameter"].values.tolist()
+    ['natural_mortality.m']
     """
     cells = Cells.of(stock)
     quantiles = {"recruits": abundance[:, :, 0], **(totals or {})}

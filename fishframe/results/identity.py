@@ -4,6 +4,8 @@ A result holds that as data. Text is read only here, and only where there is not
 estimator that names things by plain strings, and in a result that was stored without the data.
 """
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable, Sequence
 from numbers import Integral
 
@@ -30,7 +32,13 @@ IDENTITY = tuple(f"{dim}_{fact}" for dim, facts in _FACTS.items() for fact in fa
 
 
 def series_labels(result: xr.Dataset) -> list[Label]:
-    """The series of a result, each with its type, source and age."""
+    """The series of a `result`, each as a `Label` with its type, source and age.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> [label.age for label in series_labels(result) if label.source == "autumn"]
+    [1, 2, 3, 4, 5, 6]
+    """
     return _stored(result, "series") or _identify_series(_names(result, "series"), None)
 
 

@@ -1,5 +1,7 @@
 """The joint uncertainty of the last states, which advice draws its start from."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,11 +14,20 @@ from fishframe.results.building import variable
 def joint_states(
     years: Indices, ages: Indices, covariance: Array, of: Sequence[str] = ("abundance",)
 ) -> dict[str, xr.Variable]:
-    """Variables for a result, from the covariance of its log states.
+    """The variables that let a forecast start from the joint uncertainty of the last states.
 
-    `years` run from the last catch to the last survey that the estimator has used. `of` may add
-    "fishing_mortality". The states are in order of year, then variable, then age. For years after
-    the last catch, the result needs `predicted_abundance` and `predicted_fishing_mortality`.
+    - `years`: from the year of the last catch to that of the last survey that the estimator used.
+      For years after the last catch, the result also needs `predicted_abundance` and
+      `predicted_fishing_mortality`.
+    - `ages`: the ages of the result.
+    - `covariance`: that of the log states, in order of year, then variable, then age.
+    - `of`: the variables whose logarithms are states: "abundance", and perhaps "fishing_mortality".
+
+    Pass what it returns to `build_result`, among the `variables`.
+
+    >>> states = joint_states(np.array([2024]), np.array([1, 2]), 0.04 * np.eye(2))
+    >>> states["state_age"].values.tolist()
+    [1, 2]
     """
     year, kind, age = (it.ravel() for it in np.meshgrid(years, list(of), ages, indexing="ij"))
     return {

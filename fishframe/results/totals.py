@@ -1,5 +1,7 @@
 """Yearly totals of a stock, with intervals."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np
@@ -23,7 +25,12 @@ NORMAL_SCORES: Array = ndtri(PROBABILITIES)
 
 
 def last_year(stock: xr.Dataset) -> int:
-    """The last year of an assessment: the last with a catch, be it zero."""
+    """The last year of an assessment of `stock`: the last that has a catch, even one of zero.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> last_year(stock), int(stock["year"][-1])
+    (2024, 2025)
+    """
     years, catch = stock.variables["year"].values, stock.variables["catch"].values
     return int(years[np.isfinite(catch).any(axis=1)][-1])
 
@@ -31,7 +38,15 @@ def last_year(stock: xr.Dataset) -> int:
 def total_weights(
     tables: Mapping[str, Array], natural_mortality: Array, fishing_mortality: Array
 ) -> dict[str, Array]:
-    """What a fish alive at the start of a year adds to each total that the tables allow."""
+    """What one fish, alive at the start of a year, adds to each yearly total that the data allows.
+
+    - `tables`: the tables of the stock, as in `Cells.tables`.
+    - `natural_mortality`, `fishing_mortality`: the rates, for the deaths before spawning.
+
+    >>> tables = {"stock_weight": np.array([1.0, 4.0]), "maturity": np.array([0.0, 0.5])}
+    >>> total_weights(tables, np.full(2, 0.2), np.full(2, 0.3))["spawning_biomass"].tolist()
+    [0.0, 2.0]
+    """
     weights = {"total_abundance": np.ones(np.shape(natural_mortality))}
     if "stock_weight" in tables:
         weights["biomass"] = tables["stock_weight"]
@@ -45,7 +60,12 @@ def total_weights(
 
 
 def mean_f_weights(stock: xr.Dataset) -> Array:
-    """The weight of each age in mean fishing mortality."""
+    """The weight that each age of `stock` has in mean fishing mortality (Fbar).
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> mean_f_weights(stock).tolist()
+    [0.0, 0.0, 0.2, 0.2, 0.2, 0.2, 0.2, 0.0]
+    """
     ages = stock.variables["age"].values
     first, last = np.clip(stock.attrs["mean_f_ages"], ages[0], ages[-1])
     chosen = (ages >= first) & (ages <= last)

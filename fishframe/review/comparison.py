@@ -1,5 +1,7 @@
 """The models of a study side by side."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -28,10 +30,19 @@ COLUMNS = (
 
 
 def compare(results: Results) -> pd.DataFrame:
-    """A row for each model, best first within each `group`: of a study, or a dict or list.
+    """Put several models side by side in one table.
 
-    A group is the models that were fitted to the same observations by the same kind of
-    likelihood. AIC means nothing between groups, and a model fitted by another loss has none.
+    - `results`: the tree from `run` or `load`, or a dict or list of results from `assess`.
+
+    Returns a DataFrame with a row for each model, the best first within each `group`. The models of
+    a group were fitted to the same observations by the same kind of likelihood. AIC must not be
+    compared between groups. A model that was not fitted by likelihood has no AIC.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> noises = ("gaussian", "laplace")
+    >>> results = {it: ff.assess(stock, estimator="state-space", noise=it) for it in noises}
+    >>> ff.compare(results)["delta_aic"].idxmin()
+    'gaussian'
     """
     nodes = as_named(results)
     failed = {}

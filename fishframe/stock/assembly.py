@@ -1,5 +1,7 @@
 """Putting tables together into a stock."""
 
+from __future__ import annotations
+
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +12,7 @@ import xarray as xr
 
 from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.cells import Cells
+from fishframe.kinds.options import lists_keys
 from fishframe.kinds.reader import Table
 from fishframe.stock.alignment import align
 from fishframe.stock.biology import with_biology
@@ -21,7 +24,7 @@ from fishframe.stock.moved_plus_group import moved_plus_groups
 from fishframe.stock.plausibility import check_plausibility
 from fishframe.stock.proportions import catch_from_proportions
 from fishframe.stock.schema import AT_AGE, TABLES
-from fishframe.stock.settings import DataSettings
+from fishframe.stock.settings import DataSettings, SourceSettings
 from fishframe.stock.sources import read_sources, source_variables
 from fishframe.stock.stray_columns import true_indices
 from fishframe.stock.surveys import by_source
@@ -29,10 +32,27 @@ from fishframe.stock.validation import validate
 from fishframe.text import spans
 
 
+@lists_keys(DataSettings, SourceSettings)
 def read_stock(**data: Any) -> xr.Dataset:
-    """Read a stock. The arguments are the keys of a study file's `[data]`.
+    """Read and check the tables of a stock.
 
-    A table is a path, a DataFrame, a DataArray, a number, or a list by age.
+    - `data`: all arguments. They are the keys of `[data]` in a study file:
+
+    {DataSettings}
+
+    A table is a path, a DataFrame, a DataArray, a number, or a list by age. Each entry of `sources`
+    is a dict with these keys:
+
+    {SourceSettings}
+
+    Returns a dataset with the tables on the same years and ages. Its attribute `warnings` lists
+    what was assumed. Raises `DataError` for a table that cannot be read or makes no sense.
+
+    >>> import pandas as pd
+    >>> catch = pd.DataFrame([[120, 80, 30], [150, 70, 35]], index=[2023, 2024], columns=[1, 2, 3])
+    >>> stock = ff.read_stock(catch=catch, natural_mortality=0.2, plus_group=True)
+    >>> stock["catch"].sel(year=2024).values.tolist()
+    [150.0, 70.0, 35.0]
     """
     return assemble(DataSettings(**data), Path())
 

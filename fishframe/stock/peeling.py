@@ -1,5 +1,7 @@
 """A fit's stock with some of its data cut away, and the model to refit it with."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 
 import numpy as np
@@ -19,9 +21,24 @@ _VALUES = ("index", "index_at_age")
 def peel(
     stock: xr.Dataset, model: Model, result: xr.Dataset, years: int
 ) -> tuple[xr.Dataset, Model]:
-    """The stock as it stood `years` earlier: see `peeled_end` for where each series then ends.
+    """The stock as it was known some years earlier, and the model to refit it with.
 
-    The model loses its settings for those parameters of `result` that concern the years cut.
+    - `stock`, `model`, `result`: those of the full fit.
+    - `years`: how many years to remove. `peeled_end` says where each series then ends.
+
+    The model loses its settings for the parameters that concern the removed years.
+
+    >>> class FirstPeel(Diagnostic):
+    ...     name = "first_peel"
+    ...
+    ...     def jobs(self, fitted):
+    ...         yield 1, lambda: fitted.refit(*peel(fitted.stock, fitted.model, fitted.result, 1))
+    ...
+    ...     def collect(self, fitted, outcomes):
+    ...         return outcomes[1][["recruits"]].rename(year="peeled_year")
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> int(ff.diagnose(stock, FirstPeel(), estimator="state-space")["peeled_year"][-1])
+    2023
     """
     last = last_year(stock) - years
     ends = {
@@ -47,10 +64,17 @@ def peel(
 
 
 def peeled_end(end: ArrayLike, last_catch: int, years: int) -> Indices:
-    """The last year that a peel of `years` may see, of series whose last values are in `end`.
+    """The last year of each series that a peel may see.
 
-    A series that still runs keeps its lag behind the catch. One that lags by more than a year has
-    stopped: the peel knows all of it up to its own last catch.
+    - `end`: the last year of each series in the full data.
+    - `last_catch`: the year of the last catch in the full data.
+    - `years`: how many years the peel removes.
+
+    A series that still runs keeps its distance from the last catch. One that ends more than a year
+    before the last catch has stopped: the peel sees all of it, up to its own last catch.
+
+    >>> peeled_end([2025, 2023, 2010], last_catch=2024, years=2).tolist()
+    [2023, 2021, 2022]
     """
     end = np.asarray(end)
     return np.where(end >= last_catch - 1, end, last_catch) - years
@@ -59,7 +83,24 @@ def peeled_end(end: ArrayLike, last_catch: int, years: int) -> Indices:
 def drop_sources(
     stock: xr.Dataset, model: Model, result: xr.Dataset, sources: Collection[str]
 ) -> tuple[xr.Dataset, Model]:
-    """The stock without these indices, and the model without its settings for them."""
+    """The stock without some indices, and the model without its settings for them.
+
+    - `stock`, `model`, `result`: those of the full fit.
+    - `sources`: the names of the indices to leave out.
+
+    >>> class NoSpring(Diagnostic):
+    ...     name = "no_spring"
+    ...
+    ...     def jobs(self, fitted):
+    ...         stock, model = drop_sources(fitted.stock, fitted.model, fitted.result, ["spring"])
+    ...         yield "spring", lambda: fitted.refit(stock, model)
+    ...
+    ...     def collect(self, fitted, outcomes):
+    ...         return outcomes["spring"][["spawning_biomass"]]
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> ff.diagnose(stock, NoSpring(), estimator="state-space").sizes["year"]
+    30
+    """
     if not sources:
         return stock, model
     model = _forgetting(model, [it for it in parameter_labels(result) if it.source in sources])

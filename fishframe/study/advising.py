@@ -1,5 +1,7 @@
 """Advice from Python, and in a study, where it follows each fit as a diagnostic does."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, Self
@@ -12,9 +14,10 @@ from fishframe.advice.catch_options import catch_options, forecast_work
 from fishframe.advice.long_run import LongRun
 from fishframe.advice.msy_points import msy_points
 from fishframe.advice.per_recruit import per_recruit_points
-from fishframe.advice.settings import ForecastSettings, MsySettings, Span
+from fishframe.advice.settings import ForecastSettings, MsySettings, Option, Span
 from fishframe.errors import FitError
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
+from fishframe.kinds.options import lists_keys
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.access import Result, as_dataset
 from fishframe.study.progress import open_shares
@@ -23,20 +26,31 @@ from fishframe.study.progress import open_shares
 _LONG_FORECAST, _LONG_MSY = 5e7, 2e8
 
 
+@lists_keys(ForecastSettings, Option)
 def forecast(result: Result, *, seed: int | None = None, **settings: Any) -> xr.Dataset:
-    """Project any estimator's result under each of several catch options.
+    """Project a stock for a few years, under each of several catch options.
 
-    `seed` defaults to the result's own. `msy` may be a dataset from `ff.msy`, which gives the usual
-    options and the limit. The other arguments are the keys of `[forecast]`, chiefly:
+    - `result`: a dataset from `assess`, or one model of the results from `run` or `load`.
+    - `seed`: the same seed gives the same numbers. Default: the seed of the result.
+    - `settings`: all other arguments. `msy` may be a dataset from `ff.msy`, which then gives the
+      usual options and the limit. The rest are the keys of `[forecast]` in a study file:
 
-    - `years`: how many years of catch, from the one after the last in the data.
-    - `intermediate`: how the first is fished: `{"f_multiplier": 1}`, `{"f": ...}`,
-      `{"catch": ...}` or "estimated".
-    - `options`: a list of dicts, each with one of `f`, `f_multiplier`, `catch`,
-      `spawning_biomass`, `rule` and `advice`.
-    - `limit` and `quota`: what the risk and the change in catch are measured against.
-    - `biology_years`, `selectivity_years` and `recruitment_years`: each a first and a last year.
-    - `recruitment`: a curve for the recruits. Without one they are resampled.
+    {ForecastSettings}
+
+    Each of the `options` is a dict with these keys:
+
+    {Option}
+
+    Returns a dataset by `option` and `projection_year`. It has the medians and 95% intervals of
+    `catch`, `mean_fishing_mortality` and `spawning_biomass`, and `probability_below_limit`.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> rule = {"use": "ices", "f_target": 0.27, "trigger": 400_000, "limit": 300_000}
+    >>> options = [{"f": 0.2}, {"advice": rule}]
+    >>> projection = ff.forecast(result, intermediate={"f_multiplier": 1}, options=options)
+    >>> projection["option"].values.tolist()
+    ['F = 0.2', 'advice: ices']
     """
     given = settings.pop("msy", None)
     points = None if given is None else as_dataset(given, "f_msy", "`msy`")
@@ -46,20 +60,25 @@ def forecast(result: Result, *, seed: int | None = None, **settings: Any) -> xr.
         return catch_options(dataset, chosen, seed, points, advance)
 
 
+@lists_keys(MsySettings)
 def msy(result: Result, *, seed: int | None = None, **settings: Any) -> xr.Dataset:
-    """MSY reference points for any estimator's result, by simulating the long run.
+    """Find the reference points of maximum sustainable yield (MSY), by simulating the long run.
 
-    The dataset has `f_msy`, `f_range_low`, `f_range_high`, `f_p05`, `f_lim`, `msy`, `b_msy` and
-    `b_pa`; the scan, on `target_f`; and the recruitment curves. Read its `alarms` and `warnings`.
+    - `result`: a dataset from `assess`, or one model of the results from `run` or `load`.
+    - `seed`: the same seed gives the same numbers. Default: the seed of the result.
+    - `settings`: all other arguments. They are the keys of `[msy]` in a study file:
 
-    `seed` defaults to the result's own. The other arguments are the keys of `[msy]`, chiefly:
+    {MsySettings}
 
-    - `recruitment`: a curve, or a list of candidates.
-    - `limit`: the spawning biomass to keep above, for `f_p05` and `f_lim`.
-    - `trigger`: the spawning biomass below which F falls in proportion, for `f_p05`.
-    - `recent_years`: how many years the biology and selectivity are drawn from.
-    - `error_sd` and `error_correlation`: the error with which a target F is realised.
-    - `draws`, `years` and `f_values`: the size of the simulation.
+    Returns a dataset with `f_msy`, `f_range_low`, `f_range_high`, `f_p05`, `f_lim`, `msy`, `b_msy`
+    and `b_pa`. It also has the yield and risk at each `target_f`, and the fitted recruitment
+    curves. Read its attributes `alarms` and `warnings` before you use the numbers.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> points = ff.msy(result, recruitment="hockey-stick", limit=300_000, draws=100)
+    >>> bool(points["f_range_low"] < points["f_msy"] < points["f_range_high"])
+    True
     """
     dataset, chosen = as_dataset(result), MsySettings(**settings)
     msy_scan.check_msy(dataset, chosen)

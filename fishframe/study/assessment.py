@@ -1,5 +1,7 @@
 """Assessing one stock with one model."""
 
+from __future__ import annotations
+
 import json
 from typing import Any
 
@@ -9,6 +11,7 @@ import xarray as xr
 from fishframe.errors import PluginError
 from fishframe.kinds.estimator import Model
 from fishframe.kinds.noise import Noise
+from fishframe.kinds.options import lists_keys
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.alarms import alarm_attributes, alarms_of
 from fishframe.results.building import variable
@@ -21,10 +24,31 @@ from fishframe.study.provenance import stock_digest, versions
 from fishframe.text import listing
 
 
+@lists_keys(ModelSettings)
 def assess(stock: xr.Dataset, *, seed: int = 0, **model: Any) -> xr.Dataset:
-    """Assess a stock. The other arguments are the keys of a study file's `[model]`.
+    """Fit one model to a stock.
 
-    A component is a name, a dict of options with the name under "use", or a component object.
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `seed`: the same seed gives the same numbers.
+    - `model`: all other arguments. They are the keys of `[model]` in a study file:
+
+    {ModelSettings}
+
+    Give each part of the model as a name, as a dict of options with the name under "use", or as a
+    component object. The command `fishframe plugins NAME` lists the options of a component.
+
+    Returns a dataset with `abundance` and `fishing_mortality` by year and age, and with
+    `spawning_biomass`, `recruits` and `mean_fishing_mortality` by year. The bounds of the 95%
+    interval of `X` are `X_lower` and `X_upper`. Read the attributes `alarms` and `warnings` before
+    you use the numbers.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> estimator = {"use": "state-space", "catch_sd_groups": ["1", "2+"]}
+    >>> result = ff.assess(stock, estimator=estimator, recruitment="random-walk")
+    >>> result["spawning_biomass"].dims
+    ('year',)
+    >>> result.attrs["alarms"]
+    '[]'
     """
     validate(stock)
     copy = stock.copy(deep=True)

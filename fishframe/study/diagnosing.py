@@ -1,5 +1,7 @@
 """Running one diagnostic from Python, outside any study."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -26,10 +28,20 @@ def diagnose(
     jobs: int | None = None,
     **model: Any,
 ) -> xr.Dataset:
-    """Fit a model, and run any diagnostic on it.
+    """Fit a model, and run any diagnostic on it, such as one from a plugin.
 
-    `diagnostic` is a name, a dict of options with the name under "use", or an object. `jobs` is
-    the number of processes. The other arguments are those of `assess`.
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `diagnostic`: a name, a dict of options with the name under "use", or a component object.
+    - `seed`: the same seed gives the same numbers.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `model`: all other arguments describe the model, as in `assess`.
+
+    Returns the dataset of the diagnostic. Its attribute `warnings` lists the problems found.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> found = ff.diagnose(stock, {"use": "retrospective", "peels": 2}, estimator="state-space")
+    >>> found["peel"].values.tolist()
+    [1, 2]
     """
     chosen: Diagnostic = registry.create(Diagnostic, diagnostic)
     resolved = model_for(stock, seed, model)
@@ -45,9 +57,22 @@ def diagnose(
 def retrospective(
     stock: xr.Dataset, peels: int = 5, *, seed: int = 0, jobs: int | None = None, **model: Any
 ) -> xr.Dataset:
-    """Refit without the last 1 to `peels` years: each peel's totals, Mohn's rho and its terms.
+    """Refit without the last years of data, to see whether the estimates keep being revised.
 
-    The other arguments are those of `assess`. The dataset also holds all that `hindcast` gives.
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `peels`: the most years to remove. There is one refit for each number from 1 to `peels`.
+    - `seed`: the same seed gives the same numbers.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `model`: all other arguments describe the model, as in `assess`.
+
+    Returns a dataset with the yearly totals of each `peel`, and `mohns_rho` for each `quantity`. It
+    also has all that `hindcast` returns.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> refits = ff.retrospective(stock, peels=2, estimator="state-space")
+    >>> rho = refits["mohns_rho"].sel(quantity="spawning_biomass")
+    >>> bool(abs(rho) < 0.2)
+    True
     """
     choice = {"use": "retrospective", "peels": _count("peels", peels)}
     return diagnose(stock, choice, seed=seed, jobs=jobs, **model)
@@ -56,23 +81,63 @@ def retrospective(
 def hindcast(
     stock: xr.Dataset, peels: int = 5, *, seed: int = 0, jobs: int | None = None, **model: Any
 ) -> xr.Dataset:
-    """Predict each series one year ahead from each peel. A `mase` below 1 shows skill."""
+    """Refit without the last years of data, and predict the first observations that were removed.
+
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `peels`: the most years to remove.
+    - `seed`: the same seed gives the same numbers.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `model`: all other arguments describe the model, as in `assess`.
+
+    Returns a dataset with the mean absolute scaled error: `mase` for each series, and `pooled_mase`
+    for all. Below 1, the model predicts better than repeating the last observation does.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> skill = ff.hindcast(stock, peels=2, estimator="state-space")
+    >>> bool(skill["pooled_mase"] < 1)
+    True
+    """
     return retrospective(stock, peels, seed=seed, jobs=jobs, **model)[_HINDCAST]
 
 
 def leave_one_out(
     stock: xr.Dataset, *, seed: int = 0, jobs: int | None = None, **model: Any
 ) -> xr.Dataset:
-    """The totals when each index in turn is left out. The arguments are those of `assess`."""
+    """Refit without each index in turn, to see how much the result depends on it.
+
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `seed`: the same seed gives the same numbers.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `model`: all other arguments describe the model, as in `assess`.
+
+    Returns a dataset with the yearly totals, by the index that was `left_out`.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> refits = ff.leave_one_out(stock, estimator="state-space")
+    >>> refits["left_out"].values.tolist()
+    ['autumn', 'spring']
+    """
     return diagnose(stock, "leave_one_out", seed=seed, jobs=jobs, **model)
 
 
 def jitter(
     stock: xr.Dataset, count: int = 10, *, seed: int = 0, jobs: int | None = None, **model: Any
 ) -> xr.Dataset:
-    """Refit from `count` random starts around the estimates. A negative `excess` is a better fit.
+    """Refit from random starting values, to see whether a better fit exists.
 
-    The other arguments are those of `assess`.
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `count`: the number of refits.
+    - `seed`: the same seed gives the same numbers.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `model`: all other arguments describe the model, as in `assess`.
+
+    Returns a dataset with the yearly totals of each refit. `excess` is its objective minus that of
+    the first fit, so a negative `excess` is a better fit.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> refits = ff.jitter(stock, count=2, estimator="state-space")
+    >>> bool(refits["excess"].min() > -0.01)
+    True
     """
     choice = {"use": "jitter", "starts": _count("count", count)}
     return diagnose(stock, choice, seed=seed, jobs=jobs, **model)
@@ -87,10 +152,23 @@ def profile(
     jobs: int | None = None,
     **model: Any,
 ) -> xr.Dataset:
-    """Profile one or more parameters, given by their full names, such as `natural_mortality.m`.
+    """Refit with a parameter held at each of several values: a likelihood profile.
 
-    `values` defaults to three standard errors on either side of the estimate. The other arguments
-    are those of `assess`.
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `parameter`: a full name, such as "natural_mortality.m", or a list of such names.
+    - `values`: the values to hold it at. Default: 11, from three standard errors below the estimate
+      to three above it.
+    - `seed`: the same seed gives the same numbers.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `model`: all other arguments describe the model, as in `assess`.
+
+    Returns a dataset by the parameter that was `profiled` and by `profile_point`. `excess` is the
+    rise of the objective at each `value`.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> found = ff.profile(stock, "estimator.recruitment_sd", [0.1, 1.0], estimator="state-space")
+    >>> bool((found["excess"] > 0).all())
+    True
     """
     choice = {
         "use": "profiles",
@@ -109,16 +187,39 @@ def self_test(
     jobs: int | None = None,
     **model: Any,
 ) -> xr.Dataset:
-    """Simulate from the fit and refit: bias, the spread of the parameters, and coverage.
+    """Simulate stocks from the fitted model and refit them, to see whether it finds their truth.
 
-    The other arguments are those of `assess`.
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `replicates`: the number of stocks to simulate.
+    - `seed`: the same seed gives the same numbers.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `model`: all other arguments describe the model, as in `assess`.
+
+    Returns a dataset with the `bias` of each yearly total and the `coverage` of its 95% interval.
+    It also has the spread of the refitted parameters.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> found = ff.self_test(stock, replicates=3, estimator="state-space")
+    >>> found["bias"].dims
+    ('quantity', 'year')
     """
     choice = {"use": "self_test", "replicates": _count("replicates", replicates)}
     return diagnose(stock, choice, seed=seed, jobs=jobs, **model)
 
 
 def runs_test(result: xr.Dataset | xr.DataTree) -> xr.Dataset:
-    """Wald and Wolfowitz's exact test, two-sided, of each series' one-step-ahead residuals."""
+    """Test whether the residuals of each series stay above or below zero for too long.
+
+    - `result`: a dataset from `assess`, or one model of the results from `run` or `load`.
+
+    This is the exact, two-sided runs test of Wald and Wolfowitz, on the one-step-ahead residuals.
+    Returns a dataset with a `p_value` for each series.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ff.runs_test(result)["p_value"].dims
+    ('series',)
+    """
     test = registry.create(Diagnostic, "runs_test")
     dataset = as_dataset(result, "standardised_residual")
     return inherit_alarms(test.derive(dataset), dataset)

@@ -1,5 +1,7 @@
 """Strategy evaluation from Python, and the running of its batches."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -7,9 +9,10 @@ import xarray as xr
 
 from fishframe.errors import FitError, explained_by
 from fishframe.evaluation.plan import Evaluation, Task, check_evaluation, tasks_of
-from fishframe.evaluation.settings import EvaluationSettings
+from fishframe.evaluation.settings import EvaluationSettings, Procedure, Scenario
 from fishframe.evaluation.summary import joined
 from fishframe.kinds.diagnostic import Fitted
+from fishframe.kinds.options import lists_keys
 from fishframe.numerics.arrays import Array
 from fishframe.study.assessment import fit, model_for
 from fishframe.study.code import Code
@@ -17,6 +20,7 @@ from fishframe.study.jobs import Failure, Workers, open_workers
 from fishframe.study.progress import Meter, open_meter
 
 
+@lists_keys(EvaluationSettings, Procedure, Scenario)
 def evaluate(
     stock: xr.Dataset,
     models: Mapping[str, Mapping[str, Any]],
@@ -27,14 +31,44 @@ def evaluate(
     progress: bool = False,
     **settings: Any,
 ) -> xr.Dataset:
-    """Try procedures for setting the quota on simulated futures of a stock.
+    """Test procedures for setting the quota on simulated futures (management strategy evaluation).
 
-    `models` gives, by name, the arguments of `assess` for each model that is a truth or that a
-    procedure refits. `jobs` is the number of processes, and `scheduler` the address of a Dask
-    scheduler. The other arguments are the keys of `[evaluation]`.
+    - `stock`: the data, from `read_stock` or `simulate`.
+    - `models`: by name, a dict with the arguments of `assess`. Give each model that is a truth, or
+      that a procedure refits.
+    - `seed`: the same seed gives the same numbers.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `scheduler`: the address of a Dask scheduler, to run on a cluster.
+    - `progress`: whether to show progress.
+    - `settings`: all other arguments. They are the keys of `[evaluation]` in a study file:
 
-    The dataset has the summary on (truth, procedure, period), and the paths on (truth, procedure,
-    replicate, projection_year).
+    {EvaluationSettings}
+
+    Each of the `procedures` is a dict with these keys:
+
+    {Procedure}
+
+    A `truth` is the name of a model, or a dict with these keys:
+
+    {Scenario}
+
+    Returns a dataset. The summary (`median_catch`, `risk_3` and so on) is by `truth`, `procedure`
+    and `period`. The simulated futures are by `truth`, `procedure`, `replicate` and
+    `projection_year`.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> rule = {"use": "ices", "f_target": 0.27, "trigger": 400_000}
+    >>> evaluation = ff.evaluate(
+    ...     stock,
+    ...     {"base": {"estimator": "state-space"}},
+    ...     truth="base",
+    ...     procedures={"current": {"model": "base", "rule": rule}},
+    ...     limit=300_000,
+    ...     years=3,
+    ...     replicates=4,  # use about 1,000 for real advice
+    ... )
+    >>> evaluation["risk_3"].dims
+    ('truth', 'procedure', 'period')
     """
     chosen, fits = EvaluationSettings(**settings), {}
     check_evaluation(stock, chosen, list(models))

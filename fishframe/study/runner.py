@@ -1,5 +1,7 @@
 """Running a study file, from its data to its report."""
 
+from __future__ import annotations
+
 import os
 import re
 import warnings
@@ -41,11 +43,23 @@ def run(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> xr.DataTree:
-    """Run a study file, and return its results: a child for each model.
+    """Run a study file, and write its results and its report.
 
-    Results are saved in `out`, by default a folder beside the file, and those already there are
-    reused if nothing that they depend on has changed. `jobs` is the number of processes, and
-    `scheduler` the address of a Dask scheduler. A model that fails gets a warning and no child.
+    - `study`: the path of the study file.
+    - `out`: the folder for the results. Default: `results`, beside the study file. Results that are
+      already there are used again, if nothing that they depend on has changed.
+    - `jobs`: the number of processes. Default: all cores, if that saves time.
+    - `scheduler`: the address of a Dask scheduler, to run on a cluster.
+    - `progress`: whether to show progress.
+
+    Returns a tree with a child for each model. The diagnostics and advice of a model are its
+    children. A model that fails gives a warning, and has no child.
+
+    This example follows the command `fishframe simulate surveys-at-age --out stock`.
+
+    >>> results = ff.run("stock/study.toml")
+    >>> results["model"]["runs_test"]["p_value"].dims
+    ('series',)
     """
     path = Path(study)
     planned = plan(path, *read_data(path))

@@ -4,7 +4,7 @@ import json
 import pickle
 
 from fishframe.interfaces import Component
-from fishframe.kinds.settings import summary
+from fishframe.kinds.options import summary
 from fishframe.registry.catalogue import validate
 from fishframe.testing.tools import attempting, expect
 

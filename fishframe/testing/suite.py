@@ -44,10 +44,18 @@ _ON_A_SAMPLE: dict[str, tuple[Callable[[Any, Path], None], ...]] = {
 def checks(
     component: Component, *, sample: str | os.PathLike[str] | None = None
 ) -> dict[str, Callable[[], None]]:
-    """The checks for a component, by name. Each raises `AssertionError` with what is wrong.
+    """The conformance checks for a component, to run without pytest.
 
-    A reader needs a `sample`: a file in its format that holds a table of catch at age. An
-    importer needs one too: the file or folder of an assessment.
+    - `component`: an instance of the component.
+    - `sample`: for a reader, a file in its format that holds a table of catch at age. For an
+      importer, the file or folder of an assessment.
+
+    Returns the checks by name. Each is a function of no arguments, which raises `AssertionError`
+    with what is wrong.
+
+    >>> from fishframe_builtin.recruitment import Ricker
+    >>> for check in checks(Ricker()).values():
+    ...     check()
     """
     if not isinstance(component, Component):
         raise PluginError(f"{component!r} is no component. Pass an instance, such as `MyNoise()`.")
@@ -68,9 +76,15 @@ def checks(
 def conformance_tests(
     *components: Component, sample: str | os.PathLike[str] | None = None
 ) -> Callable[..., None]:
-    """A pytest function with one named case for each check of each component.
+    """A pytest function that has one named case for each check of each component.
 
-    Assign it to a name that begins with `test_`.
+    - `components`: instances of the components.
+    - `sample`: as for `checks`.
+
+    In a test file, assign it to a name that begins with `test_`.
+
+    >>> from fishframe_builtin.recruitment import Ricker
+    >>> test_conformance = conformance_tests(Ricker())
     """
     import pytest
 

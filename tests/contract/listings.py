@@ -1,4 +1,4 @@
-"""The two files that are generated from the code: the reference page, and the pinned public API."""
+"""What is public: the lines that are pinned in public_api.txt."""
 
 import dataclasses
 import inspect
@@ -14,15 +14,15 @@ from fishframe.advice.settings import ForecastSettings, MsySettings, Option
 from fishframe.cli.app import app
 from fishframe.evaluation.settings import EvaluationSettings, Procedure, Scenario, ShortCut
 from fishframe.interfaces import Cells
-from fishframe.kinds.settings import describe_options, meaning, summary
+from fishframe.kinds.options import describe_options, meaning, summary
 from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Units
 from fishframe.study.config import StudySettings
 from fishframe.study.diagnostic_settings import DiagnosticSettings
 from fishframe.study.models import ModelSettings
 from fishframe_builtin.estimators.state_space.options import SurveyOptions
-from tests.support import ROOT
 
-REFERENCE, PUBLIC_API = ROOT / "docs/reference/keys.md", Path(__file__).with_name("public_api.txt")
+PUBLIC_API = Path(__file__).with_name("public_api.txt")
+MODULES = {"ff": ff, "ff.plot": ff.plot, "interfaces": interfaces, "testing": testing}
 TABLES = {
     "The top level": StudySettings,
     "`[data]`": DataSettings,
@@ -50,34 +50,9 @@ def built_in():
     return [entry.component for entry in entries if entry.package == "fishframe"]
 
 
-def reference():
-    lines = [
-        "# Reference\n",
-        "Every key of the study file, and every built-in component with its options. Mortality "
-        "forms,\nnoise families and estimators also take `fix`, `start` and `bounds`. "
-        "`python -m tests.contract`\nwrites this page from the code.\n",
-        "## The study file\n",
-    ]
-    for heading, settings in TABLES.items():
-        lines += [f"### {heading}\n", *_option_table(settings)]
-    for kind in registry.KINDS:
-        lines.append(f"## {kind.replace('-', ' ').capitalize()}\n")
-        for component in (it for it in built_in() if it.kind == kind):
-            lines += [f"### `{component.name}`\n", f"{summary(component)}\n"]
-            if names := _parameters(component):
-                lines.append(f"Parameters: {', '.join(f'`{name}`' for name in names)}.\n")
-            lines += _option_table(component)
-    return "\n".join(lines)
-
-
 def public_api():
     lines = []
-    for prefix, module in {
-        "ff": ff,
-        "ff.plot": ff.plot,
-        "interfaces": interfaces,
-        "testing": testing,
-    }.items():
+    for prefix, module in MODULES.items():
         for name in module.__all__:
             lines += _describe(f"{prefix}.{name}", getattr(module, name))
     for component in built_in():
@@ -86,9 +61,9 @@ def public_api():
         label = f"{component.kind} {component.name}"
         lines.append(f"{label}: {home}.{component.__name__}")
         lines += [f"{label}: option {n} {default}" for n, default, _ in describe_options(component)]
-        lines += [f"{label}: parameter {name}" for name in _parameters(component)]
+        lines += [f"{label}: parameter {name}" for name in parameters_of(component)]
     for heading, settings in TABLES.items():
-        lines += [f"{heading}: {name} {default}" for name, default, _ in _keys(settings)]
+        lines += [f"{heading}: {name} {default}" for name, default, _ in keys_of(settings)]
     program = typer.main.get_command(app)
     for name, command in {"": program, **program.commands}.items():
         lines.append(" ".join(["fishframe", name, *(it.opts[0] for it in command.params)]))
@@ -106,7 +81,7 @@ def pinned():
     return "".join(f"{line}\n" for line in lines)
 
 
-def _keys(settings):
+def keys_of(settings):
     """A table's keys. Those of `[diagnostics]` are the built-in diagnostics."""
     if settings is not DiagnosticSettings:
         return describe_options(settings)
@@ -124,16 +99,7 @@ def _diagnostic_key(diagnostic):
     )
 
 
-def _option_table(settings):
-    rows = [
-        f"| `{name}` | {default if default in ('', 'required') else f'`{default}`'} | {meaning} |"
-        for name, default, meaning in _keys(settings)
-        if name not in ("fix", "start", "bounds")
-    ]
-    return ["| key | default | meaning |", "|---|---|---|", *rows, ""] if rows else []
-
-
-def _parameters(component):
+def parameters_of(component):
     if issubclass(component, interfaces.Noise):
         return [parameter.name for parameter in component().parameters()]
     if issubclass(component, interfaces.Recruitment):
@@ -148,23 +114,30 @@ def _parameters(component):
 
 def _describe(path, thing):
     if inspect.isfunction(thing):
-        return [path + _signature(thing)]
+        return [path + bare_signature(thing)]
     if not inspect.isclass(thing) or not thing.__module__.startswith("fishframe"):
         return [path]
     bases = ", ".join(it.__name__ for it in thing.__bases__ if it is not object)
     required = sorted(getattr(thing, "__abstractmethods__", ()))
     lines = [f"class {path}({bases})" + (f" must define {', '.join(required)}" if required else "")]
-    if dataclasses.is_dataclass(thing) or thing is interfaces.ProcessPool:
-        lines.append(path + _signature(thing))
+    if is_made_by_users(thing):
+        lines.append(path + bare_signature(thing))
     for name in sorted({*vars(thing), *vars(thing).get("__annotations__", ())}):
         if not name.startswith(("_", "model_")):
             member = getattr(thing, name, None)
             method = inspect.isroutine(member) and not hasattr(member, "attrname")
-            lines.append(f"{path}.{name}{_signature(member) if method else ''}")
+            lines.append(f"{path}.{name}{bare_signature(member) if method else ''}")
     return lines
 
 
-def _signature(function):
+def is_made_by_users(kind):
+    """A class with a private argument is made by fishframe alone."""
+    if not dataclasses.is_dataclass(kind) and kind is not interfaces.ProcessPool:
+        return False
+    return not any(name.startswith("_") for name in inspect.signature(kind).parameters)
+
+
+def bare_signature(function):
     signature = inspect.signature(function)
     bare = [it.replace(annotation=it.empty) for it in signature.parameters.values()]
     return str(signature.replace(parameters=bare, return_annotation=signature.empty))

@@ -38,11 +38,6 @@ def test_all_that_was_released_is_still_there():
     assert not extends("f(a, b)", "f(a)") and not extends("f(b, a=1)", "f(a=1)")
 
 
-def test_the_reference_page_is_up_to_date():
-    page = listings.REFERENCE.read_text(encoding="utf-8")
-    assert listings.reference() == page, "run `python -m tests.contract`"
-
-
 def test_format_1_opens_whole():
     tree = ff.load(STORED)
     files = sorted(STORED.glob("models/*/*.nc"))

@@ -1,5 +1,7 @@
 """The forecast, the harvest rules and the reference points."""
 
+from __future__ import annotations
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -23,7 +25,16 @@ _BOUNDS = ("", "_lower", "_upper")
 
 
 def forecast(result: Result, projection: Result, *, ax: Axes | None = None) -> Axes:
-    """The recent past, and a fan for each catch option. `projection` is from `ff.forecast`."""
+    """Draw the stock in recent years, and its forecast under each catch option.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `projection`: a dataset from `ff.forecast`.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.forecast(result, ff.forecast(result))
+    """
     past, future = (
         as_dataset(result).isel(year=slice(-_HISTORY, None)),
         as_dataset(projection, "probability_capped", "`forecast`"),
@@ -51,7 +62,17 @@ def forecast(result: Result, projection: Result, *, ax: Axes | None = None) -> A
 
 
 def harvest_rule(result: Result, projection: Result, *, ax: Axes | None = None) -> Axes:
-    """The rules among the catch options, over the stock's history."""
+    """Draw the harvest rules of a forecast, with the stock and fishing mortality of past years.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `projection`: a dataset from `ff.forecast` that has a rule among its options.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> rule = {"use": "ices", "f_target": 0.27, "trigger": 400_000}
+    >>> ax = ff.plot.harvest_rule(result, ff.forecast(result, options=[{"advice": rule}]))
+    """
     past, future = (
         as_dataset(result),
         as_dataset(projection, "rule_f", "a `forecast` with a rule among its options"),
@@ -79,7 +100,15 @@ def harvest_rule(result: Result, projection: Result, *, ax: Axes | None = None) 
 
 
 def per_recruit(points: Result, *, ax: Axes | None = None) -> Axes:
-    """Yield per recruit, with the reference points. `points` is from `reference_points`."""
+    """Draw the yield per recruit against fishing mortality, with the reference points.
+
+    - `points`: a dataset from `ff.reference_points`.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.per_recruit(ff.reference_points(result))
+    """
     data = as_dataset(points, "yield_per_recruit", "`reference_points`")
     ax = axes(ax, TOTALS["mean_fishing_mortality"], "yield per recruit")
     ax.plot(data["mean_f"].values, data["yield_per_recruit"].values, color=BLUE)

@@ -1,5 +1,7 @@
 """The diagnostics. Each function takes the dataset of the diagnostic that it is named after."""
 
+from __future__ import annotations
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -16,7 +18,18 @@ _HALF_CHI_SQUARED = 1.92  # the rise in negative log likelihood that bounds a 95
 def retrospective(
     result: Result, refits: Result, quantity: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Each peel against the full fit in the later years, with a dot where it ends."""
+    """Draw each retrospective peel against the full fit, with a dot where the peel ends.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `refits`: a dataset from `ff.retrospective`.
+    - `quantity`: "spawning_biomass", "biomass", "total_abundance", "recruits" or
+      "mean_fishing_mortality". Default: the first of these that the data allows.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.retrospective(result, ff.retrospective(stock, 2, estimator="state-space"))
+    """
     refits = as_dataset(refits, "mohns_rho", "`retrospective`")
     recent = slice(-_HISTORY - int(refits["peel"].max()), None)
     refits = refits.isel(year=recent)
@@ -40,7 +53,18 @@ def retrospective(
 def leave_one_out(
     result: Result, refits: Result, quantity: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The fit without each index, against the fit with all."""
+    """Draw the fit without each index, against the fit with all of them.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `refits`: a dataset from `ff.leave_one_out`.
+    - `quantity`: "spawning_biomass", "biomass", "total_abundance", "recruits" or
+      "mean_fishing_mortality". Default: the first of these that the data allows.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.leave_one_out(result, ff.leave_one_out(stock, estimator="state-space"))
+    """
     data = as_dataset(refits, "left_out", "`leave_one_out`")
     ax, quantity, full = _full_fit(as_dataset(result), quantity, ax)
     entries, lines = [(full, "all indices")], styles()
@@ -52,7 +76,16 @@ def leave_one_out(
 
 
 def profile(profiles: Result, parameter: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The rise of the objective as one parameter moves. The default is the first profiled."""
+    """Draw how the objective rises as one parameter moves away from its estimate.
+
+    - `profiles`: a dataset from `ff.profile`.
+    - `parameter`: the full name of a parameter in it. Default: the first.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> found = ff.profile(stock, "estimator.recruitment_sd", [0.2, 0.4], estimator="state-space")
+    >>> ax = ff.plot.profile(found)
+    """
     data = as_dataset(profiles, "profiled", "`profile`")
     names = data["profiled"].values.tolist()
     one = data.sel(profiled=choose(parameter or names[0], names))

@@ -1,4 +1,6 @@
-"""Strategy evaluation. `evaluation` is from `ff.evaluate`; `truth` defaults to its first."""
+"""The figures of a strategy evaluation."""
+
+from __future__ import annotations
 
 from itertools import cycle
 from typing import Any
@@ -37,7 +39,18 @@ def futures(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """A fan of one procedure's futures, with a few single ones. All procedures share a scale."""
+    """Draw the range of the simulated futures of one procedure, with three single futures.
+
+    - `evaluation`: a dataset from `ff.evaluate`.
+    - `procedure`: the name of one procedure. Default: the first. The axis is the same for all.
+    - `quantity`: "spawning_biomass", "catch", "quota", "mean_fishing_mortality" or "recruits".
+    - `truth`: the name of one truth. Default: the first.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    This example uses the `evaluation` from the example of `ff.evaluate`.
+
+    >>> ax = ff.plot.futures(evaluation, "current", "catch")
+    """
     data = _of_truth(evaluation, truth)
     every = data[choose(quantity, _QUANTITIES)]
     paths, years = _chosen(every, "procedure", procedure).values, data["projection_year"].values
@@ -61,7 +74,17 @@ def futures(
 def yield_against_risk(
     evaluation: Result, truth: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Each procedure in the last period, with two Monte Carlo errors of its risk to each side."""
+    """Draw the median catch of each procedure against its risk, in the last period.
+
+    - `evaluation`: a dataset from `ff.evaluate`.
+    - `truth`: the name of one truth. Default: the first.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    The line through each point shows two Monte Carlo standard errors of the risk to each side. This
+    example uses the `evaluation` from the example of `ff.evaluate`.
+
+    >>> ax = ff.plot.yield_against_risk(evaluation)
+    """
     data = _of_truth(evaluation, truth).isel(period=-1)
     ax = axes(
         ax,
@@ -89,7 +112,17 @@ def yield_against_risk(
 def assessment_error(
     evaluation: Result, truth: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Assessed over true spawning biomass, less 1: each procedure's median and 90% range."""
+    """Draw how far the assessed spawning biomass is from the true one, for each procedure.
+
+    - `evaluation`: a dataset from `ff.evaluate`.
+    - `truth`: the name of one truth. Default: the first.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    The line is the median, and the band holds 90% of the futures. This example uses the
+    `evaluation` from the example of `ff.evaluate`.
+
+    >>> ax = ff.plot.assessment_error(evaluation)
+    """
     errors = _of_truth(evaluation, truth)["assessment_error"].dropna("procedure", how="all")
     if not errors.size:
         raise ConfigError("No procedure of this evaluation has an assessment.")

@@ -1,7 +1,6 @@
-"""The model against its observations.
+"""The model against its observations."""
 
-`observations` is the name of a table (`catch`, `abundance`) or of an index; by default the first.
-"""
+from __future__ import annotations
 
 import json
 from collections.abc import Callable
@@ -31,7 +30,16 @@ _MOST_SHAPES = 1000  # each takes up to 1 kB of a vector file, so more are drawn
 
 
 def fit(result: Result, observations: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Observed and modelled totals by year, over the ages that have both."""
+    """Draw the observed and the fitted totals by year, summed over the ages that have both.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `observations`: "catch", "abundance" or the name of an index. Default: the first.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.fit(result, "spring")
+    """
     data = as_dataset(result)
     name, observed, modelled, words = _totals(data, observations)
     ax = axes(ax, "year", name)
@@ -42,7 +50,16 @@ def fit(result: Result, observations: str | None = None, *, ax: Axes | None = No
 
 
 def fit_scatter(result: Result, observations: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The totals of `fit` against each other, a point for each year."""
+    """Draw the fitted totals against the observed totals, with a point for each year.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `observations`: "catch", "abundance" or the name of an index. Default: the first.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.fit_scatter(result, "catch")
+    """
     name, observed, modelled, words = _totals(as_dataset(result), observations)
     ax = axes(ax, f"observed {name}", words)
     ax.xaxis.get_major_locator().set_params(nbins=3)  # type: ignore[call-arg]
@@ -53,9 +70,16 @@ def fit_scatter(result: Result, observations: str | None = None, *, ax: Axes | N
 
 
 def residual_histogram(result: Result, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The `process` or `catch` residuals under their fitted density.
+    """Draw a histogram of residuals, with the density that they should have.
 
-    With no kind named: the standardised one-step-ahead residuals, under the standard normal.
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `kind`: "process" or "catch", for a cohort estimator. Default: the standardised one-step-ahead
+      residuals, which should be standard normal.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.residual_histogram(result)
     """
     data = as_dataset(result)
     name = choose(
@@ -77,7 +101,16 @@ def residual_histogram(result: Result, kind: str | None = None, *, ax: Axes | No
 def residual_bubbles(
     result: Result, observations: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Standardised one-step-ahead residuals by year and age, or by year and index."""
+    """Draw the standardised one-step-ahead residuals by year and age, or by year and index.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `observations`: "catch", "abundance" or the name of an index. Default: the first.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.residual_bubbles(result, "autumn")
+    """
     data = as_dataset(result)
     groups = series_tables(data)
     name = choose(observations or next(iter(groups)), groups)

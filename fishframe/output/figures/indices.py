@@ -1,5 +1,7 @@
 """Indices against the stock that was filtered from them."""
 
+from __future__ import annotations
+
 from itertools import cycle
 
 import numpy as np
@@ -18,7 +20,15 @@ from fishframe.results.access import Result, as_dataset
 
 
 def scaled_indices(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Each index in units of the stock, with the filtered stock and the cohort analysis."""
+    """Draw each index in the units of the stock, with the filtered stock and the cohort analysis.
+
+    - `result`: a result of the estimator `kafka`.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("unreported-catch", seed=1)
+    >>> result = ff.assess(stock, estimator="kafka")
+    >>> ax = ff.plot.scaled_indices(result)
+    """
     data = as_dataset(result, "scaled_index", "the estimator 'kafka'")
     ax = axes(ax, "year", "total abundance")
     entries = [
@@ -43,7 +53,15 @@ def scaled_indices(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def source_weights(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Each index's share in each year's correction of the stock."""
+    """Draw the share that each index has in each year's correction of the stock.
+
+    - `result`: a result of the estimator `kafka`.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("unreported-catch", seed=1)
+    >>> result = ff.assess(stock, estimator="kafka")
+    >>> ax = ff.plot.source_weights(result)
+    """
     data = as_dataset(result, "source_weight", "the estimator 'kafka'")
     ax = axes(ax, "year", "weight of the index")
     edges = np.append(data["year"].values, data["year"].values[-1] + 1) - 0.5

@@ -1,4 +1,6 @@
-"""Recruitment curves, and the long run against fishing mortality. `points` is from `ff.msy`."""
+"""Recruitment curves, and the long run against fishing mortality."""
+
+from __future__ import annotations
 
 from typing import Any
 
@@ -14,7 +16,16 @@ from fishframe.results.totals import TOTALS
 
 
 def recruitment_curves(points: Result, *, ax: Axes | None = None) -> Axes:
-    """Each candidate curve through the pairs, with the share of draws that chose it."""
+    """Draw recruits against spawning biomass, with each curve and its share of the simulations.
+
+    - `points`: a dataset from `ff.msy`.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> points = ff.msy(result, recruitment="hockey-stick", limit=300_000, draws=50, years=40)
+    >>> ax = ff.plot.recruitment_curves(points)
+    """
     data = as_dataset(points, "f_msy", "`msy`")
     x_label = labelled("spawning biomass", unit_of("spawning_biomass", data))
     ax = axes(ax, x_label, labelled("recruits", unit_of("recruits", data)))
@@ -33,7 +44,16 @@ def recruitment_curves(points: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def long_run_yield(points: Result, *, ax: Axes | None = None) -> Axes:
-    """Landings against F, with F_MSY and its range."""
+    """Draw the long-run landings against fishing mortality, with F_MSY and its range.
+
+    - `points`: a dataset from `ff.msy`.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> points = ff.msy(result, recruitment="hockey-stick", limit=300_000, draws=50, years=40)
+    >>> ax = ff.plot.long_run_yield(points)
+    """
     data = as_dataset(points, "f_msy", "`msy`")
     ax = axes(ax, TOTALS["mean_fishing_mortality"], labelled("landings", unit_of("landings", data)))
     f, median, low, high = (
@@ -52,7 +72,16 @@ def long_run_yield(points: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def long_run_risk(points: Result, *, ax: Axes | None = None) -> Axes:
-    """The risk of being below the limit against F, with F_MSY and F_p05."""
+    """Draw the long-run risk of being below the limit against fishing mortality.
+
+    - `points`: a dataset from `ff.msy`, made with a `limit`.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> points = ff.msy(result, recruitment="hockey-stick", limit=300_000, draws=50, years=40)
+    >>> ax = ff.plot.long_run_risk(points)
+    """
     data = as_dataset(points, "risk", "`msy` with a `limit`")
     ax = axes(ax, TOTALS["mean_fishing_mortality"], "risk of being below the limit")
     lines = {"risk": ("constant F", BLUE), "risk_with_trigger": ("with the trigger", GREEN)}

@@ -1,5 +1,7 @@
 """Mortality at age."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -9,7 +11,15 @@ from fishframe.results.access import Result, as_dataset
 
 
 def mortality(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Natural and fishing mortality at age: the mean over the years, and the range."""
+    """Draw natural and fishing mortality at age: the mean over the years, and the range.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.mortality(result)
+    """
     data = as_dataset(result)
     ax = axes(ax, "age", "mortality, per year")
     natural = _mean_and_range(ax, data["age"].values, data["natural_mortality"].values, BLUE, "o-")
@@ -19,7 +29,15 @@ def mortality(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def selectivity(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Fishing mortality at age as a share of its year's highest: the mean, and the range."""
+    """Draw F at age as a share of the year's highest: the mean over the years, and the range.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.selectivity(result)
+    """
     data = as_dataset(result)
     rates = data["fishing_mortality"].values
     fished = rates[rates.max(axis=1) > 0]

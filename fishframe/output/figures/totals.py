@@ -1,5 +1,7 @@
 """The stock over time."""
 
+from __future__ import annotations
+
 import xarray as xr
 from matplotlib.axes import Axes
 
@@ -23,7 +25,17 @@ def chosen_quantity(quantity: str | None, *results: xr.Dataset) -> str:
 
 
 def stock(result: Result, quantity: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """A yearly total with its 95% interval. The default is spawning biomass, or the next best."""
+    """Draw a yearly total, with its 95% interval.
+
+    - `result`: a dataset from `ff.assess`, or one model of a study.
+    - `quantity`: "spawning_biomass", "biomass", "total_abundance", "recruits" or
+      "mean_fishing_mortality". Default: the first of these that the data allows.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ax = ff.plot.stock(result, "recruits")
+    """
     data = as_dataset(result)
     quantity = chosen_quantity(quantity, data)
     ax = axes(ax, "year", TOTALS[quantity])
@@ -38,7 +50,18 @@ def models(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Several models overlaid, with the 95% interval of the first."""
+    """Draw a yearly total of several models together, with the 95% interval of the first.
+
+    - `results`: the tree from `ff.run` or `ff.load`, or a dict or list of results.
+    - `quantity`: "spawning_biomass", "biomass", "total_abundance", "recruits" or
+      "mean_fishing_mortality". Default: the first of these that the data allows.
+    - `ax`: the axes to draw on. Default: a new figure.
+
+    >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
+    >>> result = ff.assess(stock, estimator="state-space")
+    >>> ricker = ff.assess(stock, estimator="state-space", recruitment="ricker")
+    >>> ax = ff.plot.models({"random walk": result, "Ricker": ricker})
+    """
     datasets = {name: as_dataset(result) for name, result in as_named(results).items()}
     quantity = chosen_quantity(quantity, *datasets.values())
     ax = axes(ax, "year", TOTALS[quantity])
