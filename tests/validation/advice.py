@@ -1,4 +1,7 @@
-"""Print the figures of advice in docs/validation.md: `python -m tests.validation.advice`."""
+"""Print the figures of docs/methods/validation-advice.md.
+
+Run it as `python -m tests.validation.advice`.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,6 @@
-"""Print the sweep of docs/validation.md: `python -m tests.validation.alarms`.
+"""Print the figures of docs/methods/validation-alarms.md.
+
+Run it as `python -m tests.validation.alarms`.
 
 It crosses each estimator with each trouble, and asks whether the fits that are wrong say so. The
 checks were developed on seeds below 4,000. The figures are for seeds from 4,000 up.

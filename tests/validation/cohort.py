@@ -1,4 +1,7 @@
-"""Print the cohort model's figures in docs/validation.md: `python -m tests.validation.cohort`."""
+"""Print the figures of docs/methods/validation-cohort.md.
+
+Run it as `python -m tests.validation.cohort`.
+"""
 
 import numpy as np
 import pandas as pd

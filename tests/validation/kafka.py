@@ -1,4 +1,7 @@
-"""Print the KAFKA tables of docs/validation.md: `python -m tests.validation.kafka`."""
+"""Print the figures of docs/methods/validation-kafka.md.
+
+Run it as `python -m tests.validation.kafka`.
+"""
 
 import json
 import tomllib

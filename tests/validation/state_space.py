@@ -1,4 +1,7 @@
-"""Print the state-space figures in docs/validation.md: `python -m tests.validation.state_space`."""
+"""Print the figures of docs/methods/validation-state-space.md.
+
+Run it as `python -m tests.validation.state_space`.
+"""
 
 import numpy as np
 

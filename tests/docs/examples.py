@@ -1,0 +1,58 @@
+"""The files that the manual's examples name, and a study that completes a part of one."""
+
+import tomllib
+
+import pandas as pd
+
+import fishframe as ff
+from fishframe.stock import assemble
+from fishframe.study.config import StudySettings
+from fishframe.study.plan import plan
+from tests.importers import samples
+
+STUDY = tomllib.loads("""
+[data]
+catch = "catch.csv"
+stock_weight = "stock_weight.csv"
+maturity = "maturity.csv"
+natural_mortality = 0.2
+plus_group = true
+indices = { spring = "spring.csv", autumn = "autumn.csv" }
+
+[model]
+estimator = "state-space"
+""")
+
+
+def write_tables(folder):
+    """Years 1995-2025 and ages 1-8, as in the tutorials."""
+    stock, truth = ff.simulate("surveys-at-age", seed=1)
+    tables = {key: stock[key].to_pandas() for key in ("catch", "stock_weight", "maturity")}
+    for source in ("spring", "autumn"):
+        table = stock["index_at_age"].sel(source=source).to_pandas()
+        tables[source] = table.dropna(how="all").dropna(how="all", axis=1)
+    biomass = truth["biomass"].to_pandas()
+    tables["acoustic"] = pd.DataFrame({"acoustic": biomass})
+    tables["eggs"] = pd.DataFrame({"eggs": biomass / 7, "CV": 0.2})
+    tables["surveys"] = pd.DataFrame({"acoustic": biomass, "eggs": biomass / 7})
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv")
+    tables["stock_weight"].to_excel(folder / "biology.xlsx", sheet_name="Weight")
+    (folder / "survey.dat").write_text(samples.surveys(trawl=(1, tables["autumn"].to_numpy())))
+
+
+def write_sam_folder(folder):
+    samples.write(folder / "my-sam-folder", samples.sam_files(samples.Sample.drawn()))
+
+
+def check(text, folder):
+    """Check part of a study as `fishframe check` would, with `STUDY` for the keys that it lacks.
+
+    An example must also have no combination that is skipped, and no setting without effect.
+    """
+    part = tomllib.loads(text)
+    settings = StudySettings(**part | {key: STUDY[key] | part.get(key, {}) for key in STUDY})
+    study = plan(folder / "study.toml", settings, text, assemble(settings.data, folder))
+    doubts = [*study.skipped.values(), *(it for m in study.models.values() for it in m.warnings)]
+    if doubts:
+        raise ff.ConfigError(" ".join(doubts))
