@@ -144,12 +144,14 @@ def _optimise(likelihood: Likelihood, model: Model) -> tuple[Solution, float]:
 def _log_mean_f_sd(survey: Survey, fishing: Array, slopes: csr_array, fit: Fit) -> Array:
     """By the delta method."""
     weights = mean_f_weights(survey.stock)
-    by_cell = slopes[fishing.size :]
-    ages = len(weights)
-    by_year: csr_array = sum(weight * by_cell[age::ages] for age, weight in enumerate(weights))
+    years, ages = fishing.shape
+    # A row for each year, over the natural and then the fishing rates of every cell.
+    entries = np.tile(weights, years), fishing.size + np.arange(fishing.size)
+    means = csr_array((*entries, ages * np.arange(years + 1)), shape=(years, 2 * fishing.size))
+    by_year = (means @ slopes).toarray()
     variance = np.maximum((by_year * (by_year @ fit.covariance)).sum(axis=1), 0.0)
     # A year whose own parameter is on a bound would seem the best known of all.
-    acts = by_year.toarray() != 0
+    acts = by_year != 0
     pinned = on_bound(fit.parameters, fit.vector)[fit.parameters.free] & (acts.sum(axis=0) == 1)
     variance[acts[:, pinned].any(axis=1)] = np.nan
     return np.asarray(np.sqrt(variance) / np.maximum(fishing @ weights, 1e-300))

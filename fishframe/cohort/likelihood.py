@@ -85,16 +85,20 @@ class Likelihood:
     def information(self, vector: Array, rates: Rates) -> Array:
         """Fisher's information about all the free parameters, the profiled ones too."""
         parameters = rates.parameters
-        jacobian = self.residuals.linearise(*rates(vector))[1] @ rates.jacobian(vector)
-        information = np.zeros((jacobian.shape[1],) * 2)
+        slopes = rates.jacobian(vector)
+        information = np.zeros((slopes.shape[1],) * 2)
+        # Rates that are given have no slopes, and sparse products are slow even then.
+        jacobian = self.residuals.linearise(*rates(vector))[1] @ slopes if slopes.nnz else None
         for term in self.terms:
             elements = term.elements(*parameters.places[term.slot])
             own = (np.cumsum(parameters.free) - 1)[elements]
-            single, rows = term.information(vector, elements), jacobian[term.rows]
-            cross = np.outer(rows.sum(axis=0), single[0, 1:])
-            information += single[0, 0] * (rows.T @ rows).toarray()
-            information[:, own] += cross
-            information[own, :] += cross.T
+            single = term.information(vector, elements)
+            if jacobian is not None:
+                rows = jacobian[term.rows]
+                cross = np.outer(rows.sum(axis=0), single[0, 1:])
+                information += single[0, 0] * (rows.T @ rows).toarray()
+                information[:, own] += cross
+                information[own, :] += cross.T
             information[np.ix_(own, own)] += len(term.rows) * single[1:, 1:]
         return information
 

@@ -7,6 +7,8 @@ A plus group adds its own survivors to those of the age below. x is the survey's
 back to the start of the year.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -41,10 +43,6 @@ class Residuals:
         self._involved = involved[np.argsort(involved[:, 0], kind="stable")]
         self.process: Indices = np.flatnonzero(self._involved[:, 1] >= 0)
         self.catch: Indices = np.flatnonzero(self._involved[:, 1] < 0)
-        present = np.tile(self._involved >= 0, 2)
-        self._present = present
-        self._columns = np.hstack([self._involved, self._involved + seen.size])[present]
-        self._starts = np.concatenate([[0], np.cumsum(present.sum(axis=1))])
 
     def __call__(self, natural: Array, fishing: Array) -> Array:
         return self._evaluate(natural, fishing)[0]
@@ -52,8 +50,16 @@ class Residuals:
     def linearise(self, natural: Array, fishing: Array) -> tuple[Array, csr_array]:
         """The residuals, and their Jacobian by every natural rate and then every fishing rate."""
         values, slopes = self._evaluate(natural, fishing)
-        entries = (slopes[self._present], self._columns, self._starts)
+        present, columns, starts = self._pattern
+        entries = (slopes[present], columns, starts)
         return values, csr_array(entries, shape=(len(values), 2 * natural.size))
+
+    @cached_property
+    def _pattern(self) -> tuple[Mask, Indices, Indices]:
+        """Which slopes exist, with their columns and the start of each row."""
+        present = np.tile(self._involved >= 0, 2)
+        columns = np.hstack([self._involved, self._involved + self._survey.log_catch.size])
+        return present, columns[present], np.concatenate([[0], np.cumsum(present.sum(axis=1))])
 
     def table(self, values: Array, rows: Indices) -> Array:
         """Some of the residuals on (year, age), each at its own cell."""

@@ -25,10 +25,11 @@ _VAGUEST = 3.0  # an interval from 1/350 to 350 times the estimate says as littl
 
 def uninformed_elements(survey: Survey, rates: Rates) -> Mask:
     """The free elements that act on some cells, but on none that a residual depends on."""
-    reach = abs(rates.jacobian(rates.parameters.start))
-    informed = np.tile(Residuals(survey).informed, 2)
+    slopes = rates.jacobian(rates.parameters.start)
     elements = np.zeros(len(rates.parameters.names), bool)
-    elements[rates.parameters.free] = (reach.sum(axis=0) > 0) & (informed @ reach == 0)
+    if slopes.nnz:
+        reach, informed = abs(slopes), np.tile(Residuals(survey).informed, 2)
+        elements[rates.parameters.free] = (reach.sum(axis=0) > 0) & (informed @ reach == 0)
     return elements
 
 
