@@ -5,11 +5,14 @@ import pytest
 import xarray as xr
 
 import fishframe as ff
-from fishframe_builtin.estimators import Grid, Particle
+from fishframe_builtin.estimators import Grid, Kalman, Particle
 from fishframe_builtin.estimators.centring import centre
-from fishframe_builtin.estimators.particle.cloud import Cloud
+from fishframe_builtin.estimators.particle.densities import look_up, tabulate_noises
 from fishframe_builtin.estimators.particle.filtering import Filter
+from fishframe_builtin.estimators.particle.loops import add_exponentials
+from fishframe_builtin.estimators.particle.sorting import sort_into
 from tests.plugins.chains import distribution, simulated_chain
+from tests.real_data import needs_data, vniro_chains
 
 FAMILIES = {
     "gaussian": {},
@@ -60,26 +63,34 @@ def test_the_fast_smoother_matches_the_sum_over_all_pairs(family, mirrored):
     chain = chain_of(family, start_sd=0.2)
     chain = replace(chain, process_noise=chain.process_noise.mirrored()) if mirrored else chain
     path, observed = centre(chain)
-    forward = Filter.of([chain], 400, guided=True, resample_below=Particle().resample_below)
-    centred, _ = forward.run(chain.start_sd, observed, chain.seed)
-    clouds = [Cloud(at + it.values, it.weights) for at, it in zip(path, centred, strict=True)]
-    expected = [clouds[-1].weights]
+    forward = Filter.of([chain], [observed], 400, True, Particle().resample_below)
+    centred, filtered = clouds = np.empty((2, len(chain), 400))
+    forward.run(chain.start_sd, observed, chain.seed, clouds)
+    values, expected = path[:, None] + centred, [filtered[-1]]
     for k in reversed(range(len(chain) - 1)):
-        steps = np.subtract.outer(clouds[k + 1].values, clouds[k].values + chain.drift[k])
+        steps = np.subtract.outer(values[k + 1], values[k] + chain.drift[k])
         density = np.exp(chain.process_noise.log_density(steps.ravel())).reshape(steps.shape)
-        expected.insert(
-            0, clouds[k].weights * (expected[0] / (density @ clouds[k].weights) @ density)
-        )
+        expected.insert(0, filtered[k] * (expected[0] / (density @ filtered[k]) @ density))
 
     (found,) = Particle(particles=400, keep_particles=True).posterior([chain])
 
-    np.testing.assert_array_equal(
-        found.extras["particle_value"], [cloud.values for cloud in clouds]
-    )
+    np.testing.assert_array_equal(found.extras["particle_value"], values)
     binned = family in ("gaussian", "student-t")
     assert np.abs(found.extras["particle_weight"] - expected).sum(axis=1).max() < (
         2e-3 if binned else 1e-10
     )
+
+
+@pytest.mark.parametrize("step", [0, 1])
+@pytest.mark.parametrize("side", [-1, 1])
+def test_particles_reach_a_posterior_midway_to_a_surprising_catch(step, side):
+    chain = chain_of("gaussian", 0.3, 0.3, steps=step + 1, start_sd=0.0 if step else 0.3)
+    chain.observed[step] = centre(chain)[0][step] + side * 12 * 0.3
+    (exact,), (found,) = (it.posterior([chain]) for it in (Kalman(), Particle()))
+    for name in ("smoothed_mean", "smoothed_sd"):
+        assert getattr(found, name) == pytest.approx(getattr(exact, name), abs=0.003)
+    assert found.log_likelihood == pytest.approx(exact.log_likelihood, abs=0.01)
+    assert not found.warning
 
 
 def test_a_seed_gives_the_same_numbers_on_one_thread_or_two(small_stock, monkeypatch):
@@ -98,6 +109,22 @@ def test_data_from_the_model_is_seldom_warned_about(family, q, r):
     assert sum(bool(it.warning) for it in Particle().posterior(chains)) <= 3
 
 
+@needs_data
+@pytest.mark.parametrize("family", ["gaussian", "laplace"])
+@pytest.mark.parametrize(
+    ("scales", "fewest_trusted"), [((0.625, 0.717), 42), ((0.3, 0.02), 42), ((0.02, 0.2), 20)]
+)
+def test_most_real_cohorts_get_no_warning_and_those_are_right(family, scales, fewest_trusted):
+    """The last scales are far too small for this stock, so many of its 45 cohorts hold outliers."""
+    chains = vniro_chains(family, *scales)
+    pairs = zip(Particle().posterior(chains), Grid().posterior(chains), strict=True)
+    trusted = [(found, exact) for found, exact in pairs if not found.warning]
+    assert len(trusted) >= fewest_trusted
+    for found, exact in trusted:
+        error = np.abs(found.smoothed_mean - exact.smoothed_mean)
+        assert (error[1:] < 0.25 * exact.smoothed_sd[1:]).all()
+
+
 def test_a_cohort_whose_particles_degenerate_is_named(small_stock):
     stock = small_stock.copy(deep=True)
     stock["catch"].loc[2008, 5] *= 1e4
@@ -114,3 +141,29 @@ def test_a_cohort_whose_particles_degenerate_is_named(small_stock):
 def test_a_count_that_cannot_fit_in_memory_is_refused(small_stock):
     with pytest.raises(ff.IncompatibleError, match="GB of memory"):
         ff.assess(small_stock, estimator={"use": "particle", "particles": 10**12})
+
+
+@pytest.mark.parametrize("count", [10, 1023, 1024, 5000])
+@pytest.mark.parametrize("crowding", [1, 1e-4, 1e-9, 1e-17, 0])
+def test_the_sort_is_exact_however_closely_the_particles_crowd(count, crowding):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=count) * np.where(np.arange(count) % 9, crowding, 1)
+    ordered, carried = np.empty((2, count))
+    sort_into(values, np.arange(count, dtype=float), ordered, carried)
+    order = np.argsort(values, kind="stable")
+    np.testing.assert_array_equal([ordered, carried], [values[order], order])
+
+
+def test_the_fast_exponential_matches_numpy():
+    logs, sums = np.linspace(-690, 690, 10_001), np.zeros(10_001)
+    add_exponentials(sums, 0.5, logs, 2.0, -1.0)
+    np.testing.assert_allclose(sums, 0.5 * np.exp(2 - logs), rtol=1e-9)
+
+
+@pytest.mark.parametrize("reach", [0.01, 1, 50])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_table_gives_the_log_density_near_the_mode_and_far_from_it(family, reach):
+    noise = distribution(family, 0.1, **FAMILIES[family])
+    curve, residuals = tabulate_noises(noise, noise, 100, 1, 50)[0], np.linspace(-reach, reach, 201)
+    expected = noise.log_density(noise.mode + residuals)
+    np.testing.assert_allclose(look_up(curve, residuals), expected, atol=1e-3)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,6 +11,7 @@ from pydantic import Field
 from fishframe import IncompatibleError
 from fishframe.interfaces import (
     PROBABILITIES,
+    Array,
     Chain,
     CohortEstimator,
     Model,
@@ -20,11 +20,12 @@ from fishframe.interfaces import (
     thread_map,
 )
 from fishframe_builtin.estimators.centring import centre
-from fishframe_builtin.estimators.particle.cloud import Cloud, summarise
+from fishframe_builtin.estimators.particle.cloud import summarise
 from fishframe_builtin.estimators.particle.filtering import Filter
 from fishframe_builtin.estimators.particle.smoothing import Smoother
 
 _LEVELS = np.array(PROBABILITIES)
+_WORTH_THREADS = 1000  # with fewer particles, threads mostly wait for the GIL
 _DEGENERATE = (
     "the particles degenerated, so their estimates and intervals may be far off. Use the "
     "estimator 'grid', which cannot degenerate."
@@ -57,7 +58,7 @@ class Particle(CohortEstimator):
         super().check(stock, model)
         years, ages = stock["catch"].shape
         steps = years if stock.attrs["plus_group"] else min(years, ages)
-        arrays = available_cores() * (3 * steps + 12) + 8 * years * ages * self.keep_particles
+        arrays = available_cores() * (3 * steps + 12) + 14 + 8 * years * ages * self.keep_particles
         if (needed := 8 * self.particles * arrays) > (memory := _memory()):
             raise IncompatibleError(
                 f"{self.particles:,} particles need about {needed / 1e9:,.0f} GB of memory, and "
@@ -66,27 +67,27 @@ class Particle(CohortEstimator):
 
     def posterior(self, chains: Sequence[Chain]) -> list[Posterior]:
         guided = self.proposal == "guided"
-        forward = Filter.of(chains, self.particles, guided, self.resample_below)
+        paths, observed = zip(*map(centre, chains), strict=True)
+        forward = Filter.of(chains, observed, self.particles, guided, self.resample_below)
         backward = Smoother(chains[0].process_noise, forward.curves[0], self.particles)
-        return thread_map(partial(self._posterior, forward, backward), chains)
+        jobs = zip(chains, paths, observed, strict=True)
+        spread = thread_map if self.particles >= _WORTH_THREADS else map
+        return list(spread(lambda job: self._posterior(forward, backward, *job), jobs))
 
-    def _posterior(self, forward: Filter, backward: Smoother, chain: Chain) -> Posterior:
-        path, observed = centre(chain)
-        filtered, log_likelihood = forward.run(chain.start_sd, observed, chain.seed)
-        smoothed, coarseness = list(filtered), np.zeros(len(chain))
-        for k in reversed(range(0 if chain.start_sd else 1, len(chain) - 1)):
-            weights, coarseness[k] = backward.step(filtered[k], smoothed[k + 1])
-            smoothed[k] = Cloud(filtered[k].values, weights)
-        steps = zip(filtered, smoothed, strict=True)
-        rows = np.array([summarise(*cloud, later.weights, _LEVELS) for cloud, later in steps]).T
+    def _posterior(
+        self, forward: Filter, backward: Smoother, chain: Chain, path: Array, observed: Array
+    ) -> Posterior:
+        values, filtered, smoothed = clouds = np.empty((3, len(chain), self.particles))
+        log_likelihood = forward.run(chain.start_sd, observed, chain.seed, clouds[:2])
+        coarseness = backward.run(values, filtered, smoothed, first=0 if chain.start_sd else 1)
+        rows = summarise(values, filtered, smoothed, _LEVELS)
         before, after, bounds = rows[:3], rows[3:6], path + rows[6:]
         effective = np.minimum(before[2], after[2])
-        fewest = np.clip(self.particles / 50, 25, 100)
+        fewest = min(max(self.particles / 50, 25), 100)
         degenerate = (effective < fewest) | (coarseness > after[1] / 3)
         extras = {"effective_particles": effective, "degenerate": degenerate}
         if self.keep_particles:
-            values, weights = np.swapaxes(smoothed, 0, 1)
-            extras |= {"particle_value": path[:, None] + values, "particle_weight": weights}
+            extras |= {"particle_value": path[:, None] + values, "particle_weight": smoothed.copy()}
         moments = path + before[0], before[1], path + after[0], after[1]
         warning = _DEGENERATE if degenerate.any() else None
         return Posterior(*moments, log_likelihood, bounds, extras, warning)

@@ -1,160 +1,174 @@
-"""Sequential importance resampling, with quasi-random draws.
+"""Sequential importance resampling along a centred chain.
 
-The draws are evenly spaced quantiles of the noise. A randomly shifted lattice pairs them with the
-sorted particles, so that the pairs cover the plane far more evenly than random ones would. That
-holds best among equal weights, so frequent resampling lowers the error here and does not add to it.
+The guided proposal moves some particles by the process noise, and places others around the catch.
+After a surprising catch, the posterior may lie where neither kind reaches. Up to half of the
+particles are then spread evenly between the last cloud's mean and the catch. With K, L and U the
+three densities, and a, b and c their shares, a particle has the weight
 
-The guided proposal moves some particles by the process noise, and places the others around the
-catch. With K and L the two densities and `share` the first part, a particle then has the weight
-K L / (share K + (1 - share) L), which stays bounded however precise or surprising the catch.
+    K L / (a K + b L + c U)
+
+which stays bounded however precise or surprising the catch.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import gcd
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
-from scipy.special import ndtri
 
 from fishframe.interfaces import Array, Chain, kernel
-from fishframe_builtin.estimators.particle.cloud import Cloud, resample, sort
+from fishframe_builtin.estimators.grid.log_densities import BEND, VALUE
+from fishframe_builtin.estimators.particle.cloud import describe, resample
 from fishframe_builtin.estimators.particle.densities import look_up, tabulate_noises
+from fishframe_builtin.estimators.particle.loops import add_exponentials, extremes, normalise
+from fishframe_builtin.estimators.particle.moves import (
+    AROUND_CATCH,
+    BETWEEN,
+    CATCH,
+    FROM_PARENT,
+    NO_CATCH,
+    SURPRISE,
+    lay_out_moves,
+)
+from fishframe_builtin.estimators.particle.sorting import sort_into
 
-_GOLDEN = (np.sqrt(5) - 1) / 2
-
-
-class Moves(NamedTuple):
-    """Draws in lattice order, twice over, so that any shift of the lattice is a slice.
-
-    `guided` marks those that are catch noise, and `share` is the part that is not.
-    """
-
-    draws: Array
-    guided: np.ndarray
-    share: float
-
-    @classmethod
-    def of(cls, own: Array, catch: Array) -> Self:
-        count = len(own) + len(catch)
-        order = np.tile(np.arange(count) * _stride(count) % count, 2)
-        return cls(np.concatenate([own, catch])[order], order >= len(own), len(own) / count)
+_SURPRISING = 3.0  # sds from its prediction
 
 
 @dataclass(frozen=True, eq=False)
 class Filter:
-    """For centred chains that share their noises. The first two moves have normal draws."""
+    """For chains that share their noises. The pairs are of the process and the catch noise."""
 
-    blind_start: Moves
-    sighted_start: Moves
-    blind: Moves
-    sighted: Moves
+    moves: tuple[Array, np.ndarray, Array]
     curves: tuple[Array, Array]
+    sds: tuple[float, float]
     resample_below: float
 
     @classmethod
-    def of(cls, chains: Sequence[Chain], count: int, guided: bool, resample_below: float) -> Self:
+    def of(
+        cls,
+        chains: Sequence[Chain],
+        observed: Sequence[Array],
+        count: int,
+        guided: bool,
+        resample_below: float,
+    ) -> Self:
+        """`observed` holds each chain's centred observations."""
         process, catch = chains[0].process_noise, chains[0].catch_noise
-        # The narrower of the two densities has more say in the posterior, so it gets more draws.
-        share = np.clip(catch.sd**2 / (catch.sd**2 + process.sd**2), 0.1, 0.9) if guided else 1.0
-        own = round(share * count)
-        around_catch = catch.quantile(_strata(count - own)) - catch.mode
+        farthest = np.nanmax(np.abs(np.concatenate(observed)), initial=0)
+        farthest += 7 * max(chain.start_sd for chain in chains)
         return cls(
-            Moves.of(ndtri(_strata(count)), np.empty(0)),
-            Moves.of(ndtri(_strata(own)), around_catch),
-            Moves.of(process.quantile(_strata(count)) - process.mode, np.empty(0)),
-            Moves.of(process.quantile(_strata(own)) - process.mode, around_catch),
-            tabulate_noises(chains, count),
-            resample_below,
+            lay_out_moves(process, catch, count, guided),
+            tabulate_noises(process, catch, count, max(map(len, chains)), farthest),
+            (float(process.sd), float(catch.sd)),
+            float(resample_below),
         )
 
-    def run(self, start_sd: float, observed: Array, seed: int) -> tuple[list[Cloud], float]:
-        """The filtered cloud at each step, and the log likelihood."""
-        count = len(self.blind.draws) // 2
-        cloud = Cloud(np.zeros(count), np.full(count, 1 / count))
-        clouds, log_likelihood = [], 0.0
-        for k, shifts in enumerate(np.random.default_rng(seed).random((len(observed), 2))):
-            if k or start_sd:
-                moves, prior = self._moves(k, start_sd, blind=bool(np.isnan(observed[k])))
-                values, weights, log_sum = _step(
-                    cloud, observed[k], moves, prior, self.curves[1], self.resample_below, shifts
-                )
-                cloud = sort(values, weights)
-                log_likelihood += log_sum if k else 0.0
-            clouds.append(cloud)
-        return clouds, log_likelihood
-
-    def _moves(self, k: int, start_sd: float, blind: bool) -> tuple[Moves, Array]:
-        """A step's moves and the curve of its noise. The start is a normal step from zero."""
-        if k:
-            return (self.blind if blind else self.sighted), self.curves[0]
-        draws, guided, share = self.blind_start if blind else self.sighted_start
-        normal = np.array(
-            [[0.0, 0.0, -np.log(start_sd * np.sqrt(2 * np.pi)), 0.0, -0.5 / start_sd**2]]
-        )
-        return Moves(draws * np.where(guided, 1.0, start_sd), guided, share), normal
-
-
-def _strata(count: int) -> Array:
-    return (np.arange(count) + 0.5) / max(count, 1)
-
-
-def _stride(count: int) -> int:
-    """The lattice's generator: near the golden section, with the smallest partial quotients."""
-
-    def unevenness(stride: int) -> int:
-        total, (a, b) = 0, (count, stride)
-        while b:
-            total, a, b = total + a // b, b, a % b
-        return total
-
-    middle = round(_GOLDEN * count)
-    near = range(max(middle - 50, 1), middle + 50)
-    return min((stride for stride in near if gcd(stride, count) == 1), key=unevenness)
+    def run(self, start_sd: float, observed: Array, seed: int, clouds: Array) -> float:
+        """Fill `clouds` with values and weights on (step, particle). Gives the log likelihood."""
+        shifts = np.random.default_rng(seed).random((len(observed), 2))
+        sds = *self.sds, float(start_sd)
+        return _run(clouds, observed, shifts, self.resample_below, *self.moves, *self.curves, *sds)
 
 
 @kernel
-def _step(
-    cloud: Cloud,
+def _run(
+    clouds: Array,
+    observed: Array,
+    shifts: Array,
+    resample_below: float,
+    draws: Array,
+    kinds: np.ndarray,
+    shares: Array,
+    process: Array,
+    catch: Array,
+    process_sd: float,
+    catch_sd: float,
+    start_sd: float,
+) -> float:
+    count, log_likelihood = clouds.shape[2], 0.0
+    even, normal = np.empty(count), np.zeros((1, 5))
+    for i in range(count):
+        even[i] = 1 / count
+        clouds[0, 0, i], clouds[1, 0, i] = 0.0, even[i]
+    # The start is a normal step from zero.
+    normal[0, VALUE] = -np.log(start_sd * np.sqrt(2 * np.pi))
+    normal[0, BEND] = -0.5 / np.float64(start_sd) ** 2
+    for k in range(0 if start_sd else 1, len(observed)):
+        parents, weights = clouds[0, max(k - 1, 0)], clouds[1, max(k - 1, 0)]
+        mean, sd, effective = describe(parents, weights)
+        if effective < resample_below * count:
+            parents, weights = resample(parents, weights, shifts[k, 0]), even
+        seen, variance = observed[k], sd**2 + (process_sd if k else start_sd) ** 2 + catch_sd**2
+        case = SURPRISE if (seen - mean) ** 2 > _SURPRISING**2 * variance else CATCH
+        case = NO_CATCH if np.isnan(seen) else case
+        first = int(shifts[k, 1] * count)
+        prior, scale, table = (process, 1.0, draws[1]) if k else (normal, start_sd, draws[0])
+        values = _move(
+            parents, table[case][first:], kinds[case][first:], scale, mean, seen, case == SURPRISE
+        )
+        if case != NO_CATCH:
+            weights, log_sum = _weigh(
+                values, parents, weights, prior, catch, shares[case], mean, seen
+            )
+            log_likelihood += log_sum if k else 0.0
+        sort_into(values, weights, clouds[0, k], clouds[1, k])
+    return log_likelihood
+
+
+@kernel
+def _move(
+    parents: Array,
+    draws: Array,
+    kinds: np.ndarray,
+    scale: float,
+    mean: float,
     observed: float,
-    moves: Moves,
+    surprised: bool,
+) -> Array:
+    values = np.empty(len(parents))
+    for i in range(len(parents)):
+        own, around = parents[i] + scale * draws[i], observed - draws[i]
+        values[i] = own if kinds[i] == FROM_PARENT else around
+    for i in range(len(parents) if surprised else 0):
+        if kinds[i] == BETWEEN:
+            values[i] = mean + draws[i] * (observed - mean)
+    return values
+
+
+@kernel
+def _weigh(
+    values: Array,
+    parents: Array,
+    weights: Array,
     prior: Array,
     catch: Array,
-    resample_below: float,
-    shifts: Array,
-) -> tuple[Array, Array, float]:
-    """The new particles, their weights, and the log density of the catch."""
-    (parents, weights), (draws, guided, share) = cloud, moves
-    count = len(parents)
-    if 1 / (weights @ weights) < resample_below * count:
-        parents, weights = resample(parents, weights, shifts[0]), np.full(count, 1 / count)
-    first = int(shifts[1] * count)
-    draws, guided = draws[first : first + count], guided[first : first + count]
-    values = np.empty(count)
-    for i in range(count):
-        values[i] = observed - draws[i] if guided[i] else parents[i] + draws[i]
-    if np.isnan(observed):
-        return values, weights, 0.0
-    log_prior, log_catch = look_up(prior, values - parents), look_up(catch, observed - values)
-    weights, log_sum = _reweigh(weights, log_prior, log_catch, share)
-    return values, weights, log_sum
-
-
-@kernel
-def _reweigh(
-    weights: Array, log_prior: Array, log_catch: Array, share: float
+    shares: Array,
+    mean: float,
+    observed: float,
 ) -> tuple[Array, float]:
-    """The new weights, and the logarithm of their sum before it was scaled to one."""
-    log_lesser = log_catch if share == 1 else np.minimum(log_prior, log_catch)
-    top = -np.inf  # the weights are taken relative to this, or an outlier would zero them all
-    for i in range(len(weights)):
-        top = max(top, log_lesser[i] if weights[i] > 1e-200 else -np.inf)
-    updated, total = np.empty(len(weights)), 0.0
-    for i in range(len(weights)):
-        inverse = share * np.exp(min(top - log_catch[i], 700.0))
-        if share < 1:
-            inverse += (1 - share) * np.exp(min(top - log_prior[i], 700.0))
-        updated[i] = weights[i] / max(inverse, 1e-30)
-        total += updated[i]
-    updated *= 1 / total
-    return updated, top + np.log(total)
+    """The new weights, and the log density of the catch."""
+    count = len(values)
+    steps, misses = np.empty(count), np.empty(count)
+    for i in range(count):
+        steps[i], misses[i] = values[i] - parents[i], observed - values[i]
+    log_prior, log_catch = look_up(prior, steps), look_up(catch, misses)
+    # The inverse of the weight is a / L + b / K + c U / (K L). Its greatest term sets the scale.
+    own, around, between = shares[FROM_PARENT], shares[AROUND_CATCH], shares[BETWEEN]
+    log_both, least, unguided = steps, misses, 0.0 if around else np.inf
+    for i in range(count):
+        lesser = min(log_catch[i], log_prior[i] + unguided)
+        least[i] = lesser if weights[i] > 1e-200 else -np.inf
+    log_span = np.log(abs(observed - mean))
+    for i in range(count if between else 0):
+        inside = (values[i] - mean) * (observed - values[i]) >= 0
+        log_both[i] = log_prior[i] + log_catch[i] + log_span if inside else np.inf
+        least[i] = min(least[i], log_both[i])
+    top = extremes(least)[1]  # the weights are relative to this, or an outlier would zero them
+    inverse = np.zeros(count)
+    for share, logs in ((own, log_catch), (around, log_prior), (between, log_both)):
+        if share:
+            add_exponentials(inverse, share, logs, top, -1.0)
+    for i in range(count):
+        inverse[i] = weights[i] / max(inverse[i], 1e-30)
+    return inverse, top + np.log(normalise(inverse))
