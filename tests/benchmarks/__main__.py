@@ -2,7 +2,6 @@
 
 import sys
 
-from fishframe.parallel.threads import serial_blas
 from tests.benchmarks import advice, evaluation, fits, posteriors, state_space, studies
 from tests.real_data import DATA
 
@@ -10,7 +9,7 @@ BENCHMARKS = {
     "sam": state_space.against_sam,
     "laplace": state_space.laplace_against_gaussian,
     "state-space-years": state_space.with_ten_times_the_years,
-    "cod": state_space.whole_run_of_cod,
+    "cod": studies.whole_run_of_cod,
     "evaluation": evaluation.on_cod,
     "particles": posteriors.against_the_package_particles,
     "particle-count": posteriors.with_ten_times_the_particles,
@@ -31,6 +30,5 @@ for name in sys.argv[1:] or BENCHMARKS:
     if getattr(BENCHMARKS[name], "needs_data", False) and not DATA.is_dir():
         print(f"{name}: skipped, since FISHFRAME_TEST_DATA names no folder of real stocks")
         continue
-    with serial_blas():
-        for line in BENCHMARKS[name]():
-            print(f"{name}: {line}", flush=True)
+    for line in BENCHMARKS[name]():
+        print(f"{name}: {line}", flush=True)

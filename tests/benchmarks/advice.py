@@ -1,12 +1,11 @@
-"""Advice for North Sea cod, in CPU seconds."""
+"""Advice for North Sea cod. SAM and eqsim need R, so they do not run here."""
 
-import time
 from functools import partial
 
 import fishframe as ff
 from fishframe_builtin.harvest import IcesRule
 from tests.acceptance.test_advice_references import as_for_eqsim
-from tests.benchmarks.timing import best_of, on_real_stocks
+from tests.benchmarks.timing import on_real_stocks, take_turns
 from tests.sam_fits import COD
 
 RULES = {
@@ -23,13 +22,14 @@ def forecast():
         "spawning_biomass": {"spawning_biomass": 200_000},
         **{f"advice {how}": {"advice": rule} for how, rule in RULES.items()},
     }
-    for name, option in options.items():
-        work = partial(ff.forecast, as_for_eqsim(COD), options=[option], draws=5000)
-        yield f"{best_of(5, work, time.process_time)[0]:.3f} s for 5,000 draws of {name}"
+    result = as_for_eqsim(COD)
+    works = [partial(ff.forecast, result, options=[it], draws=5000) for it in options.values()]
+    for name, timing in zip(options, take_turns(15, *works), strict=True):
+        yield f"{timing} for 5,000 draws of {name}"
 
 
 @on_real_stocks
 def msy():
-    for trigger in (None, 150_000):
-        work = partial(ff.msy, as_for_eqsim(COD), limit=107_000, trigger=trigger)
-        yield f"{best_of(2, work, time.process_time)[0]:.1f} s with the trigger {trigger}"
+    work = partial(ff.msy, as_for_eqsim(COD), limit=107_000)
+    plain, triggered = take_turns(5, work, partial(work, trigger=150_000))
+    yield f"{plain} without a trigger, and {triggered} with one"

@@ -1,49 +1,39 @@
 """Finding the parameters."""
 
-import time
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
 import fishframe as ff
-from fishframe.cohort.identification import identify
-from fishframe.cohort.survey import Survey
-from fishframe.study.assessment import model_for
 from fishframe.study.plan import read_data
-from tests.benchmarks.timing import best_of, on_real_stocks
+from tests.benchmarks.timing import on_real_stocks, take_turns
 from tests.real_data import DATA, vniro
 
-PAPERS = {"use": "portfolio", "rounds": 1, "max_evaluations": 50_000, "max_seconds": 20}
-
-
-def identified(stock, **model):
-    return identify(Survey.of(stock), model_for(stock, 0, model)).fit
+# A small part of the default budget, so that the benchmark ends in a few minutes.
+PORTFOLIO = {"use": "portfolio", "rounds": 1, "max_evaluations": 5000}
 
 
 @on_real_stocks
 def against_the_portfolio():
-    stock = vniro(plus_group=True)
     for noise in ("gaussian", "laplace"):
-        seconds, ours = best_of(3, partial(identified, stock, noise=noise))
-        began = time.perf_counter()
-        theirs = identified(stock, noise=noise, optimiser=PAPERS)
-        slow = time.perf_counter() - began
+        work = partial(ff.assess, vniro(plus_group=True), noise=noise)
+        work()  # compiles the kernels, which both sides share
+        ours, theirs = take_turns(3, work, partial(work, optimiser=PORTFOLIO), warm_up=False)
+        found = [it.outcome.attrs["objective"] for it in (theirs, ours)]
         yield (
-            f"{noise}: {slow / seconds:.0f}x faster ({seconds:.2f} s against {slow:.1f} s); "
-            f"negative log likelihood {ours.objective:.2f} against {theirs.objective:.2f}"
+            f"{noise}: portfolio takes {theirs.over(ours)} ({theirs} against {ours}); "
+            f"negative log likelihood {found[0]:.2f} against {found[1]:.2f}"
         )
 
 
 def with_ten_times_the_years():
     stocks = [ff.simulate("steady-cohorts", years=years, ages=16)[0] for years in (30, 300)]
     for noise in ("gaussian", "laplace"):
-        (short, _), (long, fit) = (
-            best_of(2, partial(identified, it, noise=noise)) for it in stocks
-        )
+        short, long = take_turns(3, *(partial(ff.assess, it, noise=noise) for it in stocks))
         yield (
-            f"{noise}: {long / short:.1f}x the time ({long:.2f} s against {short:.2f} s); "
-            f"converged: {fit.converged}, c0 = {fit.values('natural_mortality')['c0']:.3f} of 0.3"
+            f"{noise}: 300 years take {long.over(short)} ({long} against {short}); "
+            f"converged: {all(it.outcome.attrs['converged'] for it in (short, long))}"
         )
 
 
@@ -63,11 +53,9 @@ def kafka():
             source=[f"s{n}" for n in range(20)]
         ),
     }
-    timings = {
-        name: best_of(3, partial(ff.assess, it), time.process_time) for name, it in stocks.items()
-    }
-    for name, (seconds, result) in timings.items():
+    timings = take_turns(7, *(partial(ff.assess, it) for it in stocks.values()))
+    for name, timing in zip(stocks, timings, strict=True):
         yield (
-            f"{name}: {seconds:.2f} s of CPU, {seconds / timings['cod'][0]:.1f}x cod's; "
-            f"converged: {bool(result.attrs['converged'])}"
+            f"{name}: {timing}, or {timing.over(timings[0])} of cod's; "
+            f"converged: {bool(timing.outcome.attrs['converged'])}"
         )

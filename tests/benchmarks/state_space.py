@@ -1,28 +1,10 @@
-"""`state-space`, in CPU seconds for the whole of the call that a user makes."""
+"""`ff.assess` with the estimator `state-space`."""
 
-import os
-import resource
-import subprocess
-import time
-import tracemalloc
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
-import numpy as np
+from statistics import geometric_mean
 
 import fishframe as ff
-from tests.benchmarks.timing import alternated, best_of, on_real_stocks
+from tests.benchmarks.timing import on_real_stocks, peak_memory, take_turns
 from tests.sam_fits import COD, FITS, MEAN_F_AGES, sam_fit, sam_table
-from tests.support import command, write_study
-
-COD_STUDY = """
-[model]
-estimator = "state-space"
-[diagnostics]
-retrospective = 5
-leave_one_out = true
-[forecast]
-"""
 
 
 def assessment(stock, **model):
@@ -31,56 +13,28 @@ def assessment(stock, **model):
 
 @on_real_stocks
 def against_sam():
-    """SAM cannot be installed here, so its seconds are those recorded with its fits."""
-    seconds = {}
-    for key in FITS:
-        stock, model = sam_fit(*key)
-        seconds[key] = best_of(5, assessment(stock, **model), time.process_time)[0]
-    ratios = {key: sam_table().loc[key, "sam_cpu_seconds"] / it for key, it in seconds.items()}
-    slowest, mean = min(ratios, key=ratios.get), np.exp(np.log(list(ratios.values())).mean())
-    yield f"{mean:.1f}x faster in geometric mean over {len(FITS)} fits"
-    yield f"least {ratios[slowest]:.1f}x, on {'/'.join(slowest)}; most {max(ratios.values()):.0f}x"
-    yield f"cod's default takes {seconds[COD, 'default']:.3f} s"
+    """SAM cannot be installed here, so its CPU seconds are those recorded with its fits."""
+    works = [assessment(stock, **model) for stock, model in (sam_fit(*key) for key in FITS)]
+    timings = dict(zip(FITS, take_turns(5, *works), strict=True))
+    for label, keys in (("all", FITS), ("default", [key for key in FITS if key[1] == "default"])):
+        ratios = [sam_table().loc[key, "sam_cpu_seconds"] / timings[key].cpu for key in keys]
+        yield (
+            f"{label} {len(keys)} fits: faster by {geometric_mean(ratios):.1f}x CPU in geometric "
+            f"mean; least {min(ratios):.1f}x, most {max(ratios):.1f}x"
+        )
+    yield f"cod's default takes {timings[COD, 'default']}"
 
 
 @on_real_stocks
 def laplace_against_gaussian():
     for name in MEAN_F_AGES:
         stock = sam_fit(name)[0]
-        gaussian, laplace = alternated(3, assessment(stock), assessment(stock, noise="laplace"))
-        yield f"{name}: {laplace / gaussian:.1f}x the time"
+        gaussian, laplace = take_turns(5, assessment(stock), assessment(stock, noise="laplace"))
+        yield f"{name}: Laplace noise takes {laplace.over(gaussian)} ({laplace} against {gaussian})"
 
 
 def with_ten_times_the_years():
-    fits = [assessment(ff.simulate("surveys-at-age", years=it)[0]) for it in (30, 300)]
-    short, long = alternated(5, *fits)
-    peaks = []
-    for fit in fits:
-        tracemalloc.start()
-        fit()
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    yield f"{long / short:.1f}x the time and {peaks[1] / peaks[0]:.1f}x the memory"
-
-
-@on_real_stocks
-def whole_run_of_cod():
-    def children():
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    with TemporaryDirectory() as name:
-        study = write_study(Path(name), sam_fit(COD)[0], COD_STUDY)
-
-        # An installed package has its Python compiled.
-        installed = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-
-        def run():
-            with TemporaryDirectory() as out:
-                subprocess.run(
-                    command("run", study, "--out", out),
-                    check=True,
-                    capture_output=True,
-                    env=installed,
-                )
-
-        yield f"{best_of(3, run, children)[0]:.1f} s of CPU"
+    works = [assessment(ff.simulate("surveys-at-age", years=it)[0]) for it in (30, 300)]
+    short, long = take_turns(9, *works)
+    yield f"300 years take {long.over(short)} ({long} against {short})"
+    yield f"and {peak_memory(works[1]) / peak_memory(works[0]):.1f}x the memory"
