@@ -43,7 +43,6 @@ def test_an_error_in_the_objective_gets_through_nlopt():
         {"use": "nlopt", "algorithm": "LD_LBFGS"},
         {"use": "nlopt", "algorithm": "LN_BOBYQA"},
         {"use": "portfolio", "max_evaluations": 1000, "rounds": 2},
-        {"use": "genetic", "generations": 10},
     ],
 )
 def test_every_optimiser_reaches_the_same_optimum(small_stock, small_result, optimiser):
@@ -55,8 +54,21 @@ def test_every_optimiser_reaches_the_same_optimum(small_stock, small_result, opt
         assert len({member["algorithm"] for member in members if member["evaluations"] > 1}) == 6
 
 
+def test_breeding_goes_most_of_the_way_to_that_optimum(small_stock, small_result):
+    """The polish reaches it from anywhere, so the search is judged before the polish."""
+    gaps = []
+    for generations in (1, 40):
+        optimiser = {"use": "genetic", "generations": generations}
+        result = ff.assess(small_stock, natural_mortality="constant", optimiser=optimiser)
+        assert result.attrs["converged"]
+        assert result.attrs["objective"] == pytest.approx(small_result.attrs["objective"], abs=0.01)
+        gaps.append(json.loads(result.attrs["optimisation"])["before_polish"] - result.objective)
+    assert gaps[1] < gaps[0] / 2
+
+
 @pytest.mark.parametrize(
-    "optimiser", ["nlopt", {"use": "portfolio", "max_evaluations": 500}, "genetic"]
+    "optimiser",
+    ["nlopt", {"use": "portfolio", "max_evaluations": 500}, {"use": "genetic", "polish": False}],
 )
 def test_every_optimiser_works_with_kafka(optimiser):
     stock, _ = ff.simulate("unreported-catch", seed=1)
@@ -79,3 +91,10 @@ def test_the_genetic_algorithm_leaves_a_local_optimum_unaided():
     problem = Problem(rastrigin, np.full(3, 3.98), np.full(3, -5.0), np.full(3, 5.0))
     values = [Genetic(polish=False).minimise(problem, seed).value for seed in range(5)]
     assert np.median(values) < 0.01
+
+
+def test_the_genetic_algorithm_follows_its_seed_and_keeps_a_good_start():
+    brief = Genetic(generations=2, polish=False)
+    first, again, other = (brief.minimise(bowl(3), seed).value for seed in (1, 1, 2))
+    assert first == again != other
+    assert brief.minimise_from(bowl(3), [np.zeros(3), np.full(3, 0.3)], 0)[0].value == 0

@@ -109,12 +109,15 @@ def test_standard_errors_agree_with_a_profile_and_widen_the_intervals(stock):
     profile = ff.profile(stock, "natural_mortality.m", values, **model)
     assert profile["excess"].mean() == pytest.approx(0.005, rel=0.03)
 
-    def variance(result):
-        return np.log(result["biomass_upper"][-1] / result["biomass"][-1]).item() ** 2 / 1.96**2
+    def variance(result, name):
+        return np.log(result[f"{name}_upper"][-1] / result[name][-1]).item() ** 2 / 1.96**2
 
     held = fit(stock, {"natural_mortality": {"use": "constant", "fix": {"m": m}}})
-    slope = np.diff(np.log(profile["biomass"].values)).item() / 0.2
-    assert variance(result) == pytest.approx(variance(held) + slope**2, rel=0.02)
+    for name in ("biomass", "recruits"):
+        slope = np.diff(np.log(profile[name].values)).item() / 0.2
+        assert variance(result, name) == pytest.approx(variance(held, name) + slope**2, rel=0.02)
+    first = result["state_covariance"].values[0, 0]
+    assert first == pytest.approx(variance(result, "recruits"), rel=1e-3)
 
 
 def test_one_step_residuals_are_standard_normal_and_independent():
@@ -179,14 +182,13 @@ def test_recruits_in_proportion_to_spawners_are_said_to_show_no_density_dependen
 def test_every_optimiser_reaches_the_same_optimum():
     stock = ff.simulate("surveys-at-age", years=12, ages=4)[0]
     best = fit(stock).attrs["objective"]
-    for optimiser in (
-        "nlopt",
-        {"use": "genetic", "generations": 2, "population": 10},
-        {"use": "portfolio", "rounds": 2, "max_evaluations": 200},
-    ):
-        assert fit(stock, {"optimiser": optimiser}).attrs["objective"] == pytest.approx(
-            best, abs=0.02
-        )
+    bred = [{"use": "genetic", "generations": it, "population": 12} for it in (1, 20)]
+    others = ["nlopt", {"use": "portfolio", "rounds": 2, "max_evaluations": 200}]
+    results = [fit(stock, {"optimiser": optimiser}) for optimiser in (*bred, *others)]
+    assert [it.attrs["objective"] for it in results] == pytest.approx([best] * 4, abs=0.02)
+    # The polish reaches it from anywhere, so breeding is judged before the polish.
+    early, late = (json.loads(it.optimisation)["before_polish"] - best for it in results[:2])
+    assert late < early / 2
 
 
 def test_refits_equal_fresh_fits_and_drop_the_settings_of_what_they_cut(stock):
