@@ -64,3 +64,10 @@ def with_curve(curve, lag=1, noise=0.0, years=30, **tables):
 
 def beverton_holt(spawners):
     return 3 * spawners / (1 + 0.01 * spawners)
+
+
+def points_of(limit, trigger=np.nan, **points):
+    """What other advice reads of MSY's dataset."""
+    rates = {"f_msy": 0.3, "f_range_low": 0.2, "f_range_high": 0.4, "f_p05": 0.5, "f_lim": 0.8}
+    points = rates | {"b_pa": 1.4 * limit} | points
+    return xr.Dataset(points, attrs={"limit": limit, "trigger": trigger})

@@ -7,13 +7,15 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
+import fishframe as ff
 from fishframe.advice.curves import Curves
 from fishframe.advice.pairs import Pairs
 from fishframe.interfaces import create
 from fishframe_builtin.recruitment import BevertonHolt
-from tests.advice.results import beverton_holt, with_curve
+from tests.advice.results import beverton_holt, by_hand, with_curve
 
 RESULT = with_curve(beverton_holt, noise=0.5)
+KNOWN = {"use": "beverton-holt", "fix": {"a": 3, "b": 0.01}}
 
 
 def resampled(*choices, draws=30, result=RESULT):
@@ -101,3 +103,58 @@ def test_residuals_keep_their_sd_and_correlation_and_go_on_from_the_last():
     assert logs[20:].std() == pytest.approx(sd, rel=0.02)
     assert np.corrcoef(logs[20:-1].ravel(), logs[21:].ravel())[0, 1] == pytest.approx(rho, abs=0.01)
     assert np.abs(logs).max() == pytest.approx(3 * sd)
+
+
+def test_each_draw_has_its_own_sample_of_the_pairs():
+    counts = resampled("ricker", draws=200).counts
+    assert (counts.sum(axis=1) == 29).all()
+    assert (counts == 0).mean() == pytest.approx((28 / 29) ** 29, abs=0.02)
+
+
+def test_the_pairs_leave_out_recruits_that_were_assumed():
+    result = RESULT.assign(recruits_assumed=1 * (RESULT["year"] > 2001))
+    pairs = Pairs.of(result, [create("recruitment", "random-walk")])
+    assert pairs.years.tolist() == list(range(1975, 2002))
+    np.testing.assert_array_equal(pairs.last_recruits, RESULT["recruits"].loc[:2000])
+
+
+def test_no_correlation_is_taken_across_a_gap():
+    """Residuals are equal in neighbouring years, and change sign across each gap."""
+    luck = np.resize([0.5, 0.5, np.nan, -0.5, -0.5, np.nan], 30)
+    result = with_curve(lambda spawners: beverton_holt(spawners) * np.exp(luck))
+    assert resampled(KNOWN, result=result).rho == pytest.approx(np.ones(30))
+
+
+@pytest.mark.parametrize(("lag", "last_year"), [(0, 2003), (1, 2003), (1, 2000)])
+def test_a_forecasts_recruits_go_on_from_the_last_residual_of_the_chosen_years(lag, last_year):
+    """The curve is known, and the first forecast year's parents are too."""
+    years = np.arange(1974, 2004)
+    luck = np.where(years < 1980, 2, 0.5 * np.sin(years / 2.5 + 1))
+    result = with_curve(lambda spawners: beverton_holt(spawners) * np.exp(luck), lag)
+    found = ff.forecast(
+        result, years=1, recruitment=KNOWN, recruitment_years=[1980, last_year], draws=4000
+    ).isel(option=0, projection_year=0)
+    past = luck[(years >= 1980) & (years <= last_year)]
+    kept = np.corrcoef(past[:-1], past[1:])[0, 1] ** (2004 - last_year)
+    parents = 110 if lag else found["spawning_biomass"]
+    assert np.log(found["recruits"] / beverton_holt(parents)) == pytest.approx(
+        kept * past[-1], abs=0.02
+    )
+    assert np.log(found["recruits_upper"] / found["recruits_lower"]) / 3.92 == pytest.approx(
+        np.sqrt(np.mean(past**2) * (1 - kept**2)), rel=0.07
+    )
+
+
+def test_newborn_that_count_as_mature_are_not_their_own_parents():
+    result = with_curve(
+        beverton_holt, lag=0, maturity=np.ones((3, 3)), f_before_spawning=np.full((3, 3), 0.4)
+    )
+    found = ff.forecast(result, years=1, options=[{"f": 0}], recruitment="beverton-holt", draws=10)
+    older = by_hand(np.array([100, 50, 20]), 0.3)[1][1:]
+    assert found["recruits"].item() == pytest.approx(beverton_holt(older @ [2, 3]))
+
+
+def test_a_forecast_warns_of_a_curve_without_density_dependence():
+    result = with_curve(lambda spawners: 0.3 * spawners**1.1, noise=0.1)
+    found = ff.forecast(result, recruitment="ricker", draws=20)
+    assert "density dependence" in found.attrs["warnings"] and found.attrs["alarms"] == "[]"

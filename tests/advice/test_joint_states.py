@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fishframe as ff
+from fishframe.advice.pairs import past_recruits
 from fishframe.advice.start import Start
 from tests.validation.advice import coverage
 
@@ -41,6 +42,20 @@ def test_the_estimated_year_is_the_fits_own_with_its_own_weights(result):
     found = ff.forecast(result, intermediate="estimated", draws=20_000, biology_years=[year, year])
     np.testing.assert_allclose([found[f"spawning_biomass{it}"][0, 1] for it in BOUNDS], own, 0.05)
     assert "newest" not in found.attrs["warnings"]
+
+
+def test_with_no_survey_in_it_the_estimated_year_is_as_uncertain_as_the_one_before(stock):
+    result = ff.assess(stock.isel(year=slice(-1)), estimator="state-space")
+    found = ff.forecast(result, years=2, intermediate="estimated", draws=5000).isel(option=0)
+    name = "mean_fishing_mortality"
+    own = [result[name + it][-1] for it in BOUNDS]
+    np.testing.assert_allclose([found[name + it][0] for it in BOUNDS], own, rtol=0.04)
+
+
+def test_only_a_span_reaches_the_recruits_that_a_survey_alone_has_seen(result):
+    assert past_recruits(result, 2)[0].tolist() == [2013, 2014]
+    years, recruits = past_recruits(result, (2014, 2015))
+    assert years.tolist() == [2014, 2015] and recruits[1] == result["predicted_recruits"][0]
 
 
 def test_survival_has_the_fitted_noise(result):

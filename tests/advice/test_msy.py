@@ -89,6 +89,18 @@ def test_a_b_msy_beyond_any_stock_seen_is_warned_about():
     assert ff.msy(with_curve(beverton_holt), **SMALL).attrs["warnings"] == "[]"
 
 
+def test_a_b_msy_far_beyond_any_stock_seen_is_an_alarm():
+    result = with_curve(lambda spawners: 100 * beverton_holt(spawners))
+    assert "times the largest" in ff.msy(result, recruitment="beverton-holt", **SMALL).alarms
+
+
+@pytest.mark.parametrize(("limit", "words"), [(600, "keep to F_p05"), (1e4, "no fishing")])
+def test_an_f_msy_that_is_not_precautionary_is_warned_about(limit, words):
+    settings = {"recruitment": "beverton-holt", "f_values": np.linspace(0, 1, 9), **SMALL}
+    found = ff.msy(with_curve(beverton_holt), limit=limit, **settings)
+    assert found["f_p05"] < found["f_msy"] and words in found.attrs["warnings"]
+
+
 def test_no_peak_is_an_alarm_and_no_number():
     found = ff.msy(with_curve(beverton_holt), f_values=np.linspace(0, 0.1, 9), **SMALL)
     assert np.isnan(found["f_msy"]) and "no peak" in found.attrs["alarms"]

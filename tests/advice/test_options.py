@@ -14,6 +14,7 @@ from tests.advice.results import (
     WEIGHT,
     beverton_holt,
     by_hand,
+    points_of,
     result_of,
     with_curve,
 )
@@ -65,6 +66,26 @@ def test_advice_is_one_catch_where_a_rule_is_one_for_each_future():
     assert each["catch_upper"] > 2 * each["catch_lower"]
 
 
+def test_advice_is_the_median_catch_at_the_rate_that_the_median_stock_sets():
+    result, rule = result_of(spread=3), {"use": "ices", "f_target": 0.4, "trigger": 2 * SIZE}
+    advice = row_of({"advice": rule}, result)
+    f = 0.4 * advice["spawning_biomass"].item() / (2 * SIZE)
+    assert advice["catch"] == pytest.approx(row_of({"f": f}, result)["catch"].item())
+
+
+def test_a_list_of_values_begins_after_the_intermediate_year():
+    found = ff.forecast(result_of(), intermediate={"f": 0.2}, options=[{"f": [0.5, 0.1]}])
+    np.testing.assert_allclose(found["mean_fishing_mortality"], [[0.2, 0.5, 0.1]])
+
+
+def test_survival_varies_by_its_sd():
+    """Only the second age spawns, and nothing else about it is uncertain."""
+    result = result_of(maturity=FULL * [0, 1, 0]).assign(survival_sd=("age", [np.nan, 0.3, 0.1]))
+    found = ff.forecast(result, years=1, options=[{"f": 0}], draws=10_000)
+    width = np.log(found["spawning_biomass_upper"] / found["spawning_biomass_lower"]).item()
+    assert width / 3.92 == pytest.approx(0.3, rel=0.04)
+
+
 @pytest.mark.parametrize(
     ("target", "f", "reached"), [(left_by(0.5), 0.5, True), (1e4, 0, False), (1, 3, False)]
 )
@@ -86,6 +107,7 @@ def test_fishing_before_spawning():
     found = row[["mean_fishing_mortality", "spawning_biomass", "next_spawning_biomass"]]
     expected = [f, spawners(IN_2005, f), spawners(by_hand(IN_2005, f)[1], f)]
     np.testing.assert_allclose(found.to_dataarray(), expected)
+    assert row_of({"rule": rule}, result)["mean_fishing_mortality"] == pytest.approx(f)
     f = brentq(lambda f: spawners(by_hand(IN_2005, f)[1], f) - 90, 0, 3)
     assert row_of({"spawning_biomass": 90}, result)["mean_fishing_mortality"] == pytest.approx(
         f, 1e-4
@@ -168,6 +190,22 @@ def test_the_usual_options_come_from_msy():
     assert (
         ff.forecast(result, msy=points, options=[{"f": 1}], usual_options=True).sizes["option"] == 9
     )
+
+
+@pytest.mark.parametrize(
+    ("points", "f"),
+    [
+        (points_of(10, 2 * SIZE), 0.15),
+        (points_of(10, 2 * SIZE, f_p05=0.1), 0.05),
+        (points_of(10, b_pa=3 * SIZE), 0.1),
+        (points_of(left_by(0.07), 2 * SIZE), 0.07),
+    ],
+    ids=["on the line", "capped at F_p05", "B_pa as the trigger", "cut to reach the limit"],
+)
+def test_the_usual_advice_is_the_ices_rule_at_the_points_of_msy(points, f):
+    found = ff.forecast(result_of(), years=2, intermediate={"f": 0.2}, msy=points, draws=10)
+    row = found.sel(option=found.attrs["advice_option"], projection_year=2005)
+    assert row["catch"] == pytest.approx(by_hand(IN_2005, f)[0], rel=1e-5)
 
 
 def test_the_forecast_says_why_it_differs_from_the_estimators_prediction():
