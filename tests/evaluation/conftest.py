@@ -3,8 +3,7 @@ from functools import partial
 import pytest
 
 import fishframe as ff
-
-MODELS = {"base": {"estimator": "state-space"}}
+from tests.evaluation.procedures import MODELS
 
 
 @pytest.fixture(scope="session")

@@ -10,17 +10,9 @@ import fishframe as ff
 from fishframe.evaluation.assessing import Assessor
 from fishframe.evaluation.loop import Batch
 from fishframe.evaluation.sampling import Sampling
-from fishframe.evaluation.summary import risks
 from fishframe.interfaces import QuotaRule
 from fishframe_builtin.estimators import Kafka, StateSpace
-
-
-def constant(f):
-    return {"use": "hockey-stick", "limit": 0, "trigger": 1e-6, "f_target": f}
-
-
-def under(model, rule=None, **keys):
-    return {"procedures": {"only": {"model": model, "rule": rule or constant(0.25), **keys}}}
+from tests.evaluation.procedures import constant, under
 
 
 def test_without_noise_a_constant_f_gives_the_equilibrium(evaluate, result):
@@ -61,15 +53,6 @@ def test_with_noise_the_long_run_is_that_of_msy(evaluate, result):
     assert abs(below.mean() - expected["risk"]) < 3 * below.std() / np.sqrt(below.size)
     error = np.log(late["catch"]).mean("projection_year").std() / np.sqrt(below.size)
     assert abs(np.log(late["catch"].median() / expected["landings"])) < 3 * 1.25 * error
-
-
-def test_the_three_risks_by_hand():
-    below = np.array([[1, 0, 0], [1, 1, 0], [0, 0, 1], [0, 0, 0]], bool)
-    found = risks(below)
-    assert [found[f"risk_{it}"] for it in "123"] == pytest.approx([4 / 12, 3 / 4, 2 / 4])
-    assert found["risk_3_error"] == pytest.approx(np.sqrt(0.5 * 0.5 / 4))
-    assert found["risk_1_error"] == pytest.approx(np.std([1 / 3, 2 / 3, 1 / 3, 0], ddof=1) / 2)
-    assert not found["precautionary"]
 
 
 BLIND = {
