@@ -40,6 +40,7 @@ def test_random_files_give_back_their_numbers(tmp_path, seed):
     assert stock["index_at_age"][0, :, 0].isnull().all()
     assert_allclose(stock["index_at_age_cv"][0, :, 1], np.linspace(0.2, 0.4, shape[0]))
     assert stock["timing"] == 0.5
+    assert_array_equal(stock[["f_before_spawning", "m_before_spawning"]].to_dataarray(), 0.25)
 
 
 def test_a_fleet_may_have_years_without_catch_or_without_ages(tmp_path):

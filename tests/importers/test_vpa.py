@@ -35,6 +35,14 @@ def test_random_folders_read_back_in_any_order_by_code_or_by_title(tmp_path, see
     assert_array_equal(stock["index_at_age"][0, :, :4], sample.survey[:, :4])
 
 
+def test_a_catch_that_is_given_whole_is_landed_but_for_its_discards(tmp_path):
+    files = vpa_files(SAMPLE, discards=SAMPLE.catch / 4)
+    files["a.txt"] = matrix("Catch in numbers", 25, SAMPLE.catch)
+    _, _, stock = imported(write(tmp_path / "vpa", files))
+    assert_allclose(stock["catch"], SAMPLE.catch)
+    assert_allclose(stock["landed_share"], 0.75)
+
+
 def test_padding_is_cut_and_unread_files_are_listed(tmp_path):
     padded = Sample.drawn(ages=8)
     padded.catch[:, 5:] = 0

@@ -51,6 +51,14 @@ def test_a_model_with_an_alarm_never_leads(small_result):
     assert "89.0 lower, but has an alarm" in ranking.best_model(table, "sound")
 
 
+@pytest.mark.parametrize(
+    ("gap", "words"), [(1.5, "about as well"), (9, "modest"), (11, "decisive")]
+)
+def test_the_lead_is_called_what_its_aic_deserves(small_result, gap, words):
+    table = ff.compare([small_result.assign_attrs(aic=aic) for aic in (0.0, gap)])
+    assert words in ranking.best_model(table, "1")
+
+
 def test_alarms_lead_the_terminal_and_the_report(small_stock, tmp_path, site, no_figures, capsys):
     ff.register(Alarmed)
     study = write_study(tmp_path, small_stock, STUDY)
@@ -70,6 +78,7 @@ def test_alarms_lead_the_terminal_and_the_report(small_stock, tmp_path, site, no
     ("aic", "alarms", "shift", "is_said"),
     [
         (0, [], 0.7, True),
+        (0, [], -0.7, True),
         (0, [], 0.3, False),
         (50, [], 0.7, False),
         (50, [], 1.2, True),

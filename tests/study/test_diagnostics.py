@@ -41,8 +41,13 @@ def test_mohns_rho_and_mase_equal_hand_calculations(small_stock, small_result):
         for y, it in peels.items()
     ]
     naive = [abs(catch[y + 1] - catch[y]) for y in peels]
-    mase = ff.hindcast(small_stock, 3, **SIMPLE)["mase"]
-    assert mase.sel(series="catch age 4") == pytest.approx(np.mean(errors) / np.mean(naive))
+    scored = ff.hindcast(small_stock, 3, **SIMPLE)
+    assert scored["mase"].sel(series="catch age 4") == pytest.approx(
+        np.mean(errors) / np.mean(naive)
+    )
+    misses = np.abs(np.log(found[["hindcast", "previous"]] / found["outcome"]))
+    misses = misses.where(found["hindcast"].notnull()).sum()
+    assert found["pooled_mase"] == pytest.approx(float(misses["hindcast"] / misses["previous"]))
 
 
 def test_a_peel_cannot_see_later_data(indexed):

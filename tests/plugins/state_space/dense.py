@@ -74,6 +74,7 @@ class Case:
             f_before_spawning=0.2,
             m_before_spawning=0.4,
             plus_group=self.plus_group,
+            mean_f_ages=self.ages[1:3].tolist(),
         )
 
     def model(self, fixed=True):
@@ -123,6 +124,17 @@ class Case:
         n, f = self.tables(u)
         each = self.weight * self.maturity * np.exp(-0.4 * self.natural)
         return (n * each[..., None] * np.exp(-0.2 * f)).sum(axis=1)
+
+    def totals(self, u):
+        n, f = self.tables(u)
+        z = f + self.natural[..., None]
+        caught = n * f / z * (1 - np.exp(-z)) * self.catch_weight[..., None]
+        return {
+            "spawning_biomass": self.spawning_biomass(u),
+            "recruits": n[:, 0],
+            "mean_fishing_mortality": f[:, 1:3].mean(axis=1),
+            "total_catch": caught.sum(axis=1),
+        }
 
     def joint(self, u, typical):
         p, (n, f), spawners = self.p, self.tables(u), self.spawning_biomass(u)

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishframe as ff
+from fishframe.parallel.threads import serial_blas
 from fishframe.study.assessment import model_for
 from fishframe_builtin.estimators.state_space.likelihood import Likelihood
 from fishframe_builtin.estimators.state_space.specification import Specification
@@ -15,7 +16,8 @@ from tests.plugins.state_space.dense import Case
 def test_a_small_random_model_equals_the_dense_one(seed):
     case = Case(seed)
     result = ff.assess(case.stock(), **case.model())
-    value, u, covariance = case.solve((result.typical_parents, result.typical_recruits))
+    with serial_blas():  # threads make these small matrices several times slower
+        value, u, covariance = case.solve((result.typical_parents, result.typical_recruits))
 
     assert result.attrs["n_parameters"] == 0
     assert result.attrs["objective"] == pytest.approx(value, abs=1e-4)
@@ -23,9 +25,11 @@ def test_a_small_random_model_equals_the_dense_one(seed):
     for name, table in zip(("abundance", "fishing_mortality"), case.tables(u), strict=True):
         assert_allclose(result[name], table[:-1, :, 0], rtol=1e-4)
         assert_allclose(result[f"predicted_{name}"][0], table[-1, :, 0], rtol=1e-4)
-    slopes = np.log(case.spawning_biomass(u + 1e-20j * np.eye(len(u)))).imag / 1e-20
-    sd = np.log(result["spawning_biomass_upper"] / result["spawning_biomass"]) / 1.959964
-    assert_allclose(sd, np.sqrt(np.diag(slopes @ covariance @ slopes.T))[:-1], rtol=1e-3)
+    for name, total in case.totals(u + 1e-20j * np.eye(len(u))).items():
+        assert_allclose(result[name], total[:-1, 0].real, rtol=1e-4, err_msg=name)
+        slopes, sd = np.log(total[:-1]).imag / 1e-20, np.log(result[f"{name}_upper"] / result[name])
+        expected = np.sqrt(np.diag(slopes @ covariance @ slopes.T))
+        assert_allclose(sd / 1.959964, expected, rtol=1e-3, err_msg=name)
     numbers = (np.arange(len(u)).reshape(8, -1)[-2:, :4]).ravel()
     own = result["state_type"].values == "abundance"
     joint = result["state_covariance"].values[own][:, own]
