@@ -31,6 +31,7 @@ EQSIM = {
     (HERRING, "ricker"): ([60.7970, 4.17273e-7, 0.50554], [0.378, 0.278, 0.483, 0.418], 730e3),
     (HERRING, "beverton-holt"): ([70.9647, 8.91412e-7, 0.50809], [0.283, 0.194, 0.4, 0.395], 736e3),
 }
+B_MSY = dict(zip(EQSIM, (1068e3, 1880e3, 2502e3), strict=True))
 
 
 @cache
@@ -50,7 +51,7 @@ def ratios_to_sam(case):
 
 @pytest.mark.parametrize("case", ["default", "own"])
 def test_the_forecast_of_cod_is_sams(case):
-    np.testing.assert_allclose(ratios_to_sam(case), 1, atol=0.03)
+    np.testing.assert_allclose(ratios_to_sam(case), 1, atol=0.02)
 
 
 @pytest.mark.parametrize(
@@ -60,11 +61,12 @@ def test_the_forecast_of_cod_is_sams(case):
 def test_msy_is_eqsims(name, form):
     found = ff.msy(as_for_eqsim(name), recruitment=form, limit=LIMITS[name])
     curve, rates, msy = EQSIM[name, form]
-    np.testing.assert_allclose([*found["curve_value"][0], *found["curve_sd"]], curve, rtol=1e-3)
-    np.testing.assert_allclose(found[RATES].to_dataarray(), rates, atol=0.02)
-    assert found["msy"] == pytest.approx(msy, rel=0.04) and found.attrs["alarms"] == "[]"
+    np.testing.assert_allclose([*found["curve_value"][0], *found["curve_sd"]], curve, rtol=2e-5)
+    np.testing.assert_allclose(found[RATES].to_dataarray(), rates, atol=0.008)
+    assert found["msy"] == pytest.approx(msy, rel=0.015) and found.attrs["alarms"] == "[]"
+    assert found["b_msy"] == pytest.approx(B_MSY[name, form], rel=0.025)
     if name == COD:
-        assert found["f_lim"] == pytest.approx(1.156, abs=0.02)
+        assert found["f_lim"] == pytest.approx(1.156, abs=0.012)
         assert "times the largest" in found.attrs["warnings"]
 
 

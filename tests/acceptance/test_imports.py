@@ -49,7 +49,7 @@ def test_a_fit_of_sam_is_reproduced_or_refused_by_name(fit, tmp_path):
     _, result = fitted(study)
     corner = fit["case"] == "hockey-stick"
     assert result.attrs["n_parameters"] == fit["n_parameters"]
-    expected = pytest.approx(fit["negative_log_likelihood"], abs=0.05 if corner else 0.002)
+    expected = pytest.approx(fit["negative_log_likelihood"], abs=0.025 if corner else 1e-4)
     assert result.attrs["negative_log_likelihood"] == expected
     totals = pd.read_csv(folder / "totals.csv", index_col="year").loc[result["year"]]
     for ours, theirs in {
@@ -57,7 +57,7 @@ def test_a_fit_of_sam_is_reproduced_or_refused_by_name(fit, tmp_path):
         "mean_fishing_mortality": "Fbar",
         "recruits": "recruits",
     }.items():
-        assert_allclose(result[ours], totals[theirs], rtol=0.01 if corner else 0.001)
+        assert_allclose(result[ours], totals[theirs], rtol=4e-3 if corner else 1e-4)
 
 
 @pytest.mark.parametrize("path", OTHERS, ids=lambda path: path.name)

@@ -19,6 +19,14 @@ from tests.validation.kafka import (
 SEEDS = 30
 # RMS log differences from the official spawning biomass, by an independent implementation.
 REFERENCE = {"north-sea-cod": 0.14, "nea-mackerel": 0.22, "nss-herring": 0.26, "ebs-pollock": 0.27}
+# The manual's RMS log difference, and its ratio in the last shared year with the interval.
+MANUAL = {
+    "north-sea-cod": (0.123, 0.86, 0.57, 1.29),
+    "nea-mackerel": (0.218, 0.69, 0.35, 1.36),
+    "nss-herring": (0.257, 0.70, 0.43, 1.15),
+    "ebs-pollock": (0.273, 0.82, 0.40, 1.70),
+    "goa-pollock": (0.656, 0.52, 0.30, 0.91),
+}
 
 
 def test_the_filter_repairs_an_under_reported_catch():
@@ -66,12 +74,17 @@ def test_the_filter_withstands_an_outlier_in_the_last_catch():
 
 
 @needs_data
-@pytest.mark.parametrize("name", REFERENCE)
-def test_spawning_biomass_is_near_the_official_one(name):
-    assert against_official(name)["difference"] < REFERENCE[name] + 0.05
+@pytest.mark.parametrize("name", MANUAL)
+def test_spawning_biomass_is_as_near_the_official_one_as_the_manual_says(name):
+    found, (difference, *ratios) = against_official(name), MANUAL[name]
+    assert found["difference"] == pytest.approx(difference, abs=0.001)
+    assert [found[it] for it in ("ratio", "lower", "upper")] == pytest.approx(ratios, abs=0.01)
+    if name in REFERENCE:
+        assert found["difference"] < REFERENCE[name] + 0.005
 
 
 @needs_data
+@pytest.mark.parametrize("optimiser", ["nlopt", "genetic"])
 @pytest.mark.parametrize("name", STUDIES)
-def test_an_optimiser_of_another_kind_reaches_the_same_optimum(name):
-    assert np.abs(gaps_to_optimum(name, "nlopt", seeds=1)).max() < 0.05
+def test_an_optimiser_of_another_kind_reaches_the_same_optimum(name, optimiser):
+    assert np.abs(gaps_to_optimum(name, optimiser, seeds=1)).max() < 1e-7

@@ -103,7 +103,9 @@ def test_every_study_loads(study):
 
 
 def test_every_csv_file_reads_as_pandas_reads_it():
-    for path in sorted(path for path in DATA.glob("*/*.csv") if path.parent.name != "sam"):
+    paths = sorted(path for path in DATA.glob("*/*.csv") if path.parent.name != "sam")
+    assert paths
+    for path in paths:
         frame = pd.read_csv(path, index_col="year", dtype=str).astype(float)
         table = read(path, "catch" if frame.columns[0].isdigit() else "indices")
         np.testing.assert_array_equal(table.values.transpose("year", ...), frame, str(path))

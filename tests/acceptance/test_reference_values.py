@@ -85,18 +85,19 @@ def test_table_2_of_the_2019_paper(name, mean, sd):
 @pytest.mark.parametrize(
     ("stock", "noise", "best_known"),
     [
-        ("no plus group", "gaussian", 441.35),
+        ("no plus group", "gaussian", -4.87),
         ("no plus group", "laplace", -105.19),
-        ("plus group", "gaussian", -884.13),
-        ("plus group", "laplace", -1057.24),
+        ("plus group", "gaussian", -962.19),
+        ("plus group", "laplace", -1077.52),
         ("herring", "gaussian", 364.36),
-        ("herring", "laplace", 350.18),
+        ("herring", "laplace", 350.19),
         ("pollock", "gaussian", 786.44),
         ("pollock", "laplace", 657.38),
     ],
 )
 def test_identification_reaches_the_best_known_optimum(stock, noise, best_known):
-    assert fitted(stock, noise).attrs["negative_log_likelihood"] < best_known + 0.5
+    """To the digits that the manual gives."""
+    assert fitted(stock, noise).attrs["negative_log_likelihood"] < best_known + 0.005
     assert fitted(stock, noise).attrs["converged"]
 
 

@@ -24,6 +24,16 @@ OTHER_NOISE = {
     "arctic-haddock": (1121.15, 1109.49),
     "bluefin-tuna": (1491.06, 1480.33),
 }
+# The manual's AIC for `laplace` and `student-t`.
+AIC = {
+    COD: (525.7, 494.0),
+    "north-sea-herring": (1072.3, 1021.3),
+    "mackerel": (451.3, 418.5),
+    "coastal-cod": (1510.0, 1506.3),
+    "arctic-haddock": (2296.3, 2260.1),
+    "bluefin-tuna": (3046.1, 3009.3),
+    "spring-herring": (1541.6, 1523.4),
+}
 
 
 @needs_data
@@ -32,16 +42,18 @@ def test_it_gives_sams_fit(name, case):
     stock, model = sam_fit(name, case)
     result, row = ff.assess(stock, **model), sam_table().loc[name, case]
     theirs = pd.read_csv(SAM / name / case / "totals.csv", index_col="year").loc[result["year"]]
-    close, near = (0.05, 0.01) if case == "hockey-stick" else (0.002, 0.001)
+    close, near, alike = (0.025, 4e-3, 0.02) if case == "hockey-stick" else (1e-4, 1e-4, 2e-3)
 
     assert result.attrs["n_parameters"] == row["n_parameters"] and result.attrs["converged"]
     assert bool(json.loads(result.attrs["alarms"])) == (case == "no-plus-group")  # for it has one
     assert result.attrs["objective"] == pytest.approx(row["negative_log_likelihood"], abs=close)
-    for total, column in TOTALS.items():
+    # Spring herring's catch sd is on its lower bound, which SAM does not have.
+    catch = {} if name == "spring-herring" else {"total_catch": "catch"}
+    for total, column in (TOTALS | catch).items():
         assert_allclose(result[total], theirs[column], rtol=near)
         if "on a bound" not in result["parameter_status"].values:
             sd = np.log(result[f"{total}_upper"] / result[total]) / 1.959964
-            assert_allclose(sd, np.log(theirs[f"{column}_high"] / theirs[column]) / 2, rtol=0.02)
+            assert_allclose(sd, np.log(theirs[f"{column}_high"] / theirs[column]) / 2, rtol=alike)
 
 
 @needs_data
@@ -88,6 +100,14 @@ def test_other_noise_gives_the_reference_likelihoods(name):
         result = ff.assess(stock, **model, noise=noise)
         assert result.attrs["converged"]
         assert expected is None or result.attrs["objective"] == pytest.approx(expected, abs=0.1)
+
+
+@needs_data
+@pytest.mark.parametrize("name", AIC)
+def test_heavy_tails_have_the_aic_that_the_manual_gives(name):
+    stock, model = sam_fit(name)
+    found = [ff.assess(stock, **model, noise=it).attrs["aic"] for it in ("laplace", "student-t")]
+    assert found == pytest.approx(AIC[name], abs=0.1)
 
 
 @needs_data
