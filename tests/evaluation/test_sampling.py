@@ -9,7 +9,7 @@ import fishframe as ff
 from fishframe.evaluation.loop import Batch
 from fishframe.evaluation.records import Records, blank_records
 from fishframe.evaluation.sampling import Sampling, running_sources
-from fishframe.interfaces import Observing
+from fishframe.interfaces import ObservationModel
 from tests.evaluation.procedures import under
 
 NUMBERS, FISHING = np.array([[100.0, 50, 20]]), np.array([[0.1, 0.3, 0.5]])
@@ -35,7 +35,7 @@ def small():
 
 def test_observations_equal_a_hand_calculation(small):
     catchability, power = np.array([[1, 1, 1, 2, 3, 4.0], [1, 1, 1, 0.5, 1, 1]])
-    observing = Observing([], catchability, power, None, None, [])
+    observing = ObservationModel([], catchability, power, None, None, [])
     errors = np.log([[1, 1, 1, 1, 1, 1.5]])
     found = Sampling(running_sources(small), observing).observe(TABLES, NUMBERS, FISHING, errors)
     z = FISHING[0] + 0.2
@@ -47,7 +47,7 @@ def test_observations_equal_a_hand_calculation(small):
 
 def test_errors_have_their_sds_and_correlations():
     sd, correlation = (np.tile(it, (20_000, 1)) for it in ([0.2, 0.3, 0.4], [0, 0.6, 0]))
-    sampling = Sampling([], Observing([], None, None, sd, correlation, [ndtri] * 3))
+    sampling = Sampling([], ObservationModel([], None, None, sd, correlation, [ndtri] * 3))
     errors = sampling.errors(np.random.default_rng(0), outlier_share=0)
     expected = [[1, 0.6, 0], [0.6, 1, 0], [0, 0, 1]]
     np.testing.assert_allclose(np.cov((errors / sd).T), expected, atol=0.04)

@@ -49,7 +49,7 @@ def test_its_survival_has_the_fitted_noise(fitted, truth):
 
 
 def test_its_survey_with_a_power_is_at_the_level_of_the_real_one(fitted, truth):
-    result, observing = fitted.result.sel(age=1), truth.sampling.observing
+    result, observing = fitted.result.sel(age=1), truth.sampling.observation_model
     place = observing.series.index("spring age 1")
     size = result["abundance"] * np.exp(-0.2 * (0.2 + result["fishing_mortality"]))
     logs = np.log(observing.catchability[:, place]) + np.outer(
@@ -63,7 +63,9 @@ def test_each_batch_takes_its_own_draws(truth):
     batch = truth.take(slice(10, 20))
     np.testing.assert_array_equal(batch.curves.sd, truth.curves.sd[10:20])
     np.testing.assert_array_equal(batch.start.numbers[1], truth.start.numbers[1][10:20])
-    np.testing.assert_array_equal(batch.sampling.observing.sd, truth.sampling.observing.sd[10:20])
+    np.testing.assert_array_equal(
+        batch.sampling.observation_model.sd, truth.sampling.observation_model.sd[10:20]
+    )
 
 
 def test_an_evaluation_has_the_alarms_of_its_fit_and_of_its_curve(fitted):
