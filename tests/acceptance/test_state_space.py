@@ -47,7 +47,7 @@ def test_it_gives_sams_fit(name, case):
     assert result.attrs["n_parameters"] == row["n_parameters"] and result.attrs["converged"]
     assert bool(json.loads(result.attrs["alarms"])) == (case == "no-plus-group")  # for it has one
     assert result.attrs["objective"] == pytest.approx(row["negative_log_likelihood"], abs=close)
-    # Spring herring's catch sd is on its lower bound, which SAM does not have.
+    # Spring herring has catch weights of zero. SAM keeps them, and here they are gaps to fill.
     catch = {} if name == "spring-herring" else {"total_catch": "catch"}
     for total, column in (TOTALS | catch).items():
         assert_allclose(result[total], theirs[column], rtol=near)
