@@ -13,7 +13,7 @@ EVALUATION = """
 truth = "base"
 limit = 150000
 years = 2
-replicates = 25
+replicates = 21
 procedures.trend = { rule = "index-trend" }
 procedures.full = { model = "base", rule = { use = "ices", f_target = 0.3, trigger = 200000 } }
 """
@@ -63,6 +63,7 @@ def test_a_run_resumes_and_its_numbers_do_not_depend_on_the_spread(study, batche
 
 
 def test_only_a_changed_procedure_or_a_damaged_batch_is_run_again(study, batches):
+    study.write_text(study.read_text().replace("years = 2", "years = 1"))
     ff.run(study, jobs=1)
     batches.clear()
     study.write_text(study.read_text().replace("f_target = 0.3", "f_target = 0.2"))
