@@ -18,7 +18,7 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         yield f"{first} is the intermediate year. It is fished at {settings.intermediate.label}."
     if projection.last_drawn >= first:
         surveyed = spans(range(first, projection.last_drawn + 1))
-        yield f"The stock of {surveyed} is the estimator's own, and uses the newest survey."
+        yield f"The stock in {surveyed} is estimated by the model, with the newest survey."
     biology = spans(past.first_year + past.biology_rows(projection.biology_years))
     fished = spans(past.first_year + past.fished_rows(projection.selectivity_years))
     yield (
@@ -34,6 +34,6 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
     covered, left_out = ["the size of the stock today"], ["changes in the biology or selectivity"]
     (covered if "survival_sd" in result.variables else left_out).append("chance in survival")
     yield (
-        f"The intervals cover {listing(covered)} and the recruits to come. They do not cover "
+        f"The intervals cover {listing(covered)} and future recruitment. They do not cover "
         f"{listing(left_out)}, or a wrong model."
     )

@@ -38,15 +38,15 @@ def check_forecast(data: xr.Dataset, settings: ForecastSettings, has_msy: bool) 
     spawning |= any(form.follows == "spawners" for form in settings.recruitment or ())
     if spawning and not ("maturity" in data and "stock_weight" in data):
         raise IncompatibleError(
-            "A harvest rule needs spawning biomass, as do a recruitment curve and a target for it. "
-            "Add `maturity` and `stock_weight` to the data."
+            "Harvest rules, recruitment curves and `spawning_biomass` targets all need spawning "
+            "biomass. Add `maturity` and `stock_weight` to the data."
         )
     if settings.usual_options and not has_msy:
         raise ConfigError("`usual_options` are set from MSY reference points. Add `msy`.")
     if (excess := forecast_work(data, settings) / _MOST_WORK) > 1:
         raise ConfigError(
-            f"This forecast is {excess:.2g} times the largest allowed. Ask for fewer `draws`, "
-            "`years` or `options`."
+            f"This forecast is {excess:.2g} times as large as the largest allowed. Ask for fewer "
+            "`draws`, `years` or `options`."
         )
 
 
@@ -134,7 +134,7 @@ def _variables(table: dict[str, Array], measure: str, by_weight: bool) -> dict[s
     }
     further = {
         **{part: (part, part + unit) for part in PARTS},
-        "quota_change": ("quota_change", "relative change of the catch on the present quota"),
+        "quota_change": ("quota_change", "relative change of the catch from the present quota"),
         "recruits": ("recruits", TOTALS["recruits"]),
     }
 
@@ -146,7 +146,7 @@ def _variables(table: dict[str, Array], measure: str, by_weight: bool) -> dict[s
     return {
         **intervals(outcomes),
         "probability_below_limit": variable(_DIMS, risk, "risk of ending below the limit"),
-        "probability_capped": variable(_DIMS, capped, "risk that the catch cannot be had"),
+        "probability_capped": variable(_DIMS, capped, "risk that the catch cannot be taken"),
         **intervals(further),
     }
 

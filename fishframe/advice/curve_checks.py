@@ -33,8 +33,8 @@ def blind_to_spawners(curves: Curves) -> Iterator[str]:
     for number, fit in enumerate(curves.fits):
         if fit.form.follows != "spawners" and (curves.chosen == number).mean() > _SOME:
             yield (
-                f"Under '{fit.form.name}', recruits do not fall however few the spawners are. So "
-                "the stock cannot collapse, and the risk of a high F is understated."
+                f"Under '{fit.form.name}', recruitment does not fall, even with very few spawners. "
+                "So the stock cannot collapse, and the risk of a high F is understated."
             )
 
 

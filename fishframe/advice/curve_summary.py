@@ -21,7 +21,9 @@ def curve_variables(curves: Curves) -> dict[str, xr.Variable]:
     levels = np.linspace(0, 1.15 * np.nanmax(pairs.spawners), 201)
     return {
         "curve": variable("curve", names, "recruitment curve"),
-        "curve_share": variable("curve", shares, "share of the draws in which it is likeliest"),
+        "curve_share": variable(
+            "curve", shares, "share of the draws in which it is the most likely curve"
+        ),
         "curve_sd": variable("curve", [it.sd[0] for it in fits], "sd of the log residuals"),
         "curve_correlation": variable(
             "curve", [it.rho[0] for it in fits], "correlation of the residuals from year to year"
@@ -33,7 +35,9 @@ def curve_variables(curves: Curves) -> dict[str, xr.Variable]:
             ("curve", "curve_spawners"), [_line(it, levels) for it in fits], "median recruits"
         ),
         "pair_year": variable("pair_year", pairs.years, "year of the recruits"),
-        "pair_spawners": variable("pair_year", pairs.spawners, "spawning biomass that bore them"),
+        "pair_spawners": variable(
+            "pair_year", pairs.spawners, "spawning biomass that produced them"
+        ),
         "pair_recruits": variable("pair_year", pairs.recruits, "recruits"),
     }
 

@@ -31,8 +31,9 @@ def option_warnings(forecast: xr.Dataset, options: Sequence[Option], max_f: floa
         # A target for the stock may ask for any F. Its row shows this risk, which needs no warning.
         if (share := capped[row].max()) and option.target != "spawning_biomass":
             yield (
-                f"Under '{label}', the stock cannot give the catch in up to {100 * share:.3g}% of "
-                f"the futures. There it is capped, at a mean F of {max_f:g}."
+                f"Under '{label}', the stock is too small for the catch in up to "
+                f"{100 * share:.3g}% of the simulations. There the catch is capped, at a mean F of "
+                f"{max_f:g}."
             )
         if option.target == "spawning_biomass" and not reached[row].all():
             year = int(np.argmin(reached[row]))
@@ -42,7 +43,7 @@ def option_warnings(forecast: xr.Dataset, options: Sequence[Option], max_f: floa
             how = f"A mean F of {max_f:g}" if catch else "No catch"
             yield (
                 f"The target of '{label}' cannot be reached in {spans(years[~reached[row]] + 1)}. "
-                f"{how} in {years[year]} comes nearest, and leaves {significant(left)}."
+                f"{how} in {years[year]} is the nearest possible, and leaves {significant(left)}."
             )
 
 
@@ -77,8 +78,9 @@ def _regime(projection: Projection) -> Iterator[str]:
     if not 2 / 3 < ratio < 3 / 2:
         yield (
             f"The last {_RECENT_RECRUITS} years' recruits average {ratio:.0%} of those that the "
-            f"forecast resamples, so it may be far too {'hopeful' if ratio < 1 else 'cautious'}. "
-            f"Compare `recruitment_years = {_RECENT_RECRUITS}`."
+            "forecast resamples, so the forecast may be far too "
+            f"{'hopeful' if ratio < 1 else 'cautious'}. Compare `recruitment_years = "
+            f"{_RECENT_RECRUITS}`."
         )
 
 

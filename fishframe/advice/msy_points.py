@@ -113,11 +113,14 @@ def _alarms(
     if np.isnan(points["f_msy"]):
         yield (
             f"Long-run landings have no peak for F from {rates[0]:.3g} to {rates[-1]:.3g}, so "
-            "there is no F_MSY. Try a curve whose recruits fall with the spawners, or wider "
+            "there is no F_MSY. Try a curve in which fewer spawners give fewer recruits, or wider "
             "`f_values`."
         )
     if rates[0] > 0 and risk[0] > 0.05:
-        yield "F_p05 is below all the `f_values`, so it cannot cap the advice. Begin them at 0."
+        yield (
+            "F_p05 is below all the `f_values`, so it cannot limit the advice. Let `f_values` "
+            "begin at 0."
+        )
     if times_largest > _ABSURD:
         yield _never_seen(times_largest)
 
@@ -136,16 +139,16 @@ def _warnings(
         )
     elif points["f_msy"] > points["f_p05"]:
         yield (
-            f"F_MSY, {points['f_msy']:.3g}, has a risk above 5% of being below the limit. Advice "
-            f"should keep to F_p05, {points['f_p05']:.3g}."
+            f"F_MSY, {points['f_msy']:.3g}, has a risk above 5% of being below the limit. The "
+            f"advice should not exceed F_p05, {points['f_p05']:.3g}."
         )
 
 
 def _never_seen(times_largest: float) -> str:
     return (
         f"B_MSY is {significant(times_largest, 2)} times the largest spawning biomass ever "
-        "estimated. So B_MSY and MSY assume that growth, survival and recruitment hold at a size "
-        "where the stock has never been seen."
+        "estimated. So B_MSY and MSY assume that growth, survival and recruitment stay the same at "
+        "a stock size that has never been observed."
     )
 
 

@@ -42,8 +42,8 @@ def check_msy(data: xr.Dataset, settings: MsySettings) -> None:
     work, pooled = msy_work(data, settings), settings.pooled * settings.draws
     if (excess := max(work / _MOST_WORK, pooled / _MOST_POOLED)) > 1:
         raise ConfigError(
-            f"This simulation is {excess:.2g} times the largest allowed. Ask for fewer `draws`, "
-            "`years`, `pooled_years` or `f_values`."
+            f"This simulation is {excess:.2g} times as large as the largest allowed. Ask for fewer "
+            "`draws`, `years`, `pooled_years` or `f_values`."
         )
 
 

@@ -41,7 +41,8 @@ def other_recruits(result: xr.Dataset, projection: Projection, recruits: Array) 
             f"For the same fishing, the forecast's {TOTALS[measure]} in {year} is about "
             f"{other / own:.0%} of the estimator's own prediction. The estimator expects "
             f"{significant(predicted[-1, 0])} recruits then, and the forecast's median is "
-            f"{significant(ours[-1])}. Choose `recruitment_years` that are like the years to come."
+            f"{significant(ours[-1])}. Choose `recruitment_years` that are typical of the coming "
+            "years."
         )
 
 
@@ -56,7 +57,7 @@ def other_catch(result: xr.Dataset, projection: Projection) -> Iterator[str]:
     removed = np.nansum(numbers * share_caught(natural, fishing) * weight)
     if (stated := np.nansum(reported * weight)) and abs(removed / stated - 1) > _NOTABLE:
         yield (
-            "A catch here is all that fishing removes, as the fit reckons it. In "
+            "A catch here is all that fishing removes, as the model estimates it. In "
             f"{spans(projection.past.first_year + rows)} that was {removed / stated:.0%} of the "
             "reported catch."
         )

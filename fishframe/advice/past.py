@@ -121,7 +121,7 @@ def year_rows(key: str, years: Years, first_year: int, catch_years: int, known: 
     rows = np.subtract(years, first_year)
     if rows[0] < 0 or rows[1] >= known:
         raise IncompatibleError(
-            f"{key}: {years[0]}-{years[1]} is not within the years that there are values for, "
+            f"{key}: {years[0]}-{years[1]} is not within the years that have values, "
             f"{first_year}-{first_year + known - 1}."
         )
     return np.arange(rows[0], rows[1] + 1)

@@ -55,8 +55,8 @@ class Projection:
         if settings.intermediate == "estimated":
             if "predicted_fishing_mortality" not in result.variables:
                 raise IncompatibleError(
-                    f"intermediate: this estimator gives no F of its own for {self.first_year}. "
-                    "Use `{ f_multiplier = 1 }`, or give the `catch`."
+                    f"intermediate: this estimator does not estimate F for {self.first_year}. Use "
+                    "`{ f_multiplier = 1 }`, or give the `catch`."
                 )
             self._estimated = self.start.fishing_after(result), mean_f_weights(result)
 

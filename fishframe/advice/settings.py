@@ -52,7 +52,7 @@ _TARGETS = ("f", "f_multiplier", "catch", "spawning_biomass", "rule", "advice")
 
 
 class Option(Settings):
-    """One way to fish in the coming years. Give exactly one of the keys before `name`."""
+    """One catch option. Give exactly one of the keys before `name`."""
 
     f: Yearly | None = None
     """A mean fishing mortality. This and the next three may be a list, with one for each year."""
@@ -128,14 +128,15 @@ class ForecastSettings(Settings, _Recent):
     """How the first year is fished, before the options begin: a table with `f`, `f_multiplier` or
     `catch`, or "estimated" for the fit's own F at age."""
     options: tuple[Option, ...] = Field(default=(Option(f=0), Option(f_multiplier=1)), min_length=1)
-    """The ways to fish. Default: not at all, and as recently; with `[msy]`, the usual options."""
+    """The catch options. Default: no fishing, and recent F. With `[msy]`, the default is the usual
+    options of an ICES advice sheet."""
     usual_options: bool | None = None
     """Whether `[msy]` adds the usual options. Default: only if no `options` are given."""
     limit: float | None = Field(default=None, gt=0)
-    """The stock size to give the risk of falling below. Default: the first rule's `limit`, or else
-    that of `[msy]`."""
+    """The limit for the stock (Blim). The forecast gives the risk of falling below it. Default: the
+    first rule's `limit`, or else that of `[msy]`."""
     quota: float | None = Field(default=None, gt=0)
-    """The present quota, to give each catch's change on."""
+    """The present quota (TAC). The forecast gives the change of each catch from it."""
     recent_years: int = Field(default=3, ge=1)
     """How many years the means of weight, maturity and mortality cover."""
     biology_years: Span | None = None
@@ -150,7 +151,7 @@ class ForecastSettings(Settings, _Recent):
     draws: int = Field(default=2000, ge=10, le=100_000)
     """How many futures to simulate."""
     max_f: float = Field(default=3.0, gt=0)
-    """The highest mean fishing mortality with which a catch is sought."""
+    """The highest mean fishing mortality that may be used to take a catch."""
     spawning_share: float = Field(default=0.4, gt=0, lt=1)
     """The share of unfished spawning biomass per recruit that the reference point keeps."""
 
@@ -198,9 +199,10 @@ class MsySettings(Settings, _Recent):
     )
     """A curve, or a list of candidates. Default: `hockey-stick`, `ricker` and `beverton-holt`."""
     limit: float | None = Field(default=None, gt=0)
-    """The spawning biomass to keep above. F_p05 and F_lim need it."""
+    """The limit for spawning biomass (Blim). F_p05 and F_lim need it."""
     trigger: float | None = Field(default=None, gt=0)
-    """The spawning biomass below which F falls in proportion. It acts on F_p05."""
+    """The spawning biomass below which F is reduced in proportion (MSY Btrigger). It changes
+    F_p05."""
     recent_years: int = Field(default=5, ge=1)
     """How many of the latest years the biology and selectivity are drawn from."""
     biology_years: Span | None = None
@@ -210,9 +212,9 @@ class MsySettings(Settings, _Recent):
     recruitment_years: CountOrSpan | None = None
     """How many of the latest years' recruits are used, or the first and last year. Default: all."""
     error_sd: float = Field(default=0.212, ge=0, le=2)
-    """The sd of each year's new error in the log of the realised F."""
+    """The sd of each year's new error in log F, between the target and the F that is realised."""
     error_correlation: float = Field(default=0.423, gt=-1, lt=1)
-    """How much of last year's error stays."""
+    """The correlation of that error from one year to the next."""
     survival_noise: bool = False
     """Whether survival has the fit's own noise, if it has any."""
     break_at_limit: bool = True
@@ -220,9 +222,10 @@ class MsySettings(Settings, _Recent):
     draws: int = Field(default=1000, ge=10, le=100_000)
     """How many futures to simulate."""
     years: int = Field(default=200, ge=2, le=10_000)
-    """How many years each runs for."""
+    """How many years each future has."""
     pooled_years: int | None = Field(default=None, ge=1)
-    """How many of the last years count. Default: a quarter of the `years`, and at most 50."""
+    """How many of the last years are used for the results. Default: a quarter of the `years`, and
+    at most 50."""
     f_values: tuple[float, ...] | None = Field(default=None, min_length=8, max_length=1000)
     """The mean fishing mortalities to try, in rising order. Default: 49 that suit the stock."""
 

@@ -61,7 +61,8 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def options(
     without: Annotated[
-        list[str] | None, typer.Option(metavar="PLUGIN", help="Leave a plugin out. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="PLUGIN", help=("Leave a plugin out. You can repeat this.")),
     ] = None,
     version: Annotated[
         bool,
@@ -91,10 +92,17 @@ def demo(
 def run(
     study: StudyFile,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Default: a folder beside the study file.")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help=("Where to write the results. Default: `results`, beside the study file."),
+        ),
     ] = None,
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes. Default: all cores, if it pays.")
+        int | None,
+        typer.Option(
+            metavar="N", help=("The number of processes. Default: all cores, if that saves time.")
+        ),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
@@ -130,10 +138,13 @@ def import_(
         int | None, typer.Option(metavar="N", help="The first age of an ASAP3 file. Default: 1.")
     ] = None,
     drop_unsupported: Annotated[
-        bool, typer.Option("--drop-unsupported", help="Do without options that fishframe lacks.")
+        bool, typer.Option("--drop-unsupported", help="Leave out options that fishframe lacks.")
     ] = False,
     importer: Annotated[
-        str | None, typer.Option("--format", metavar="NAME", help="Default: told from the files.")
+        str | None,
+        typer.Option(
+            "--format", metavar="NAME", help=("The format of the files. Default: detected.")
+        ),
     ] = None,
 ) -> None:
     """Write a study from the files of another assessment program."""
@@ -179,10 +190,10 @@ def plugins(
 
 @app.command()
 def new_plugin(
-    kind: Annotated[str, typer.Argument(help="Such as noise or natural-mortality.")],
+    kind: Annotated[str, typer.Argument(help="The kind, such as recruitment or noise.")],
     name: Annotated[str, typer.Argument(help="The name that study files will use.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Default: fishframe-NAME.")
+        Path | None, typer.Option(metavar="DIR", help="Where to write it. Default: fishframe-NAME.")
     ] = None,
 ) -> None:
     """Write an installable plugin package, with a working component and passing tests."""

@@ -18,7 +18,7 @@ _SAMPLES = {"reader": "sample.json", "importer": "assessment.json"}
 def write_plugin(kind: str, name: str, out: Path | None) -> None:
     kind = kind.replace("_", "-")
     if kind not in registry.KINDS:
-        raise ConfigError(f"'{kind}' is no kind of component. {suggest(kind, registry.KINDS)}")
+        raise ConfigError(f"'{kind}' is not a kind of component. {suggest(kind, registry.KINDS)}")
     if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", name) or name == "builtin":
         raise ConfigError(
             f"'{name}' cannot name a plugin. Use lower case and hyphens, as in my-form."

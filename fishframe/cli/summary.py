@@ -26,7 +26,7 @@ def run_study(
     try:
         tree = run(study, out, jobs=jobs, scheduler=scheduler, progress=True)
     except KeyboardInterrupt:
-        say(f"\nStopped. Finished results are in {out}; the same command does the rest.")
+        say(f"\nStopped. Finished results are in {out}. Run the same command again to continue.")
         return 130
     _summarise(tree)
     if (evaluation := evaluation_of(tree)) is not None:

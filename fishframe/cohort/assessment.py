@@ -24,9 +24,11 @@ from fishframe.text import spans
 
 _TABLE = ("year", "age")
 _NOTES = (
-    "The intervals allow for the error in the fitted rates, but are conditional on their forms.",
+    "The intervals include the error in the fitted mortality rates, but assume that their forms "
+    "are right.",
     "The survey is taken as absolute: its catchability is 1 at every age.",
-    "Past a cohort's boundary, the survey informs the rates but is no observation of the cohort.",
+    "After the age at which a cohort starts, the survey is used to fit the mortality rates, but "
+    "not as an observation of that cohort.",
 )
 
 

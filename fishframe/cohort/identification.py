@@ -61,8 +61,9 @@ def cohort_parameters(survey: Survey, model: Model) -> ParameterSet:
     residuals = Residuals(survey)
     if not len(residuals.process) or not len(residuals.catch):
         raise IncompatibleError(
-            "The cohort model needs some cohort to be surveyed in two years running, and some "
-            "surveyed cell to have a catch. Check `abundance`, or give it as `indices` to 'kafka'."
+            "The cohort model needs some cohort to be surveyed in two consecutive years, and a "
+            "catch at some year and age that was surveyed. Check `abundance`, or use the estimator "
+            "'state-space'."
         )
     _, fishing = Rates(model, survey.cells, parameters)(parameters.start)
     if (impossible := (fishing <= 0) & np.isfinite(survey.log_catch)).any():
@@ -92,9 +93,8 @@ def identify(survey: Survey, model: Model) -> Identification:
     spare = len(residuals) - count
     if spare < count:
         warnings.append(
-            f"The model has {count} parameters for {len(residuals)} observations, so its "
-            "estimates are fragile and its intervals too narrow. Choose simpler forms, or fix "
-            "parameters."
+            f"The model has {count} parameters for {len(residuals)} observations, so its estimates "
+            "are unreliable and its intervals too narrow. Choose simpler forms, or fix parameters."
         )
     information = likelihood.information(vector, rates) * max(spare, 1) / len(residuals)
     covariance, unidentified = uncertainty(parameters, vector, information)
@@ -104,8 +104,8 @@ def identify(survey: Survey, model: Model) -> Identification:
     if unsurveyed.any():
         warnings.append(
             f"No survey informs fishing mortality in {spans(survey.cells.years[unsurveyed])}. It "
-            "is taken from the catch and earlier surveys, so those years' estimates can drift far, "
-            "and their intervals are only rough."
+            "is estimated from the catch and earlier surveys. So the estimates for those years can "
+            "be far wrong, and their intervals are only approximate."
         )
     slopes = rates.jacobian(vector)
     return Identification(

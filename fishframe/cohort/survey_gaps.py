@@ -42,7 +42,7 @@ def check_linked(survey: Survey, rates: Rates) -> None:
         if (adrift := unlinked & _reached(replace(rates, parameters=wanted)).all(axis=1)).any():
             raise IncompatibleError(
                 f"No cohort caught in {spans(survey.cells.years[adrift])} was surveyed before, so "
-                "fishing mortality cannot be told there. Leave those years out with `years`."
+                "fishing mortality cannot be estimated there. Leave those years out with `years`."
             )
 
 

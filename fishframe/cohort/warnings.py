@@ -21,7 +21,7 @@ def alarms(survey: Survey, identified: Identification) -> Iterator[str]:
         yield f"More fish were caught than the survey found, in {count} cells. {_SAME_UNITS}"
     if (sd := identified.process_noise.sd) > _WILDEST:
         yield (
-            f"The fit does not follow the cohorts: from year to year, the survey strays from it by "
+            "The fit does not follow the cohorts: from year to year, the survey differs from it by "
             f"a factor of {significant(np.exp(sd), 2)}. Check the survey and the plus group, or "
             "choose simpler forms of mortality."
         )
@@ -31,7 +31,7 @@ def doubts(survey: Survey, identified: Identification) -> Iterator[str]:
     yield from survey.left_out
     yield from _zeros(survey, identified)
     if np.quantile(_shares_taken(survey, identified), 0.9) < 0.005:
-        yield f"The catch is seldom even 0.5% of what the survey found. {_SAME_UNITS}"
+        yield f"The catch is almost always below 0.5% of what the survey found. {_SAME_UNITS}"
     yield from _outliers(survey, identified)
     yield from _patterns_by_age(survey, identified)
 
@@ -69,8 +69,8 @@ def _outliers(survey: Survey, identified: Identification) -> Iterator[str]:
     suspect[1:, 1:] |= extreme(identified.process_residual)[:-1, :-1]
     if suspect.any():
         yield (
-            f"The survey or the catch is more than tenfold from the model at "
-            f"{survey.cells.describe(suspect)}. Check those cells for slips."
+            "The survey or the catch differs more than tenfold from the model at "
+            f"{survey.cells.describe(suspect)}. Check those cells for typing errors."
         )
 
 
@@ -83,9 +83,9 @@ def _patterns_by_age(survey: Survey, identified: Identification) -> Iterator[str
         if (biased := _biased_ages(residuals)).any():
             yield (
                 f"The {name} residuals have a strong pattern by age: at age "
-                f"{spans(survey.cells.ages[biased])} they lie mostly to one side of zero. The "
-                "mortality forms may be too stiff, or the survey may undercount young fish: try "
-                "other forms, a later first age in `ages`, or `boundary_age`."
+                f"{spans(survey.cells.ages[biased])} most have the same sign. The mortality forms "
+                "may not be flexible enough, or the survey may miss young fish. Try other forms, a "
+                "later first age in `ages`, or `boundary_age`."
             )
 
 

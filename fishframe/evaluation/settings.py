@@ -69,9 +69,10 @@ class Procedure(Settings):
     rule: Any
     """A harvest rule or a quota rule. A list for one of its options makes a procedure for each."""
     change: tuple[float, float] | None = None
-    """The least and the greatest change of the quota, such as [-0.2, 0.25]."""
+    """The largest decrease and increase of the quota in a year. [-0.2, 0.25] allows 20% down and
+    25% up."""
     change_above: float | None = Field(default=None, ge=0)
-    """The spawning biomass below which those limits are lifted. Default: the rule's `trigger`."""
+    """The spawning biomass below which `change` does not apply. Default: the rule's `trigger`."""
 
     @field_validator("model")
     @classmethod
@@ -94,7 +95,10 @@ class Procedure(Settings):
                 f"the rule '{self.rule.name}' needs a `model`, or model = \"perfect\"."
             )
         if self.change and not -1 <= self.change[0] <= 0 <= self.change[1]:
-            raise ValueError("`change` is the greatest fall and rise, as shares: [-0.2, 0.25].")
+            raise ValueError(
+                "`change` is the largest decrease and the largest increase, as shares. [-0.2, "
+                "0.25] allows 20% down and 25% up."
+            )
         return self
 
     @property
@@ -107,11 +111,12 @@ class EvaluationSettings(Settings):
     """Procedures for setting the quota, tried on simulated futures."""
 
     truth: tuple[Scenario, ...] = Field(min_length=1)
-    """A model of the study, or a table with it under `model`, or a list of those."""
+    """The operating model: the name of a model of the study, or a table with that name under
+    `model`, or a list of those."""
     procedures: dict[str, Procedure] = Field(min_length=1)
-    """The procedures, by name."""
+    """The management procedures, by name."""
     limit: float = Field(gt=0)
-    """The spawning biomass to give the risks of falling below."""
+    """The limit for spawning biomass (Blim). The risks are those of falling below it."""
     recruitment: Forms = Field(default=("hockey-stick",), validate_default=True)
     """The truth's curve, or a list of candidates. Default: `hockey-stick`."""
     recruitment_years: CountOrSpan | None = None
@@ -125,11 +130,11 @@ class EvaluationSettings(Settings):
     recent_years: int = Field(default=5, ge=1)
     """How many of the latest years the biology and selectivity come from."""
     max_f: float = Field(default=2.0, gt=0)
-    """The highest mean fishing mortality with which a quota is sought."""
+    """The highest mean fishing mortality that may be used to take a quota."""
     survival_noise: bool = True
     """Whether survival has the fit's own noise, if it has any."""
     stochastic: bool = True
-    """With false, nothing is left to chance, so every replicate is the same."""
+    """With false, nothing is random, so every replicate is the same."""
 
     @field_validator("truth", mode="before")
     @classmethod
@@ -143,13 +148,13 @@ class EvaluationSettings(Settings):
             return given
         procedures = [it for name, keys in given.items() for it in _grid(name, keys)]
         if len(dict(procedures)) < len(procedures):
-            raise ValueError("two procedures have one name, or a list repeats a value.")
+            raise ValueError("two procedures have the same name, or a list repeats a value.")
         return dict(procedures)
 
     @model_validator(mode="after")
     def _can_be_held(self) -> Self:
         if len({it.label for it in self.truth}) < len(self.truth):
-            raise ValueError("two truths have one name. Give each its own `name`.")
+            raise ValueError("two truths have the same name. Give each its own `name`.")
         size = len(self.truth) * len(self.procedures) * self.replicates * self.years
         if size > _MOST_VALUES:
             raise ValueError(

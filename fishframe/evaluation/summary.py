@@ -30,7 +30,7 @@ _COLUMNS = {
     "catch_change": "median size of the change in catch from the year before, as a share",
     "failed_fits": "share of the refits that failed",
     "capped_years": "share of the years in which the quota could not be taken",
-    "median_assessment_error": "median of assessed over true spawning biomass, less 1",
+    "median_assessment_error": "median of assessed over true spawning biomass, minus 1",
     "risk_1_error": "Monte Carlo standard error of risk 1",
     "risk_2_error": "Monte Carlo standard error of risk 2",
     "risk_3_error": "Monte Carlo standard error of risk 3",

@@ -24,6 +24,8 @@ def read(path: Path) -> xr.Dataset:
     try:
         dataset = xr.load_dataset(io.BytesIO(path.read_bytes()), engine="h5netcdf")
     except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise OutputError(f"Cannot read {path}: {error}. Run the study again to mend it.") from None
+        raise OutputError(
+            f"Cannot read {path}: {error}. Run the study again to repair it."
+        ) from None
     check_version(dataset.attrs.get("format_version", 1), path)
     return dataset.drop_encoding()

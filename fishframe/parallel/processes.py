@@ -56,7 +56,7 @@ class Child:
             raise FitError("It was stopped.")
         if check and (objection := self._ask(check)):
             raise PluginError(objection)
-        with self._limited(time_limit, "It ran past the time limit of {:g} s."):
+        with self._limited(time_limit, "It took longer than the time limit of {:g} s."):
             return self._exchange(request)
 
     def kill(self) -> None:

@@ -57,7 +57,7 @@ def create(kind: str | type[Component], choice: Choice) -> Any:
         )
     component = find(kind, name)
     if not issubclass(component, base):
-        raise ConfigError(f"The {kind} '{name}' is no {base.__name__}, as this slot needs.")
+        raise ConfigError(f"The {kind} '{name}' is not a {base.__name__}, which this key needs.")
     try:
         return component(**options)
     except ConfigError as error:

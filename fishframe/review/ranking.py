@@ -42,7 +42,7 @@ def best_model(table: pd.DataFrame, lead: str) -> str:
         else:
             verdict = "a decisive lead" if gap > _PLAUSIBLE else "a modest lead"
             if table.loc[lead, "note"]:
-                verdict = "a lead that may be undeserved (see below)"
+                verdict = "a difference that may be misleading (see below)"
             sentence += (
                 f" It fits best: its AIC is {gap:,.1f} below that of '{rival}', which is {verdict}."
             )

@@ -125,8 +125,8 @@ def _ages_to_take(
         warnings.append(f"`{key}` ends at age {last}. Older ages take that age's values.")
     elif extent.plus_group and last > ages[-1]:
         warnings.append(
-            f"`{key}` runs to age {last}, but there are no numbers past age {ages[-1]} to "
-            "average it by. Its older ages are left out of the plus group."
+            f"`{key}` runs to age {last}, but there are no numbers past age {ages[-1]} to weight "
+            "its average. Its older ages are left out of the plus group."
         )
     return np.minimum(ages, last)
 

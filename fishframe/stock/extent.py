@@ -117,7 +117,9 @@ def _trim(key: str, labels: Indices, span: tuple[int, int] | None) -> Indices:
     first, last = int(labels.min()), int(labels.max())
     if span:
         if span[0] > last or span[1] < first:
-            raise ConfigError(f"{key} = {list(span)} misses the catch, which has {spans(labels)}.")
+            raise ConfigError(
+                f"{key} = {list(span)} does not overlap the catch, which has {spans(labels)}."
+            )
         first, last = max(first, span[0]), min(last, span[1])
     return np.arange(first, last + 1)
 

@@ -67,12 +67,12 @@ def _check_orientation(tables: Mapping[str, Table], warnings: list[str]) -> None
             raise DataError(
                 f"`{key}` is {rows} by {columns} where `{catch}` is {years} by {ages}, in years by "
                 f"ages, so {' or '.join(bare)} may be transposed. A matrix with no header needs a "
-                "row for each year. Turn it round, or add its years and ages as labels."
+                "row for each year. Swap its rows and columns, or add its years and ages as labels."
             )
     if matrices[catch].bare and ages > max(years, 15):
         warnings.append(
             f"`{catch}` has no header, and is taken as {years} years by {ages} ages. If it is "
-            "transposed, turn it round, or add its years and ages as labels."
+            "transposed, swap its rows and columns, or add its years and ages as labels."
         )
 
 
@@ -112,7 +112,8 @@ def _doubts_by_year(key: str, table: Table) -> Iterator[str]:
     if (jumps := np.array([_in_other_units(*pair) for pair in pairwise(values)], bool)).any():
         yield (
             f"changes more than {_OTHER_UNITS}-fold from the year before in "
-            f"{spans(table.values['year'].values[1:][jumps])}. Check that all years have one unit."
+            f"{spans(table.values['year'].values[1:][jumps])}. Check that all years have the same "
+            "unit."
         )
 
 
@@ -124,7 +125,7 @@ def _doubts_of_pair(keys: set[str], table: Table, other: Table) -> Iterator[str]
     if keys <= set(WEIGHTS):
         typical = [t.values.values[t.values.values > 0] for t in (table, other)]
         if all(map(len, typical)) and _in_other_units(*map(np.median, typical)):
-            yield f"differ more than {_OTHER_UNITS}-fold. Check that both have one unit."
+            yield f"differ more than {_OTHER_UNITS}-fold. Check that both have the same unit."
 
 
 def _in_other_units(one: Array, other: Array) -> bool:

@@ -33,7 +33,7 @@ class TableFile(Settings):
     column: str | None = None
     """The heading of the column that holds the values, where several could."""
     encoding: str | None = None
-    """The encoding of a text file, such as `cp932` or `gbk`. Default: told from the content."""
+    """The encoding of a text file, such as `cp932` or `gbk`. Default: detected from the content."""
 
     @field_validator("encoding")
     @classmethod
@@ -41,7 +41,9 @@ class TableFile(Settings):
         try:
             "year".encode(encoding or "ascii")
         except (LookupError, ValueError):
-            raise ValueError(f"'{encoding}' is no known encoding. Try utf-8 or cp1252.") from None
+            raise ValueError(
+                f"'{encoding}' is not a known encoding. Try utf-8 or cp1252."
+            ) from None
         return encoding
 
 
@@ -119,7 +121,7 @@ class DataSettings(Settings):
     years: Span | None = None
     """The first and last year to keep."""
     ages: Span | None = None
-    """The first and last age to keep. With a plus group, older ages are folded into the last."""
+    """The first and last age to keep. With a plus group, older ages are added to the last."""
     abundance_timing: Timing = 0.0
     """When `abundance` is surveyed, as a share of the year."""
     mean_f_ages: Span | None = None

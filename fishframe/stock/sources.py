@@ -56,7 +56,9 @@ def read_sources(
                 text for (_, key), text in table.guesses.items() if key not in overrides
             )
         else:
-            warnings.append(f"The index '{name}' is left out: it misses the stock's years or ages.")
+            warnings.append(
+                f"The index '{name}' is left out: it does not overlap the stock's years or ages."
+            )
     if not sources:
         files = listing(dict.fromkeys(table.details["from"] for table in tables.values()))
         raise DataError(

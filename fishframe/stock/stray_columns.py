@@ -48,7 +48,7 @@ def true_indices(
         if pattern or (unconfirmed and len(tables) > 1 and _error_words(name)):
             warnings.append(
                 f"'{name}' in {table.details['from']} is taken as an index, but "
-                f"{pattern or 'its name suggests a measure of error'}. If it is none, set "
+                f"{pattern or 'its name suggests a measure of error'}. If it is not an index, set "
                 f'exclude = true in [data.sources."{name}"].'
             )
     if tables and not kept:

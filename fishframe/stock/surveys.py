@@ -26,7 +26,7 @@ def by_source(key: str, tables: Mapping[str, Table]) -> dict[str, Table]:
 def _split(table: Table) -> dict[str, Table]:
     names = [str(name) for name in table.values["source"].values]
     if len(set(names)) < len(names):
-        raise DataError(f"{table.details['from']} has two sources of one name. Rename one.")
+        raise DataError(f"{table.details['from']} has two sources with the same name. Rename one.")
     return {name: _part(table, name, position) for position, name in enumerate(names)}
 
 

@@ -25,7 +25,7 @@ def validate(stock: xr.Dataset) -> None:
     for axis in ("year", "age"):
         labels = stock[axis].values
         if labels.dtype.kind != "i" or np.any(np.diff(labels) != 1):
-            raise DataError(f"The stock's {axis}s must be whole numbers that rise by one.")
+            raise DataError(f"The stock's {axis}s must be consecutive whole numbers.")
         if len(labels) < 2:
             raise DataError(f"A stock needs two or more {axis}s. Check the catch and `{axis}s`.")
     for name, dims in _AXES.items():

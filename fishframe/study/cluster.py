@@ -21,7 +21,7 @@ from fishframe.parallel.processes import call_in_child
 
 _PATIENCE = 20.0  # seconds
 _SCHEMES = ("tcp", "tls", "ws", "wss", "ucx", "ucxx")
-_KEPT = "Finished results are kept, and the same command does the rest."
+_KEPT = "Finished results are kept. Run the same command again to continue."
 
 
 class Cluster(Executor):

@@ -29,13 +29,14 @@ class StudySettings(Settings):
     title: str = ""
     """The heading of the report. Default: the file's name."""
     seed: int = Field(default=0, ge=0, lt=2**63)
-    """The same seed gives the same numbers, however the work is spread."""
+    """The same seed gives the same numbers, with any number of processes."""
     time_limit: float | None = Field(default=None, gt=0, le=1e6)
     """The seconds that one fit may take before it is stopped. Default: no limit."""
     data: DataSettings
     """The stock."""
     model: ModelSettings = ModelSettings()
-    """What all models share. Alone, it is one model, named `model`."""
+    """The settings that all models share. If no other model is given, this is the only one, and is
+    named `model`."""
     models: dict[str, ModelSettings] = Field(default_factory=dict)
     """Models by name, each with the keys of `[model]`."""
     compare: dict[str, Any] = Field(default_factory=dict)

@@ -27,14 +27,17 @@ class ModelSettings(Settings):
     model_config = ConfigDict(extra="allow")
 
     estimator: Any = None
-    """Default: `kalman` for Gaussian noise, `grid` for any other, `kafka` without `abundance`."""
+    """The method. Choose `state-space` for surveys at age. Default: `kafka` if the data has no
+    `abundance`; otherwise `kalman` for Gaussian noise, and `grid` for any other."""
     natural_mortality: Any = None
-    """Default: `given` if the data has it; else `u-shaped`, or `constant` for `kafka`."""
+    """The form of natural mortality. Default: `given` if the data has it; otherwise `constant` for
+    `state-space` and `kafka`, and `u-shaped` for the cohort estimators."""
     fishing_mortality: Any = None
-    """Default: `given` if the data has it, else `logistic`."""
+    """The form of fishing mortality, for the cohort estimators. Default: `given` if the data has
+    it, otherwise `logistic`."""
     noise: Any = None
-    """Sets `process_noise` and `catch_noise`; for `state-space`, `catch_noise` and `survey_noise`.
-    Default: `gaussian`."""
+    """The noise family. For `state-space` it sets `catch_noise` and `survey_noise`. For the other
+    estimators it sets `process_noise` and `catch_noise`. Default: `gaussian`."""
     process_noise: Any = None
     """The noise in survival from one year to the next."""
     catch_noise: Any = None
@@ -42,12 +45,12 @@ class ModelSettings(Settings):
     survey_noise: Any = None
     """The noise in the surveys, for `state-space`."""
     recruitment: Any = None
-    """For `state-space`. Default: `random-walk`."""
+    """The form of recruitment, for `state-space`. Default: `random-walk`."""
     optimiser: Any = None
-    """Default: `least-squares`."""
+    """The method that searches for the best fit. Default: `least-squares`."""
     starts: int | None = Field(default=None, ge=1, le=1000)
-    """How many starts to fit from. Default: 12 where a form has local optima, or 3 for
-    `state-space`; else 1."""
+    """How many starting points to fit from. Default: 1. If a form has local optima, it is 3 for
+    `state-space` and 12 for the other estimators."""
 
     @classmethod
     def _keys(cls, options: Mapping[str, Any]) -> Collection[str]:
@@ -57,7 +60,7 @@ class ModelSettings(Settings):
     @classmethod
     def _is_no_rate(cls, choice: Any) -> Any:
         if isinstance(choice, int | float | list):
-            raise ValueError("a known rate belongs in the data. Here, name a form of mortality.")
+            raise ValueError("give a known rate in the data. Here, name a form of mortality.")
         return choice
 
     def resolve(self, stock: xr.Dataset, seed: int, shared: "ModelSettings | None" = None) -> Model:

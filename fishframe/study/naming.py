@@ -26,7 +26,9 @@ def check_names(names: Iterable[str]) -> None:
                 '/ \\ : * ? " < > | and no dot or space at either end.'
             )
         if folded(name) in seen:
-            raise ValueError(f"two models are named '{name}', apart from case. Rename one.")
+            raise ValueError(
+                f"two models are named '{name}', apart from upper and lower case. Rename one."
+            )
         seen.add(folded(name))
 
 

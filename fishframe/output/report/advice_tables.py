@@ -44,7 +44,7 @@ def catch_options(result: xr.Dataset, forecast: xr.Dataset, year: int) -> pd.Dat
         columns["change on the quota"] = _changes(rows, "quota_change")
     risks = {
         "probability_below_limit": "risk of falling below the limit",
-        "probability_capped": "risk that the catch cannot be had",
+        "probability_capped": "risk that the catch cannot be taken",
     }
     if not rows["probability_capped"].any():
         del risks["probability_capped"]

@@ -34,7 +34,7 @@ def answers(result: xr.Dataset, status: Status) -> Iterator[Answer]:
         return
     remarks = [(f"by '{advice.option}'", "")]
     if np.isfinite(advice.quota_change):
-        remarks.append((f"{advice.quota_change:+z.0%} on the present quota", ""))
+        remarks.append((f"{advice.quota_change:+z.0%} from the present quota", ""))
     catch, unit = significant(advice.catch), unit_of("catch", result)
     yield Answer(f"Advised catch in {advice.year}", catch, unit, remarks)
     if np.isfinite(advice.risk):

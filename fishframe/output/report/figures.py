@@ -108,7 +108,7 @@ def advice_drawings(model: xr.DataTree) -> Iterator[Drawing]:
         yield caption, partial(advice.forecast, result, own["forecast"])
         if "rule_f" in own["forecast"]:
             yield (
-                "The harvest rule, and where the stock has been.",
+                "The harvest rule, with the stock and F of past years.",
                 partial(advice.harvest_rule, result, own["forecast"]),
             )
 
@@ -118,12 +118,15 @@ def point_drawings(model: xr.DataTree) -> Iterator[Drawing]:
     if "msy" in own:
         points = own["msy"].assign_attrs(units=model.attrs["units"])
         caption = (
-            "Each curve through past recruits, and the share of draws in which it is likeliest."
+            "Each recruitment curve, and the share of the draws in which it is the most likely."
         )
         yield caption, partial(msy.recruitment_curves, points)
         yield "Landings in the long run.", partial(msy.long_run_yield, points)
         if "risk" in points:
-            yield "Risk in the long run. The level line is 5%.", partial(msy.long_run_risk, points)
+            yield (
+                ("Risk in the long run. The horizontal line is 5%."),
+                partial(msy.long_run_risk, points),
+            )
     if "reference_points" in own:
         yield (
             "The long-run yield of one recruit.",
@@ -162,12 +165,14 @@ def _fit_drawings(result: xr.Dataset) -> Iterator[Drawing]:
     by_age = [name for name, members in groups.items() if members[0].age is not None]
     for name in by_age[:_MOST_SERIES]:
         yield (
-            f"Residuals of {name}. A row or patch of one sign is a pattern.",
+            f"Residuals of {name}. A row or an area of one colour shows that the model fits poorly "
+            "there.",
             partial(fit.residual_bubbles, result, name),
         )
     if indices := [name for name in groups if name not in by_age]:
         yield (
-            "Residuals of the indices. A run of one sign is a pattern.",
+            "Residuals of the indices. Many years of one colour show that the model fits poorly "
+            "there.",
             partial(fit.residual_bubbles, result, indices[0]),
         )
     slots = (slot.removesuffix("_noise") for slot in json.loads(result.attrs["model"]))

@@ -39,4 +39,4 @@ def state_of_the_stock(result: xr.Dataset) -> list[str]:
         caveat = ", though the two years' intervals overlap" if unsure else ""
         sentences.append(f"It {trend} {then['year'].item()}{caveat}.")
     mean_f = significant(float(now["mean_fishing_mortality"]), 2)
-    return [*sentences, f"Mean fishing mortality was {mean_f} a year."]
+    return [*sentences, f"Mean fishing mortality was {mean_f} per year."]

@@ -121,11 +121,12 @@ def _overlays(results: dict[str, xr.Dataset]) -> list[Drawing]:
         return []
     return [
         (
-            "The stock by each of the leading models, with the first one's 95% interval.",
+            "The stock as each of the best models estimates it, with the 95% interval of the "
+            "first.",
             partial(totals.models, results),
         ),
         (
-            "Fishing mortality by the same models.",
+            "Fishing mortality as the same models estimate it.",
             partial(totals.models, results, "mean_fishing_mortality"),
         ),
     ]

@@ -79,7 +79,7 @@ def _unseen_old_fish(names: list[str], ratios: Array, age: int) -> Iterator[str]
             f"{listing(map(repr, compress(names, telling)))} are at least "
             f"{np.exp(last[telling].min()):.1f} times higher than the age below implies. Check "
             "that the survey and the catch have the same plus group. If old fish escape the "
-            "fishery, the stock is far larger: let their fishing mortality be lower."
+            "fishery, the stock is far larger. Then allow a lower fishing mortality at those ages."
         )
 
 

@@ -33,16 +33,17 @@ def wrong_plus_group(result: xr.Dataset) -> Iterator[str]:
     if not is_declared and (grows or excess > max(_LEAST_EXCESS, _STANDARD_ERRORS * error)):
         yield (
             f"Age {age} looks like a plus group: its catch is too large for one cohort. If it "
-            "holds all older fish, set `plus_group = true`. Otherwise fold the oldest ages into "
-            "one, with `ages`. As it is, the stock may be many times too large."
+            "holds all older fish, set `plus_group = true`. Otherwise combine the oldest ages into "
+            "a plus group, with `ages`. Until then, the estimate of the stock may be many times "
+            "too large."
         )
     expected = -np.log1p(-min(survival, 0.8))
     is_flat = excess < expected / 3 and expected - excess > _STANDARD_ERRORS * error
     if is_declared and is_flat and expected > 2 * _LEAST_EXCESS and survival < 1:
         yield (
-            f"The plus group seems empty of older fish: the catch at age {age} is no more than one "
-            "cohort would give. The stock may then be far too small. Add any older ages to it. If "
-            "there are none, set `plus_group = false`."
+            f"The plus group seems to hold no older fish: the catch at age {age} is no more than "
+            "one cohort would give. The estimate of the stock may then be far too small. Add any "
+            "older ages to it. If there are none, set `plus_group = false`."
         )
 
 

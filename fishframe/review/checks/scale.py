@@ -59,8 +59,8 @@ def negligible_catch(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
         light &= size > _RUNAWAY * np.median(size[fished & ~light])
     if light.any():
         yield (
-            f"{_UNSET}. In {spans(tables['year'].values[light])} the fit has next to no fishing, "
-            f"so the stock may be wrong many times over. {_REMEDY}"
+            f"{_UNSET}. In {spans(tables['year'].values[light])} the fit has almost no fishing, so "
+            f"the estimate of the stock may be many times too large or too small. {_REMEDY}"
         )
 
 
@@ -80,7 +80,7 @@ def wide_interval(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
     if not (surveys[:, -_UNSEEN_YEARS:] > 0).any():
         yield (
             f"No survey covers the last {_UNSEEN_YEARS} years or more, so {span}. Add a recent "
-            "index, or end the assessment with the surveys, by `years`."
+            "index, or use `years` to end the assessment where the surveys end."
         )
     elif upper > _WIDEST * lower:
         yield f"{_UNSET}: {span}. {_REMEDY}"
@@ -101,10 +101,10 @@ def tied_too_young(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
     if is_steep and not (_has_absolute_survey(stock, result) or alarms_of(result)):
         age = tables["age"].values[-1]
         yield (
-            f"{_UNSET}. The fit takes age {age} to be fished as hard as age {age - 1}, though "
-            f"fishing mortality still changes by a factor of {np.exp(slope):.2g} from age "
-            f"{age - 2} to {age - 1}. Keep older ages apart with `ages`, or give an index a known "
-            "`catchability`."
+            f"{_UNSET}. The fit gives age {age} the same fishing mortality as age {age - 1}, "
+            f"although fishing mortality still changes by a factor of {np.exp(slope):.2g} from age "
+            f"{age - 2} to {age - 1}. Use `ages` to keep older ages separate, or give an index a "
+            "known `catchability`."
         )
 
 

@@ -44,7 +44,7 @@ class Jitter(Diagnostic):
         dim = "jitter_start"
         dataset = stack_refits(outcomes.values(), dim, list(outcomes), "start", fitted.result)
         excess = dataset["objective"].values - fitted.result.attrs["objective"]
-        return dataset.assign(excess=variable(dim, excess, "objective, less that of the fit"))
+        return dataset.assign(excess=variable(dim, excess, "objective, minus that of the fit"))
 
     def warnings(self, result: xr.Dataset, dataset: xr.Dataset) -> Iterator[str]:
         return better_optimum(dataset)

@@ -48,13 +48,13 @@ class LeaveOneOut(Diagnostic):
         for source, value in dataset[measure].isel(year=-1).to_series().items():
             if value < last[f"{measure}_lower"] or value > last[f"{measure}_upper"]:
                 yield (
-                    f"The result leans on the index '{source}': without it, the last year's "
-                    f"{TOTALS[measure]} changes by {value / float(last[measure]) - 1:+.0%}, to "
-                    "outside its interval."
+                    f"The result depends strongly on the index '{source}': without it, the last "
+                    f"year's {TOTALS[measure]} changes by {value / float(last[measure]) - 1:+.0%}, "
+                    "which is outside its interval."
                 )
 
     def figures(self, result: xr.Dataset, dataset: xr.Dataset) -> Figures:
-        caption = "The stock without each index in turn."
+        caption = "Leave-one-out: the stock as estimated without each index in turn."
         return {caption: lambda ax: ff.plot.leave_one_out(result, dataset, ax=ax)}
 
 

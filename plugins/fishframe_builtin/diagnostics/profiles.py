@@ -39,7 +39,7 @@ class Profiles(Diagnostic):
     values: tuple[float, ...] | None = Field(default=None, min_length=1)
     """The values to hold each at. Default: 11, over three standard errors on either side."""
     strict: bool = False
-    """Profile only the models that have all the parameters, not those that have one of them."""
+    """Skip a model that lacks any of the parameters. Otherwise those that it has are profiled."""
 
     @field_validator("parameters")
     @classmethod
@@ -51,7 +51,7 @@ class Profiles(Diagnostic):
             raise ff.ConfigError("A profile needs at least one parameter.")
         for name in self.parameters:
             if "." not in name.partition("[")[0]:
-                raise ff.ConfigError(f"'{name}' is no full name, such as 'natural_mortality.m'.")
+                raise ff.ConfigError(f"'{name}' is not a full name, such as 'natural_mortality.m'.")
 
     def obstacle(self, fitted: Fitted) -> str | None:
         known = fitted.result["parameter"].values.tolist()
@@ -82,7 +82,7 @@ class Profiles(Diagnostic):
             "objective": (table[0], "objective at the optimum"),
             "excess": (
                 table[0] - fitted.result.attrs["objective"],
-                "objective, less that of the fit",
+                "objective, minus that of the fit",
             ),
             "converged": (table[1], "whether it converged"),
         } | {n: (t, f"{TOTALS[n]} in the last year") for n, t in zip(names, table[2:], strict=True)}
@@ -97,7 +97,9 @@ class Profiles(Diagnostic):
 
     def figures(self, result: xr.Dataset, dataset: xr.Dataset) -> Figures:
         return {
-            f"How firmly the data sets {name}.": partial(_draw, dataset, name)
+            f"Profile of {name}. A narrow curve means that the data determines it well.": partial(
+                _draw, dataset, name
+            )
             for name in dataset["profiled"].values.tolist()
         }
 

@@ -36,12 +36,12 @@ class Retrospective(Diagnostic):
     tables = {"mohns_rho": ("quantity",), "mase": ("series",)}  # noqa: RUF012
 
     peels: int = Field(default=5, ge=1, strict=True)
-    """How many years to peel, for Mohn's rho and the hindcast's MASE."""
+    """The most years to remove, for Mohn's rho and for the prediction skill (MASE)."""
 
     def check(self, stock: xr.Dataset, models: Iterable[Model]) -> None:
         if self.peels > last_year(stock) - int(stock["year"][0]) + 1 - _FEWEST_YEARS:
             raise ff.ConfigError(
-                f"{self.peels} peels would leave under {_FEWEST_YEARS} years. Ask for fewer."
+                f"{self.peels} peels would leave fewer than {_FEWEST_YEARS} years. Ask for fewer."
             )
 
     def job_count(self, stock: xr.Dataset) -> int:
@@ -66,7 +66,7 @@ class Retrospective(Diagnostic):
         rho = {
             "quantity": variable("quantity", names, "yearly total"),
             "rho_term": variable(
-                ("quantity", "peel"), terms.values, "a peel's last year over the full fit, less 1"
+                ("quantity", "peel"), terms.values, "a peel's last year over the full fit, minus 1"
             ),
             "mohns_rho": variable("quantity", terms.mean("peel").values, "Mohn's rho"),
         }
@@ -96,14 +96,16 @@ class Retrospective(Diagnostic):
             )
 
     def figures(self, result: xr.Dataset, dataset: xr.Dataset) -> Figures:
-        caption = "What the model would have said in earlier years."
+        caption = "Retrospective analysis: what the model would have said in earlier years."
         return {caption: lambda ax: ff.plot.retrospective(result, dataset, ax=ax)}
 
     def summaries(self, result: xr.Dataset, dataset: xr.Dataset) -> dict[str, pd.DataFrame]:
         rho, mase = (dataset[name].to_series().dropna() for name in ("mohns_rho", "mase"))
         return {
             "Mohn's rho": pd.DataFrame({"total": rho.index.map(TOTALS), "rho": rho.values}),
-            "Skill of the hindcast": pd.DataFrame({"series": mase.index, "MASE": mase.values}),
+            "Prediction skill in the hindcast": pd.DataFrame(
+                {"series": mase.index, "MASE": mase.values}
+            ),
         }
 
 

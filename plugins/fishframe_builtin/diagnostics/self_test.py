@@ -76,10 +76,10 @@ class SelfTest(Diagnostic):
                     "bias",
                     totals,
                     np.quantile(error, PROBABILITIES, axis=0),
-                    "estimate over truth, less 1",
+                    "estimate over truth, minus 1",
                 ),
                 "coverage": variable(
-                    totals, _share(covered), "share of intervals that hold the truth"
+                    totals, _share(covered), "share of intervals that contain the true value"
                 ),
                 "true_value": variable(
                     "parameter", result["parameter_value"].values, "value simulated from"
@@ -105,11 +105,14 @@ class SelfTest(Diagnostic):
         measure = stock_measure(result)
         own = dataset.sel(quantity=measure)
         if abs(bias := float(own["bias"].mean())) > 0.1:
-            yield f"On data simulated from it, the model misses {TOTALS[measure]} by {bias:+.0%}."
+            yield (
+                f"On data simulated from itself, the model misses the true {TOTALS[measure]} by "
+                f"{bias:+.0%}."
+            )
         if (coverage := float(own["coverage"].mean())) < 0.8:
             yield (
-                f"The intervals are too narrow: on data simulated from the model, those of "
-                f"{TOTALS[measure]} hold the truth {coverage:.0%} of the time, not 95%."
+                "The intervals are too narrow: on data simulated from the model, those of "
+                f"{TOTALS[measure]} contain the true value {coverage:.0%} of the time, not 95%."
             )
 
     def summaries(self, result: xr.Dataset, dataset: xr.Dataset) -> dict[str, pd.DataFrame]:

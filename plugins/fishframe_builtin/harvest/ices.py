@@ -11,7 +11,7 @@ from fishframe.interfaces import Array, HarvestRule
 
 
 class IcesRule(HarvestRule):
-    """The ICES advice rule: a line from the origin to the trigger, which keeps above a limit."""
+    """The ICES advice rule: a target F, reduced in proportion when the stock is below a trigger."""
 
     name = "ices"
 
@@ -20,7 +20,8 @@ class IcesRule(HarvestRule):
     trigger: float = Field(gt=0)
     """The spawning biomass below which F falls in proportion."""
     limit: float | None = Field(default=None, gt=0)
-    """As `advice`, F is cut until this is left a year later, to zero if need be."""
+    """The limit for spawning biomass (Blim). Under `advice`, F is reduced, to zero if necessary, so
+    that this much is left a year later."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -13,7 +13,8 @@ class IndexTrend(QuotaRule):
     name = "index-trend"
 
     source: str | None = None
-    """The survey to follow. Default: all that still run, by the geometric mean of their trends."""
+    """The survey to follow. Default: the geometric mean of the trends of all surveys that continue
+    to the present."""
     latest: int = Field(default=2, ge=1)
     """How many of the latest values to average."""
     before: int = Field(default=3, ge=1)
@@ -34,6 +35,7 @@ class IndexTrend(QuotaRule):
                 trends.append(values[-self.latest :].mean() / values[-span : -self.latest].mean())
         if not trends:
             raise IncompatibleError(
-                f"'{self.name}' needs a survey that still runs, with {span} or more values."
+                f"'{self.name}' needs a survey that continues to the present, with {span} or more "
+                "values."
             )
         return float(situation.quota * np.exp(self.gain * np.log(trends).mean()))

@@ -70,7 +70,7 @@ def lacking(data: Collection[str]) -> list[str]:
     effects = {
         "natural_mortality": "it is estimated",
         "maturity": "there is no spawning biomass",
-        "stock_weight": "any weights of the catch stand in",
+        "stock_weight": "the weights of the catch are used instead, if there are any",
         "f_before_spawning": "it is taken as 0",
         "m_before_spawning": "it is taken as 0",
     }

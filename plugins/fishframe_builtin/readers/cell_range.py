@@ -23,7 +23,9 @@ def named_range(reading: Reading) -> tuple[range, range] | None:
         if rows and columns:
             reading.details["range"] = text
             return rows, columns
-    raise reading.error("", f"'{text}' is no range. Write its first and last cell, as in B3:H40.")
+    raise reading.error(
+        "", f"'{text}' is not a range. Write its first and last cell, as in B3:H40."
+    )
 
 
 def within_range(rows: Sequence[Row], reading: Reading) -> Sequence[Row]:

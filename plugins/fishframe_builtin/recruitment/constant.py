@@ -17,7 +17,7 @@ class ConstantRecruitment(Recruitment):
     dimensions = {"level": (1, 0)}  # noqa: RUF012
 
     breaks: tuple[int, ...] = ()
-    """The last year of each period but the last."""
+    """The years in which a period ends, apart from the last period."""
 
     @field_validator("breaks")
     @classmethod

@@ -33,7 +33,7 @@ class Grid(CohortEstimator):
     }
 
     tolerance: float = Field(default=2e-3, ge=1e-4, le=0.1)
-    """A grid is refined until it predicts the log density between its points this well."""
+    """The largest error of the log density between two points of a grid."""
     keep_density: bool = False
     """Keep each cell's smoothed density in the result."""
 

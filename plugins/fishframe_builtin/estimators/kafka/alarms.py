@@ -19,22 +19,22 @@ def alarms(objective: Objective, estimates: Estimates, uncertainty: Uncertainty)
     if objective.n_parameters >= (count := history.observations.sum()):
         yield (
             f"The model has {objective.n_parameters} parameters for {count} observations, so "
-            "neither its estimates nor its intervals mean much. Fix some of them."
+            "neither its estimates nor its intervals are reliable. Hold some parameters with `fix`."
         )
     conflict = (history.catch * estimates.lifted).sum(axis=1) > history.catch.sum(axis=1) / 2
     if conflict.any():
         yield (
             f"The indices and the catch conflict in {spans(history.cells.years[conflict])}: the "
-            "indices leave fewer fish than were caught. The stock there is only the least that "
-            "can give the catch. Check both, and leave out the values that are wrong."
+            "indices leave fewer fish than were caught. The estimate there is only the smallest "
+            "stock that can give the catch. Check both, and leave out the values that are wrong."
         )
     usual, last = np.median(estimates.raising), estimates.raising[-1]
     if not 0.5 < last / usual < 2:
         yield (
             f"The indices put the last year's stock at {last:.2g} times the cohort analysis's, "
             f"against {usual:.2g} times in a usual year, so its ages, biomass and F are wrong. "
-            "Check the last catch. If fishing is light, a small error in the oldest age's F does "
-            "this: estimate it, with `start = { oldest_f_ratio = 1 }`."
+            "Check the last catch. If fishing is light, a small error in the F of the oldest age "
+            "has this effect. Then estimate that F, with `start = { oldest_f_ratio = 1 }`."
         )
     elif uncertainty.sd_by_f_ratio > _DECISIVE:
         yield _unknown_f_ratio(objective, estimates)
@@ -42,14 +42,14 @@ def alarms(objective: Objective, estimates: Estimates, uncertainty: Uncertainty)
 
 def _unknown_f_ratio(objective: Objective, estimates: Estimates) -> str:
     cause, remedy = (
-        ("fishing mortality still changes with age there", "Keep older ages apart with `ages`")
+        ("fishing mortality still changes with age there", "Use `ages` to keep older ages separate")
         if abs(last_slope(objective, estimates)) > _STEEP
         else ("fishing is light", "Give an index a known `catchability`")
     )
     if objective.assumes_f_ratio:
         remedy += ", or `fix` the parameter `oldest_f_ratio`"
     return (
-        f"The data does not tell how hard age {objective.history.cells.ages[-1]} is fished, "
+        f"The data does not determine how hard age {objective.history.cells.ages[-1]} is fished, "
         f"compared with the age below. The size of the stock depends on that, because {cause}. "
         f"{remedy}."
     )

@@ -49,7 +49,7 @@ class Objective:
         if (count := parameters.free[self._mortality].sum()) > _MOST_MORTALITY_PARAMETERS:
             raise IncompatibleError(
                 f"Natural mortality '{self._form.name}' has {count} free parameters, but indices "
-                f"without ages cannot tell more than {_MOST_MORTALITY_PARAMETERS} apart. Fix some, "
+                f"without ages cannot determine more than {_MOST_MORTALITY_PARAMETERS}. Fix some, "
                 "or choose a simpler form, such as 'constant' or 'u-shaped' with `young_ages = 0`."
             )
         self.jump = catch_table.last_jump(history.catch)

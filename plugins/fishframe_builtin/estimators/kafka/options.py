@@ -16,11 +16,12 @@ class Options(Estimator):
     catch_timing: float = Field(default=0.5, ge=0, le=1)
     """When all the catch is taken, as a share of the year."""
     catch_timing_sd: float = Field(default=0.29, ge=0, le=0.5)
-    """How unsure that time is, for the intervals. It is 0 if only `catch_timing` is given."""
+    """The sd of that time, for the intervals. It is 0 if only `catch_timing` is given."""
     terminal: Literal["recent", "logistic"] = "recent"
     """The last year's fishing: the age pattern of the five years before, or a logistic curve."""
     terminal_sd: float = Field(default=0.3, gt=0)
-    """For `recent`: how far log F in the last year may stray from that of the three before."""
+    """For `recent`: how far log F in the last year may differ from that of the three years
+    before."""
     young_cohorts: int = Field(default=1, ge=0)
     """How many of the latest cohorts take their recruits from a trend, not from their catch."""
     trend_cohorts: int = Field(default=10, ge=3)

@@ -28,16 +28,16 @@ def notes(objective: Objective, reported_share: float) -> Iterator[str]:
     else:
         yield (
             "The scale of the stock comes from the reported catch, since no index has a known "
-            "catchability. If a steady share of the catch goes unreported, the stock is larger "
-            "by as much, and these data cannot show it."
+            "catchability. If a steady share of the catch goes unreported, the stock is larger in "
+            "the same proportion, and these data cannot show it."
         )
     years = history.cells.years
     assumed = range(years[0] + objective.known_cohorts, years[-1] + 1 + HORIZON)
     yield f"The recruits of {spans(assumed)} are assumed, from the trend of the cohorts before."
     yield (
-        "Each year's total is filtered: later indices reach it only through the parameters. Its "
-        "age composition is the cohort analysis's. The intervals take the catch at age, and any "
-        "value that is fixed or given, as right."
+        "Each year's total is filtered: later indices affect it only through the parameters. Its "
+        "age composition comes from the cohort analysis. The intervals assume that the catch at "
+        "age, and every fixed or given value, has no error."
     )
     if objective.assumes_f_ratio:
         yield f"Age {history.cells.ages[-1]} is taken to be fished as hard as the age below."
@@ -55,13 +55,13 @@ def data_doubts(stock: xr.Dataset, history: History) -> Iterator[str]:
     closed = history.catch.sum(axis=1) == 0
     if closed.any():
         yield (
-            f"Nothing was caught in {spans(cells.years[closed])}. Cohorts that end or begin "
-            "there are sized from their earlier catches, or from the trend of recruits."
+            f"Nothing was caught in {spans(cells.years[closed])}. The size of cohorts that end or "
+            "begin there comes from their earlier catches, or from the trend of recruits."
         )
     if (zeros := (cells.tables["catch"] == 0) & ~closed[:, None]).any():
         yield (
             f"The catch is zero at {cells.describe(zeros)}. In the last year and at the oldest "
-            "ages, such a cohort is sized from its earlier catches."
+            "ages, the size of such a cohort comes from its earlier catches."
         )
     years, index = stock["year"].values, stock["index"].transpose("source", "year").values
     for name, values, count in zip(history.sources, index, history.observations, strict=True):
@@ -77,7 +77,10 @@ def data_doubts(stock: xr.Dataset, history: History) -> Iterator[str]:
         yield f"The indices of {spans(late)} lie beyond the forecast, and are left out."
     latest = np.nonzero(np.isfinite(history.fitted_index))[1].max()
     if (unseen := cells.years[-1] - cells.years[latest]) > 2:
-        yield f"No index covers the last {unseen} years, so they rest on the terminal rule alone."
+        yield (
+            f"No index covers the last {unseen} years, so their estimates depend only on the "
+            "assumed F of the last year."
+        )
 
 
 def edge_doubts(objective: Objective, estimates: Estimates) -> Iterator[str]:
@@ -91,14 +94,14 @@ def edge_doubts(objective: Objective, estimates: Estimates) -> Iterator[str]:
     if options.terminal == "recent" and abs(objective.jump) > TWOFOLD:
         yield (
             f"The catch of {cells.years[history.fished_years - 1]} is {np.exp(objective.jump):.2g} "
-            "times that of the years before. Much of so sharp a change is put down to the fishery, "
-            "not to the stock. Check that this year's catch is complete."
+            "times that of the years before. The model explains much of such a sharp change by the "
+            "fishery, not by the stock. Check that this year's catch is complete."
         )
     if options.terminal == "recent" and not history.plus_group and sound < len(cells.ages) - 2:
         yield (
-            f"The catch is ragged after age {cells.ages[sound] + 1}, so older fish are taken to be "
-            f"fished as those of age {cells.ages[sound]} and up. Compare a plus group at age "
-            f"{cells.ages[sound] + 1}, with `ages` and `plus_group = true`."
+            f"The catch is ragged (often zero) after age {cells.ages[sound] + 1}, so older fish "
+            f"are given the fishing mortality of age {cells.ages[sound]} and up. Compare a plus "
+            f"group at age {cells.ages[sound] + 1}, with `ages` and `plus_group = true`."
         )
 
 
@@ -114,17 +117,17 @@ def fit_doubts(objective: Objective, fit: Fit, reported_share: float) -> Iterato
     if not history.absolute_sources and {"estimator.a50", "estimator.top_rate"} & set(free):
         yield (
             "Relative indices barely identify the logistic terminal rates, so the last years may "
-            'be wrong many times over. Compare `terminal = "recent"`, or fix the curve.'
+            'be many times too large or too small. Compare `terminal = "recent"`, or fix the curve.'
         )
     if any(name.startswith("natural_mortality.") for name in free):
         yield (
-            "Natural mortality is estimated from indices without ages, which tell little of it, "
-            "and the size of the stock and any unreported catch depend on it. Give it if known."
+            "Natural mortality is estimated from indices without ages, which say little about it. "
+            "The size of the stock and any unreported catch depend on it. Give it if known."
         )
     if objective.options.loss == "median":
         yield (
-            "The loss 'median' is rugged, and can give all the weight to a poor source. Its "
-            "intervals are too narrow. Compare the loss 'likelihood'."
+            "The loss 'median' has many local optima, and can give all the weight to a poor "
+            "source. Its intervals are too narrow. Compare the loss 'likelihood'."
         )
     low, high = _PLAUSIBLE_SHARES
     if history.absolute_sources and not low < reported_share < high:

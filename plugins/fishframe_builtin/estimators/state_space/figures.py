@@ -30,7 +30,7 @@ def figures(result: xr.Dataset) -> Figures:
         if label.age is not None:
             tables.setdefault(str(label.source or label.type), []).append(label)
     drawn: dict[str, Callable[[Axes], object]] = {
-        f"The fit to {name} at each age: points are observed, lines fitted.": partial(
+        f"The fit to {name} at each age: points are observations, and lines are fitted values.": partial(
             _fit_at_age, result, name, labels
         )
         for name, labels in list(tables.items())[: _MOST_SURVEYS + 1]
@@ -38,11 +38,17 @@ def figures(result: xr.Dataset) -> Figures:
     if surveys := {name: labels for name, labels in tables.items() if name != "catch"}:
         caption = "Catchability at age, as a share of each survey's highest, with 95% intervals."
         drawn[caption] = partial(_catchability, result, surveys)
-    drawn["Selectivity over time: F at each age, over mean F."] = partial(_selectivity, result)
+    drawn["Selectivity over time: F at each age, divided by mean F."] = partial(
+        _selectivity, result
+    )
     if "spawning_biomass" in result:
-        drawn["Recruits against the spawners that bore them."] = partial(_recruitment, result)
+        drawn["Recruits against the spawning biomass that produced them."] = partial(
+            _recruitment, result
+        )
     if "observation_weight" in result:
-        caption = "The observations that the fit discounts most. A larger circle has less weight."
+        caption = (
+            "The observations that the fit gives least weight. A larger circle has less weight."
+        )
         drawn[caption] = partial(_discounted, result)
     return drawn
 
@@ -58,7 +64,7 @@ def summaries(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     }
     if "observation_weight" in result:
         worst = _observations(result).nsmallest(_MOST_DISCOUNTED, "weight")
-        tables["The observations that the fit discounts most"] = worst[worst["weight"] < 1]
+        tables["The observations that the fit gives least weight"] = worst[worst["weight"] < 1]
     return tables
 
 

@@ -20,8 +20,8 @@ def fit_model(specification: Specification, model: Model) -> tuple[Likelihood, F
     likelihood.hold_uninformed_cohorts()
     if not np.isfinite(likelihood(parameters.start)):
         raise FitError(
-            "No most likely stock was found at the starting parameters. Check the data with "
-            "`fishframe check`, and any `fix` or `start`."
+            "The model could not estimate the stock at the starting values of its parameters. "
+            "Check the data with `fishframe check`, and any `fix` or `start`."
         )
     if model.starts is None and np.isfinite(parameters.spread[parameters.free]).any():
         model = replace(model, starts=_STARTS)

@@ -67,7 +67,10 @@ class History:
         candidates += [_source(stock, row) for row in range(stock.sizes.get("source", 0))]
         names = [fleet.name for fleet in candidates]
         if twins := [name for name in names if names.count(name) > 1]:
-            raise IncompatibleError(f"An index is named '{twins[0]}', as a table is. Rename it.")
+            raise IncompatibleError(
+                f"An index has the name '{twins[0]}', which is also the name of a table. Rename "
+                "the index."
+            )
         used = [fleet for fleet in candidates if fleet.seen.any()]
         if len(used) < 2:
             raise IncompatibleError(

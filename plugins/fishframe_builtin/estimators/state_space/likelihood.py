@@ -72,7 +72,7 @@ class Likelihood:
 
     def at(self, vector: Array) -> Evaluation:
         if (found := self._cached(vector)) is None:
-            raise FitError("No most likely stock exists at these parameters.")
+            raise FitError("The model cannot estimate the stock at these values of its parameters.")
         return found
 
     def gradient(self, vector: Array) -> Array:

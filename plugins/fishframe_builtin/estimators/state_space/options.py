@@ -20,10 +20,11 @@ class SurveyOptions(Settings):
     sd_groups: Groups = "all"
     """The ages that share an sd of the noise."""
     power_groups: Groups = ()
-    """The ages whose index follows a power of their numbers, by the power that they share."""
+    """Groups of ages whose index is proportional to a power of their numbers. Each group has one
+    power."""
     correlation_groups: Groups = ()
-    """Runs of ages whose neighbours have correlated noise. In ["1-2", "2+"], 1 and 2 have one
-    correlation, and each later pair has another."""
+    """Ranges of ages in which neighbouring ages have correlated noise. In ["1-2", "2+"], 1 and 2
+    have one correlation, and each later pair has another."""
     noise: Any = None
     """A noise family of its own. Default: the model's `survey_noise`."""
 
@@ -57,11 +58,12 @@ class Options(Estimator):
     f_correlation: bool = True
     """Whether the steps of neighbouring groups of F are correlated."""
     survival_sd_groups: Groups = "all"
-    """The ages, past the first, that share an sd of the noise in survival to them."""
+    """The ages that share an sd of the noise in survival from the age below. The first age has
+    none."""
     catch_sd_groups: Groups = "all"
     """The ages that share an sd of the noise in the catch."""
     catch_correlation_groups: Groups = ()
-    """Runs of ages whose neighbours have correlated noise in the catch."""
+    """Ranges of ages in which neighbouring ages have correlated noise in the catch."""
     catch_multipliers: tuple[Multiplier, ...] = ()
     """A factor on the reported catch is estimated for each entry: years such as "1993" or
     "1995-1997", or a table of `years` and `ages`."""
@@ -73,11 +75,11 @@ class Options(Estimator):
     shared_catchability: Shared = Field(default_factory=dict)
     """Catchabilities that surveys share, each with a name: { old = { Q1 = "4+", Q3 = "3+" } }."""
     shared_sd: Shared = Field(default_factory=dict)
-    """The same for sds. `catch`, `survival` and `recruitment` can share too."""
+    """Like `shared_catchability`, for sds. `catch`, `survival` and `recruitment` can share too."""
     shared_power: Shared = Field(default_factory=dict)
-    """The same for powers."""
+    """Like `shared_catchability`, for powers."""
     shared_correlation: Shared = Field(default_factory=dict)
-    """The same for correlations. `catch` can share too."""
+    """Like `shared_catchability`, for correlations. `catch` can share too."""
 
     def peeled(self, years: int, last_year: int) -> Self:
         past = range(last_year + 1)

@@ -144,5 +144,7 @@ def _recruitment(specification: Specification, found: Evaluation) -> dict[str, x
     variables = {"expected_recruits": variable("year", median, "median recruits by the form alone")}
     if curve.form.follows == "spawners":
         parents = np.append(np.nan, np.exp(point.sums.value[sums]))[:years]
-        variables["spawners"] = variable("year", parents, "spawning biomass that bore the recruits")
+        variables["spawners"] = variable(
+            "year", parents, "spawning biomass that produced the recruits"
+        )
     return variables

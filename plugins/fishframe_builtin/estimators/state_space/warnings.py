@@ -27,15 +27,15 @@ def warnings(likelihood: Likelihood, found: Evaluation) -> Iterator[str]:
         if (count := int(fleet.seen.any(axis=1).sum())) < _FEWEST_YEARS:
             yield (
                 f"'{fleet.name}' has values in only {count} year{'s' * (count > 1)}, too few to "
-                "tell both its catchability and its noise. Give it one catchability, share or fix "
-                "its sd, or leave it out."
+                "estimate both its catchability and its noise. Give it one catchability, share or "
+                "fix its sd, or leave it out."
             )
     places, _, precision = specification.anchors
     if (held := np.isin(specification.states.numbers[0], places[precision > 0.01])).any():
         yield (
-            f"The data says little of the fish of age {spans(cells.ages[held])} in "
-            f"{cells.years[0]}, so they are held near a rough guess. That affects the first years. "
-            "Begin later, or fold the oldest ages, to avoid it."
+            f"The data says little about the fish of age {spans(cells.ages[held])} in "
+            f"{cells.years[0]}, so their numbers stay near a rough first guess. That affects the "
+            "first years. To avoid it, begin in a later year, or choose a younger plus group."
         )
     slopes = found.mode.point.phi[1, specification.recruit_sums][: history.catch_years - 1]
     if specification.curve.form.follows == "spawners" and slopes.min() > _PROPORTIONAL:
@@ -46,8 +46,8 @@ def warnings(likelihood: Likelihood, found: Evaluation) -> Iterator[str]:
         )
     if likelihood.is_cautious:
         yield (
-            "The data leaves it open whether some observations are outliers, so a more cautious "
-            "approximation of the noise was used. It may put the AIC off by about 2."
+            "The data does not show clearly whether some observations are outliers, so a more "
+            "cautious approximation of the noise was used. The AIC may be wrong by about 2."
         )
 
 
@@ -66,12 +66,12 @@ def alarms(specification: Specification, fit: Fit, fishing: Array) -> Iterator[s
     if len(ragged := _ragged_ages(history.cells)):
         yield (
             f"The catch at age {spans(ragged)} is often zero. A zero counts as missing, so only "
-            "the high catches are seen, and the stock comes out too large. End the data at age "
-            f"{ragged[0] - 1} with `ages`."
+            "the high catches are seen, and the estimate of the stock is too large. End the data "
+            f"at age {ragged[0] - 1} with `ages`."
         )
     if specification.families.members and not fit.converged:
         yield (
-            "The approximation of the noise did not settle. Use lighter tails, such as 'laplace' "
+            "The approximation of the noise did not converge. Use lighter tails, such as 'laplace' "
             "or a higher `df`, and keep `process_noise` Gaussian."
         )
 

@@ -61,7 +61,8 @@ class Numbers:
                 raise self.reading.error(
                     self.place,
                     f"{what} must be a whole number from {low} to {high}, but is {value:g}. If "
-                    "it is not meant to be, a number is missing or spare above.",
+                    "that value looks right, a number is missing above it, or there is one too "
+                    "many.",
                 )
         return [int(value) for value in values]
 

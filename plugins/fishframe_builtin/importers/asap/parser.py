@@ -158,7 +158,8 @@ def _indices(numbers: Numbers, names: Sequence[str], years: range, matrices: Arr
             raise numbers.reading.error(
                 numbers.place,
                 f"the rows of the index '{name}', which end here, must begin with the years "
-                f"{years[0]}-{years[-1]}. Correct them, or a missing or spare number above.",
+                f"{years[0]}-{years[-1]}. Correct them, or look above them for a missing or extra "
+                "number.",
             )
         indices.append(
             Index(

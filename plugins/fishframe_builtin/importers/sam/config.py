@@ -48,7 +48,7 @@ class Config:
         if words and counts and len(words) not in counts:
             wanted = " or ".join(map(str, dict.fromkeys(counts)))
             raise self.error(
-                name, f"it has {len(words)} numbers, where the data calls for {wanted}."
+                name, f"it has {len(words)} numbers, where the data requires {wanted}."
             )
         return [NONE if word == "NA" else max(int(float(word)), NONE) for word in words]
 
@@ -64,7 +64,7 @@ class Config:
             raise self.error(
                 name,
                 f"it has {len(lengths)} rows of {' or '.join(map(str, sorted(set(lengths))))} "
-                f"numbers, where the data calls for {rows} of {columns}. Check that this "
+                f"numbers, where the data requires {rows} of {columns}. Check that this "
                 "configuration belongs to these files.",
             )
         return np.array(numbers, np.int64).reshape(rows, columns)

@@ -108,7 +108,7 @@ def _without_idle_discards(tables: dict[str, Path], notes: list[str]) -> dict[st
     shares = read_matrix(tables["landed_share"]).values if "landed_share" in tables else np.ones(1)
     if (shares > 1).any():
         notes.append(
-            f"{tables['landed_share'].name} is above 1, so it is no share, and is left out."
+            f"{tables['landed_share'].name} is above 1, so it is not a share, and is left out."
         )
     elif (shares < 1).any():
         return tables

@@ -60,7 +60,7 @@ def read_span(line: Line, unit: str, reading: Reading) -> range:
     """The years or ages that a line of the header declares."""
     first, last = line.integers(2)
     if not 0 <= first <= last:
-        raise reading.error(line.place, f"{first} to {last} is no span of {unit}. Correct it.")
+        raise reading.error(line.place, f"{first} to {last} is not a range of {unit}. Correct it.")
     reading.given.check_size(**{unit: last - first + 1})
     return range(first, last + 1)
 
@@ -89,15 +89,15 @@ def read_rows(lines: Sequence[Line], width: int, reading: Reading) -> Array:
         if len(line.fields) < width:
             raise reading.error(
                 line.place,
-                f"the header calls for {width} values in a row, but this one has "
+                f"the header requires {width} values in a row, but this one has "
                 f"{len(line.fields)}. Correct the header's ages, or write -1 for a missing value.",
             )
         # `0,2` must not be read as 0 and a spare column.
         if width < len(line.values) <= 2 * width and re.fullmatch(r"[\d,]+", line.text.strip()):
             raise reading.error(
                 line.place,
-                f"the header calls for {width} values in a row, but the commas give "
-                f"{len(line.values)}. Use decimal points, or remove the spare values.",
+                f"the header requires {width} values in a row, but the commas give "
+                f"{len(line.values)}. Use decimal points, or remove the extra values.",
             )
     return np.where(values < 0, np.nan, values).reshape(len(lines), width)
 
@@ -127,8 +127,8 @@ def read_years(
             reading.warn(
                 line.place,
                 f"this row has {len(line.values)} values and {lines[0].place} has "
-                f"{len(lines[0].values)}. The first {width} of each are read: check that none "
-                "has slipped into another column.",
+                f"{len(lines[0].values)}. The first {width} of each are read: check that none has "
+                "moved into another column.",
             )
             break
     return values

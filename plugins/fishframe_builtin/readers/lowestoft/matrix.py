@@ -56,7 +56,7 @@ def read_matrix(lines: Sequence[Line], reading: Reading) -> Table:
     else:
         values = _only_row(rows, width, code_line, reading)
     if (found := len(rows[0].values)) > width:
-        claim = f"the header, with format code {code}, calls for {width} in a row, not {found}."
+        claim = f"the header, with format code {code}, requires {width} in a row, not {found}."
         if "age" not in dims:
             raise reading.error(rows[0].place, f"too many values: {claim} Correct the code.")
         reading.warn(
@@ -69,7 +69,7 @@ def read_matrix(lines: Sequence[Line], reading: Reading) -> Table:
 
 def _only_row(lines: Sequence[Line], width: int, code_line: Line, reading: Reading) -> Array:
     rows = read_rows(data_lines(lines, 1), width, reading)
-    claim = f"format code {code_line.integers(1)[0]} calls for 1 row, but {len(rows)} rows follow."
+    claim = f"format code {code_line.integers(1)[0]} requires 1 row, but {len(rows)} rows follow."
     if not len(rows) or not all(np.array_equal(row, rows[0], equal_nan=True) for row in rows):
         raise reading.error(code_line.place, f"{claim} Correct the code or the rows.")
     if len(rows) > 1:

@@ -49,7 +49,7 @@ def read_survey(lines: Sequence[Line], reading: Reading) -> Table:
     for start, end in pairwise([*starts, len(lines)]):
         name = _name(lines[start], fleets, reading)
         if end < start + 4:
-            raise reading.error(lines[start].place, f"the fleet '{name}' has no whole header.")
+            raise reading.error(lines[start].place, f"the fleet '{name}' has no complete header.")
         fleets[name] = _read_fleet(lines[start + 1 : end], reading)
     reading.details["orientation"] = "a block for each fleet, years down, divided by effort"
     if wide := [name for name, fleet in fleets.items() if fleet.spare_columns]:
@@ -71,7 +71,9 @@ def read_survey(lines: Sequence[Line], reading: Reading) -> Table:
 def _check_count(opening: Sequence[Line], found: int, reading: Reading) -> None:
     for line in opening[2:]:
         if len(line.values) > 1:
-            raise reading.error(line.place, "these numbers follow no whole header of a fleet.")
+            raise reading.error(
+                line.place, "these numbers do not follow a complete header of a fleet."
+            )
     for line in opening[-1:]:
         [code] = line.integers(1) or [0]
         if 101 <= code <= 199 and code - 100 != found:

@@ -50,5 +50,5 @@ def check_lengths(rows: Sequence[Row], columns: Sequence[int], reading: Reading)
     elif len({len(row) for row in rows}) > 1:
         reading.warn(
             f"row {max(rows, key=len)[0].row}",
-            "this row has more cells than others. Check that no value has slipped to the right.",
+            "this row has more cells than others. Check that no value has moved to the right.",
         )

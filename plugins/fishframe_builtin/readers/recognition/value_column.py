@@ -16,7 +16,8 @@ def value_column(headings: Sequence[Cell], corner: Cell, reading: Reading) -> li
         named = [cell for cell in headings if cell.text.lower() == chosen.strip().lower()]
         if len(named) != 1:
             raise reading.error(
-                f"row {corner.row}", f"'{chosen}' must head exactly one of the columns {choices}."
+                f"row {corner.row}",
+                f"'{chosen}' must be the heading of exactly one of the columns {choices}.",
             )
         reading.details["column"] = named[0].text
         return named

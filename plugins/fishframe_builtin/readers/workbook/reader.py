@@ -40,8 +40,8 @@ class WorkbookReader(Reader):
         except BaseException as error:  # calamine's panics derive from nothing narrower
             raise reading.error(
                 "",
-                f"this is no workbook, or a damaged or password-protected one ({error!s:.80}). "
-                "Open it and save it again as xlsx or CSV.",
+                f"this is not a workbook, or it is damaged or has a password ({error!s:.80}). Open "
+                "it and save it again as xlsx or CSV.",
             ) from None
         rows = within_range(to_rows(values), reading)
         refuse_lost_values(rows, reading)
