@@ -69,6 +69,9 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     at_age = {key: table for key, table in tables.items() if key in AT_AGE}
     extent = extent_of(at_age, indices.values(), settings, warnings)
     sources = read_sources(indices, by_source("index_cv", tables), settings, extent, warnings)
+    surveys = {f"The index '{it.name}'": indices[it.name] for it in sources}
+    surveys |= {"`abundance`": tables["abundance"]} if "abundance" in tables else {}
+    warnings += _early_surveys(surveys, extent, settings)
     last = extent.years[0] + max((len(s.values["index"]) for s in sources), default=0) - 1
     if "abundance" in tables:
         last = extent.observed_years(tables["abundance"].values).max(initial=last)
@@ -107,6 +110,16 @@ def _on_years_and_ages(
         cvs = cvs_at_age(catch_cv, cells.tables["catch"], cells, last_age, "the catch")
         variables["catch_cv"] = ("year", "age"), cvs, {"long_name": "known CV of the catch"}
     return xr.Dataset(variables, {"year": folded.years, "age": folded.ages})
+
+
+def _early_surveys(surveys: dict[str, Table], extent: Extent, settings: DataSettings) -> list[str]:
+    if settings.years and settings.years[0] >= extent.years[0]:  # the user cut them
+        return []
+    return [
+        f"{name} begins before the catch. Its values of {spans(years)} are left out."
+        for name, table in surveys.items()
+        if len(years := extent.years_before(table.values))
+    ]
 
 
 def _complete(cells: Cells) -> Cells:

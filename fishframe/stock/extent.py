@@ -42,6 +42,11 @@ class Extent:
         years = _years_with_values(table)
         return years.compress((years >= self.years[0]) & (years <= self.latest_year))
 
+    def years_before(self, table: xr.DataArray) -> Indices:
+        """The years before the stock's first in which a table has a value."""
+        years = _years_with_values(table)
+        return years.compress(years < self.years[0])
+
     def check_plus_group(self, table: Table) -> None:
         """Refuse observations whose plus group would pass for a single age."""
         if table.plus_group and (oldest := int(table.values["age"].max())) < self.ages[-1]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishframe import ConfigError
 from fishframe.interfaces import Array, Indices, Recruitment, Values, kernel
 
 _SPACING = 2e-3
@@ -22,6 +23,22 @@ class Curve:
     years: Indices
     parents: float
     recruits: float
+
+    def check_units(self) -> None:
+        """Refuse a setting that is meant in the units of the data, as it would be in advice."""
+        form = self.form
+        for parameter in form.parameters(self.years):
+            name, powers = parameter.name, form.dimensions.get(parameter.name, (0, 0))
+            value = form.fix.get(name, form.start.get(name))
+            if value is None or name in form.bounds or not any(powers):
+                continue
+            if np.any(value < parameter.lower) or np.any(value > parameter.upper):
+                unit = np.exp(powers[0] * self.recruits + powers[1] * self.parents)
+                raise ConfigError(
+                    f"recruitment.{name} = {value:g} is outside its bounds. In a model, it is "
+                    f"relative to a typical value for the stock, which is {unit:.4g} here. If you "
+                    f"meant the units of the data, write {value / unit:.3g}."
+                )
 
     def phi(self, values: Values, log_parents: Array) -> Array:
         """On (derivative, year)."""

@@ -30,7 +30,7 @@ def figures(result: xr.Dataset) -> Figures:
         if label.age is not None:
             tables.setdefault(str(label.source or label.type), []).append(label)
     drawn: dict[str, Callable[[Axes], object]] = {
-        f"The fit to {name} at each age: points are observations, and lines are fitted values.": partial(
+        f"The fit to {name} at each age. Points are observed, and lines are fitted.": partial(
             _fit_at_age, result, name, labels
         )
         for name, labels in list(tables.items())[: _MOST_SURVEYS + 1]

@@ -28,7 +28,7 @@ from fishframe_builtin.estimators.state_space.specification import Specification
 from fishframe_builtin.estimators.state_space.warnings import alarms, warnings
 
 _TOTALS = TOTALS | {"total_catch": "estimated catch, by weight if there are weights"}
-_PROCESSES = ("steps in fishing mortality", "survival", "recruitment")
+_PROCESSES = ("steps in fishing mortality", "noise in survival", "noise in recruitment")
 _BIOLOGY = (
     "natural_mortality",
     "stock_weight",

@@ -133,7 +133,10 @@ class Specification:
             raise IncompatibleError("'state-space' needs 3 or more years of data.")
         recruits = self.crude[self.states.numbers[:, 0]].mean()
         typical = (log_parents.mean() if form.follows == "spawners" else recruits, recruits)
-        return Curve(form, self.history.cells.years[1:], *(earlier.typical if earlier else typical))
+        years = self.history.cells.years[1:]
+        curve = Curve(form, years, *(earlier.typical if earlier else typical))
+        curve.check_units()
+        return curve
 
     def _pivots(self, crude_sums: Array) -> Array:
         """A power turns about the usual size of the stock, so that it leaves q as it was.

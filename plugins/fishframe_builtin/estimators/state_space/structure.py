@@ -220,5 +220,9 @@ def _check_names(options: Options, surveys: list[str]) -> None:
         for group in getattr(options, f"shared_{what}").values():
             named += [(f"shared_{what}", name, surveys + others.get(what, [])) for name in group]
     for key, name, known in named:
+        if known.count(name) > 1:
+            raise ConfigError(
+                f"{key}: '{name}' could mean the survey or the process. Rename the survey."
+            )
         if name not in known:
             raise ConfigError(f"{key}: there is no survey '{name}'. {suggest(name, known)}")
