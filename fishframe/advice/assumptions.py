@@ -32,7 +32,9 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         yield f"Recruits are resampled from {spans(projection.recruit_years)}."
     yield from other_catch(result, projection)
     covered, left_out = ["the size of the stock today"], ["changes in the biology or selectivity"]
-    (covered if "survival_sd" in result.variables else left_out).append("chance in survival")
+    (covered if "survival_sd" in result.variables else left_out).append(
+        "random variation in survival"
+    )
     yield (
         f"The intervals cover {listing(covered)} and future recruitment. They do not cover "
         f"{listing(left_out)}, or a wrong model."

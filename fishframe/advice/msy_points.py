@@ -56,6 +56,7 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
         "limit": limit,
         "trigger": run.settings.trigger or np.nan,
         "largest_spawning_biomass": largest,
+        "units": result.attrs.get("units", "{}"),
         "catch_by_weight": int("catch_weight" in result),
         **alarm_attributes(alarms, warnings),
     }

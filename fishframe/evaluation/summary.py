@@ -24,9 +24,9 @@ _MANY_FAILURES, _SOME_FAILURES = 0.1, 0.01
 _COLUMNS = {
     "median_catch": "median catch",
     "median_spawning_biomass": "median spawning biomass",
-    "risk_1": "mean over the years of the chance of being below the limit",
-    "risk_2": "chance of being below the limit at least once",
-    "risk_3": "greatest chance in any year of being below the limit",
+    "risk_1": "mean over the years of the probability of being below the limit",
+    "risk_2": "probability of being below the limit at least once",
+    "risk_3": "greatest probability in any year of being below the limit",
     "catch_change": "median size of the change in catch from the year before, as a share",
     "failed_fits": "share of the refits that failed",
     "capped_years": "share of the years in which the quota could not be taken",

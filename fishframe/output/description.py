@@ -52,4 +52,4 @@ def describe_sources(stock: xr.Dataset) -> pd.DataFrame:
 def describe_model(model: Mapping[str, Any]) -> str:
     """From a result's `model` attribute."""
     parts = {slot: part["use"] for slot, part in model.items() if isinstance(part, Mapping)}
-    return ", ".join(f"{slot.replace('_', ' ')} {name}" for slot, name in parts.items())
+    return ", ".join(f"{slot.replace('_', ' ')} '{name}'" for slot, name in parts.items())

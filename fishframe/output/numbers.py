@@ -42,7 +42,7 @@ def comparison_text(table: pd.DataFrame) -> pd.DataFrame:
         "n_parameters": ("parameters", ""),
         "aic": ("AIC", ".2f"),
         "delta_aic": ("delta AIC", ".2f"),
-        "akaike_weight": ("weight", ".2f"),
+        "akaike_weight": ("AIC weight", ".2f"),
         "stock": (measure, significant),
         "mean_fishing_mortality": ("mean F", significant),
         "mohns_rho": ("Mohn's rho", "+z.2f"),

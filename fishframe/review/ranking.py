@@ -28,10 +28,10 @@ def ranking(table: pd.DataFrame) -> list[str]:
 def best_model(table: pd.DataFrame, lead: str) -> str:
     others = table[(table["status"] != "failed") & (table.index != lead)]
     if others.empty:
-        return f"These figures come from '{lead}', the only model fitted."
+        return f"These numbers come from '{lead}', the only model fitted."
     rivals = others[(others["group"] == table.loc[lead, "group"]).fillna(False)]
     apart = others.index.difference(rivals.index, sort=False)
-    sentence = f"These figures come from the model '{lead}'."
+    sentence = f"These numbers come from the model '{lead}'."
     if not rivals.empty:
         rival, gap = rivals.index[0], rivals["aic"].iloc[0] - table.loc[lead, "aic"]
         if gap < 0:
@@ -40,7 +40,7 @@ def best_model(table: pd.DataFrame, lead: str) -> str:
         elif gap <= 2:
             sentence += f" '{rival}' fits about as well: its AIC is only {gap:.1f} higher."
         else:
-            verdict = "a decisive lead" if gap > _PLAUSIBLE else "a modest lead"
+            verdict = "a large difference" if gap > _PLAUSIBLE else "a moderate difference"
             if table.loc[lead, "note"]:
                 verdict = "a difference that may be misleading (see below)"
             sentence += (

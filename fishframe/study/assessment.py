@@ -94,6 +94,7 @@ def _estimate(stock: xr.Dataset, copy: xr.Dataset, model: Model) -> xr.Dataset:
         sharp_noise=int(not all(noise.is_smooth for noise in noises)),
         noise_families=json.dumps([noise.name for noise in noises]),
         later_observations=json.dumps(_later_observations(stock, result), ensure_ascii=False),
+        units=stock.attrs.get("units", "{}"),
         seed=model.seed,
         format_version=FORMAT_VERSION,
         versions=json.dumps(versions(components)),

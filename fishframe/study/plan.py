@@ -91,5 +91,5 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
 
 
 def _resolve(own: ModelSettings, settings: StudySettings, stock: xr.Dataset) -> Model:
-    # A copy, which does not keep the estimator's view of the stock: there may be thousands.
+    # A copy, which does not keep what the estimator prepared: there may be thousands.
     return replace(own.resolve(stock, settings.seed, shared=settings.model))

@@ -148,7 +148,7 @@ def _advisers(study: Study) -> list[Component]:
 
 def _reuse_keys(study: Study, followups: list[Diagnostic], code: Code) -> dict[str, dict[str, str]]:
     """For each dataset of each model, a digest of all that it depends on."""
-    data = stock_digest(study.stock), study.stock.attrs["warnings"]
+    data = stock_digest(study.stock), study.stock.attrs["warnings"], study.stock.attrs["units"]
     own_code = {it.name: code.digest([it]) for it in study.diagnostics}
     own_code |= dict.fromkeys((Forecast.name, Msy.name), code.digest(_advisers(study)))
     keys = {}

@@ -15,6 +15,7 @@ from fishframe.drawing import (
     legend,
     styles,
 )
+from fishframe.output.figures.totals import total_axes
 from fishframe.output.units import labelled, unit_of
 from fishframe.results.access import Result, as_dataset
 from fishframe.results.totals import TOTALS
@@ -40,7 +41,7 @@ def forecast(result: Result, projection: Result, *, ax: Axes | None = None) -> A
         as_dataset(projection, "probability_capped", "`forecast`"),
     )
     measure = future.attrs["stock_measure"]
-    ax = axes(ax, "year", labelled(TOTALS[measure], unit_of(measure, past)))
+    ax = total_axes(ax, measure, past)
     entries = [(band(ax, past, measure, GREY), "estimated")]
     years = past["year"].values[-1] + np.arange(future.sizes["projection_year"] + 2)
     for label, style in zip(labels := future["option"].values, styles(), strict=False):

@@ -7,9 +7,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from fishframe.drawing import BLUE, GREY, RED, axes, band, choose, from_zero, legend, styles
-from fishframe.output.figures.totals import chosen_quantity
+from fishframe.output.figures.totals import chosen_quantity, total_axes
 from fishframe.results.access import Result, as_dataset
-from fishframe.results.totals import TOTALS
 
 _HISTORY = 15  # years shown before the earliest peel ends
 _HALF_CHI_SQUARED = 1.92  # the rise in negative log likelihood that bounds a 95% interval
@@ -100,5 +99,5 @@ def profile(profiles: Result, parameter: str | None = None, *, ax: Axes | None =
 
 def _full_fit(data: xr.Dataset, quantity: str | None, ax: Axes | None) -> tuple[Axes, str, object]:
     quantity = chosen_quantity(quantity, data)
-    ax = axes(ax, "year", TOTALS[quantity])
+    ax = total_axes(ax, quantity, data)
     return ax, quantity, band(ax, data, quantity, linewidth=2)

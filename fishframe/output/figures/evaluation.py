@@ -61,7 +61,7 @@ def futures(
     ax.fill_between(years, lower, upper, color=BLUE, alpha=0.16, linewidth=0)
     singles = ax.plot(years, paths[:_SINGLE_PATHS].T, color=GREY, linewidth=0.6)
     entries: list[tuple[Any, str]] = [
-        ((fan, *ax.plot(years, median, color=BLUE)), "median, 50%, 90%"),
+        ((fan, *ax.plot(years, median, color=BLUE)), "median, 50% and 90% range"),
         (singles[0], "single futures"),
     ]
     if quantity == "spawning_biomass":

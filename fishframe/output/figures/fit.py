@@ -161,7 +161,7 @@ def _totals(data: xr.Dataset, observations: str | None) -> tuple[str, Array, Arr
         return name, observed[0], modelled[0], words
     both = np.isfinite(observed + modelled)
     sums = np.where(both.any(axis=0), np.where(both, [observed, modelled], 0).sum(axis=1), np.nan)
-    return f"total {name}", sums[0], sums[1], words
+    return f"{name}, summed over ages", sums[0], sums[1], words
 
 
 def _log_density(data: xr.Dataset, noise: str | None) -> Callable[[Array], Array] | None:

@@ -60,11 +60,13 @@ def long_run_yield(points: Result, *, ax: Axes | None = None) -> Axes:
         data[it].values for it in ("target_f", "landings", "landings_p05", "landings_p95")
     )
     spread = ax.fill_between(f, low, high, color=BLUE, alpha=0.16, linewidth=0)
-    entries: list[tuple[Any, str]] = [((spread, *ax.plot(f, median, color=BLUE)), "median, 90%")]
+    entries: list[tuple[Any, str]] = [
+        ((spread, *ax.plot(f, median, color=BLUE)), "median, 90% range")
+    ]
     entries += _marks(ax, data, {"f_msy": "F_MSY"})
     ends = [float(data[it]) for it in ("f_range_low", "f_range_high")]
     if np.isfinite(ends).all():
-        entries.append((ax.axvspan(ends[0], ends[1], color=RED, alpha=0.1, lw=0), "its range"))
+        entries.append((ax.axvspan(ends[0], ends[1], color=RED, alpha=0.1, lw=0), "F_MSY range"))
     legend(ax, entries)
     ax.set_xlim(left=0)
     ax.set_ylim(top=min(high.max(), 3 * median.max()) or 1.0)  # a wide spread would hide the peak

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from fishframe.advice.past import parts_of_the_catch
 from fishframe.drawing import BLUE, GREEN, RED, axes, band, from_zero, legend
 from fishframe.kinds.cells import Cells
+from fishframe.output.figures.totals import total_axes
 from fishframe.output.units import labelled, unit_of
-from fishframe.results.totals import TOTALS
 
 _LINES = (("black", ":"), (RED, "--"), (GREEN, "-."))
 
@@ -38,7 +38,7 @@ def total(
     result: xr.Dataset, quantity: str, points: Mapping[str, float], *, ax: Axes | None = None
 ) -> Axes:
     """A yearly total with its 95% interval, and a line for each reference point."""
-    ax = axes(ax, "year", labelled(TOTALS[quantity], unit_of(quantity, result)))
+    ax = total_axes(ax, quantity, result)
     entries: list[tuple[Any, str]] = [(band(ax, result, quantity), "estimate")]
     for (name, level), (colour, dash) in zip(points.items(), _LINES, strict=False):
         entries.append((ax.axhline(level, color=colour, linestyle=dash, linewidth=1.2), name))

@@ -13,6 +13,7 @@ from fishframe.drawing import (
     legend,
     styles,
 )
+from fishframe.output.units import labelled, unit_of
 from fishframe.results.access import Result, Results, as_dataset, as_named, stock_measure
 from fishframe.results.totals import TOTALS
 
@@ -22,6 +23,10 @@ def chosen_quantity(quantity: str | None, *results: xr.Dataset) -> str:
     return choose(
         quantity or stock_measure(*results), (t for t in TOTALS if all(t in r for r in results))
     )
+
+
+def total_axes(ax: Axes | None, quantity: str, result: xr.Dataset) -> Axes:
+    return axes(ax, "year", labelled(TOTALS[quantity], unit_of(quantity, result)))
 
 
 def stock(result: Result, quantity: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -38,7 +43,7 @@ def stock(result: Result, quantity: str | None = None, *, ax: Axes | None = None
     """
     data = as_dataset(result)
     quantity = chosen_quantity(quantity, data)
-    ax = axes(ax, "year", TOTALS[quantity])
+    ax = total_axes(ax, quantity, data)
     words = "estimate and 95% interval" if f"{quantity}_lower" in data else "estimate"
     legend(ax, [(band(ax, data, quantity), words)])
     return from_zero(ax)
@@ -64,7 +69,7 @@ def models(
     """
     datasets = {name: as_dataset(result) for name, result in as_named(results).items()}
     quantity = chosen_quantity(quantity, *datasets.values())
-    ax = axes(ax, "year", TOTALS[quantity])
+    ax = total_axes(ax, quantity, next(iter(datasets.values())))
     entries: list[tuple[object, str]] = []
     for (name, data), style in zip(datasets.items(), styles(), strict=False):
         shown = data[[quantity]] if entries else data

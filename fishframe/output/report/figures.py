@@ -116,7 +116,7 @@ def advice_drawings(model: xr.DataTree) -> Iterator[Drawing]:
 def point_drawings(model: xr.DataTree) -> Iterator[Drawing]:
     own = _children(model)
     if "msy" in own:
-        points = own["msy"].assign_attrs(units=model.attrs["units"])
+        points = own["msy"]
         caption = (
             "Each recruitment curve, and the share of the draws in which it is the most likely."
         )
@@ -161,7 +161,7 @@ def _children(model: xr.DataTree) -> dict[str, xr.Dataset]:
 def _fit_drawings(result: xr.Dataset) -> Iterator[Drawing]:
     groups = series_tables(result)
     for name in list(groups)[:_MOST_SERIES]:
-        yield f"The fit to {name}.", partial(fit.fit, result, name)
+        yield f"Observed and fitted values of {name}.", partial(fit.fit, result, name)
     by_age = [name for name, members in groups.items() if members[0].age is not None]
     for name in by_age[:_MOST_SERIES]:
         yield (

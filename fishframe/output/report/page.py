@@ -63,9 +63,7 @@ def render_report(
     """The page. `draw_all` may spread the drawing of figures over workers."""
     table = compare(tree)
     ranked = ranking.ranking(table)
-    models = {name: tree.children[name].copy() for name in ranked}
-    for model in models.values():
-        model.attrs["units"] = stock.attrs.get("units", "{}")
+    models = {name: tree.children[name] for name in ranked}
     drawings: dict[tuple[str, str], list[Drawing]] = {
         ("model", name): list(model_drawings(models[name])) for name in ranked[:_DETAILED]
     }
