@@ -79,7 +79,7 @@ def _regime(projection: Projection) -> Iterator[str]:
         yield (
             f"The last {_RECENT_RECRUITS} years' recruits average {ratio:.0%} of those that the "
             "forecast resamples, so the forecast may be far too "
-            f"{'hopeful' if ratio < 1 else 'cautious'}. Compare `recruitment_years = "
+            f"{'optimistic' if ratio < 1 else 'pessimistic'}. Compare `recruitment_years = "
             f"{_RECENT_RECRUITS}`."
         )
 

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import xarray as xr
 
+from fishframe.advice.status import Status
 from fishframe.cli.terminal import say, show_table
 from fishframe.evaluation.summary import evaluation_of
 from fishframe.output.numbers import comparison_text
+from fishframe.output.report.answers import answers
 from fishframe.results.alarms import alarms_of
 from fishframe.results.manifest import REPORT, manifest_of
 from fishframe.review.comparison import compare
@@ -48,16 +50,27 @@ def _summarise(tree: xr.DataTree) -> None:
     for lead in ranking(table)[:1]:
         for sentence in disagreement(table, lead):
             say(f"\n{sentence}", "bold")
+        _summarise_advice(lead, models[lead])
     remarks = {name: [note] if note else [] for name, note in table["note"].items()}
     for name, model in models.items():
         gaps = manifest.gaps.get(name, {})
         remarks[name] += model_warnings(model)
-        remarks[name] += [f"No {kind.replace('_', ' ')}. {why}" for kind, why in gaps.items()]
+        remarks[name] += [f"`{kind}` has no result. {why}" for kind, why in gaps.items()]
     remarks |= {name: [f"Skipped. {reason}"] for name, reason in manifest.skipped.items()}
     if doubts := _by_remark(remarks, table.index):
         say(f"\n{doubts}")
     if notes := _by_remark({name: technical_notes(it) for name, it in models.items()}, table.index):
         say(f"\nTechnical notes\n{notes}", "dim")
+
+
+def _summarise_advice(name: str, model: xr.DataTree) -> None:
+    """What the report opens with, if a rule has set a catch."""
+    if (status := Status.of(model)).advice is None:
+        return
+    say(f"\nAdvice from '{name}'" + " (ALARM: do not use it)" * bool(model_alarms(model)), "bold")
+    for it in answers(model.to_dataset(), status):
+        remarks = "; ".join(remark for remark, _ in it.remarks)
+        say(f"- {it.question}: {f'{it.value} {it.unit}'.strip()} ({remarks})")
 
 
 def _summarise_evaluation(evaluation: xr.Dataset) -> None:

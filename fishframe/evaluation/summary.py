@@ -166,7 +166,9 @@ def _verdicts(dataset: xr.Dataset) -> Iterator[str]:
         is_near = (rows["risk_3"] - PRECAUTIONARY).abs() < 2 * rows["risk_3_error"]
         verdict = f"With '{truth}' as the truth, in {last['period'].item()}: "
         if len(safe) > 1:
-            verdict += f"precautionary, from the highest median catch down, are {listing(safe)}."
+            verdict += f"{listing(safe)} are precautionary. The first has the highest median catch."
+        elif len(rows) == 1:
+            verdict += f"{rows.index[0]!r} is {'' if safe else 'not '}precautionary."
         else:
             verdict += f"{f'only {safe[0]}' if safe else 'no procedure'} is precautionary."
         if near := [repr(it) for it in rows.index[is_near]]:

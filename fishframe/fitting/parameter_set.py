@@ -54,7 +54,7 @@ class ParameterSet:
         corners: list[tuple[int, float]] = []
         places: dict[str, dict[str, int | slice]] = {}
         for slot, (component, parameters) in slots.items():
-            _check_names(slot, component, parameters)
+            check_names(slot, component, parameters)
             places[slot] = {}
             for parameter in parameters:
                 first, names = len(elements), parameter.elements
@@ -133,7 +133,7 @@ class _Element(NamedTuple):
     is_correlation: bool
 
 
-def _check_names(slot: str, component: Parametric, parameters: Sequence[Parameter]) -> None:
+def check_names(slot: str, component: Parametric, parameters: Sequence[Parameter]) -> None:
     known = dict.fromkeys(
         [parameter.name for parameter in parameters]
         + [name for parameter in parameters for name in parameter.elements]

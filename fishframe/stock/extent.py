@@ -53,7 +53,7 @@ class Extent:
             raise DataError(
                 f"{table.details['from']} ends in the plus group {oldest}+, but the stock's ages "
                 f"run to {self.ages[-1]}. Set ages = [{self.ages[0]}, {oldest}] and "
-                "plus_group = true to fold all tables there, or remove that age from the table."
+                "plus_group = true to end all tables there, or remove that age from the table."
             )
 
 

@@ -89,7 +89,7 @@ class DataSettings(Settings):
     abundance: Any = None
     """Survey estimates of numbers at age, in the units of the catch."""
     indices: Any = None
-    """Indices of abundance: one table or Lowestoft file of them all, or a table for each name."""
+    """Survey or CPUE indices. Give one file that holds them all, or a table for each name."""
     index_cv: Any = None
     """Known CVs of the indices, laid out as `indices` is."""
     catch_cv: Any = None
@@ -101,9 +101,9 @@ class DataSettings(Settings):
     maturity: Any = None
     """The share mature at age."""
     natural_mortality: Any = None
-    """Yearly natural mortality, for the form `given`."""
+    """Yearly natural mortality. A model uses it as the form `given`."""
     fishing_mortality: Any = None
-    """Yearly fishing mortality, for the form `given`."""
+    """Yearly fishing mortality. A model uses it as the form `given`."""
     f_before_spawning: Any = None
     """The share of fishing mortality that comes before spawning. Default: 0."""
     m_before_spawning: Any = None

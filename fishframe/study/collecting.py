@@ -17,6 +17,8 @@ def collect(diagnostic: Diagnostic, fitted: Fitted, outcomes: Mapping[Any, Any])
     ordered = sorted(outcomes.items())
     failures = [f"{label}: {it.reason}" for label, it in ordered if isinstance(it, Failure)]
     if failures and len(failures) == len(ordered):
+        if len(ordered) == 1:
+            raise FitError(ordered[0][1].reason)
         words = diagnostic.name.replace("_", " ")
         raise FitError(f"Every job of the {words} failed. {failures[0]}")
     succeeded = {label: it for label, it in ordered if not isinstance(it, Failure)}

@@ -8,6 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from fishframe.advice.catch_options import check_forecast
+from fishframe.advice.early_checks import check_years_and_curves
 from fishframe.advice.msy_scan import check_msy
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.evaluation.plan import check_evaluation
@@ -81,12 +82,15 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
     if settings.forecast:
         with explained_by(f"{path}, [forecast]"):
             check_forecast(stock, settings.forecast, settings.msy is not None)
+            check_years_and_curves(stock, settings.forecast)
     if settings.msy:
         with explained_by(f"{path}, [msy]"):
             check_msy(stock, settings.msy)
+            check_years_and_curves(stock, settings.msy)
     if settings.evaluation:
         with explained_by(f"{path}, [evaluation]"):
             check_evaluation(stock, settings.evaluation, list(models))
+            check_years_and_curves(stock, settings.evaluation)
     return Study(settings.title or path.stem, text, settings, stock, models, skipped, diagnostics)
 
 

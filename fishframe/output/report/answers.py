@@ -32,7 +32,7 @@ def answers(result: xr.Dataset, status: Status) -> Iterator[Answer]:
         )
     if not (advice := status.advice):
         return
-    remarks = [(f"by '{advice.option}'", "")]
+    remarks = [(f"from the option '{advice.option}'", "")]
     if np.isfinite(advice.quota_change):
         remarks.append((f"{advice.quota_change:+z.0%} from the present quota", ""))
     catch, unit = significant(advice.catch), unit_of("catch", result)

@@ -70,8 +70,8 @@ class Options(Estimator):
     closed_years: tuple[Span, ...] = ()
     """Years with no fishing. Otherwise a catch of zero counts as missing."""
     surveys: dict[str, SurveyOptions] = Field(default_factory=dict)
-    """By survey, with `abundance` as one: its `catchability_groups`, `sd_groups`, `power_groups`,
-    `correlation_groups` and `noise`."""
+    """The options of each survey, by its name. They are `catchability_groups`, `sd_groups`,
+    `power_groups`, `correlation_groups` and `noise`. `abundance` counts as a survey."""
     shared_catchability: Shared = Field(default_factory=dict)
     """Catchabilities that surveys share, each with a name: { old = { Q1 = "4+", Q3 = "3+" } }."""
     shared_sd: Shared = Field(default_factory=dict)
