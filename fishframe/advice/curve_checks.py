@@ -1,4 +1,4 @@
-"""Whether recruitment curves can bear the weight that advice puts on them."""
+"""Reasons not to base advice on recruitment curves."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from fishframe.advice.curves import Curves
 from fishframe.text import listing
 
 _NEARLY_A_LINE = 0.8
+_SOME_PARENTS = (0.1, 0.2, 0.35, 0.5, 0.7)  # as shares of the most that were seen
 _MANY, _SOME = 0.25, 0.05
 
 
@@ -24,9 +25,15 @@ def curve_doubts(curves: Curves) -> tuple[list[str], list[str]]:
 
     # A line that bends just past the data is a cautious guess. One that runs on has no ceiling.
     in_the_data, endless = _share_of_lines(curves, 1.0), _share_of_lines(curves, 2.0)
+    held = [
+        f"The recruitment curve '{fit.form.name}' changes with the year. Its form of "
+        f"{curves.pairs.years[-1]} is used for all future years."
+        for fit in curves.fits
+        if fit.form.changes_with_the_year(fit.vectors[:1])
+    ]
     if endless > _MANY:
-        return said(in_the_data), []
-    return [], said(in_the_data) if in_the_data > _MANY or endless > _SOME else []
+        return said(in_the_data), held
+    return [], held + (said(in_the_data) if in_the_data > _MANY or endless > _SOME else [])
 
 
 def blind_to_spawners(curves: Curves) -> Iterator[str]:
@@ -42,7 +49,9 @@ def _share_of_lines(curves: Curves, reach: float) -> float:
     """Of the draws: those whose recruits per parent barely fall, up to `reach` times the most."""
     lines = np.zeros(len(curves.chosen), bool)
     for number, fit in enumerate(curves.fits):
-        ends = np.outer([1e-3, reach], np.full(len(lines), fit.form.parents.max()))
-        thinnest, densest = fit.form.future(fit.vectors, ends) / ends
-        lines |= (curves.chosen == number) & (densest >= _NEARLY_A_LINE * thinnest)
+        # Recruits per parent are highest near zero, unless the curve has depensation.
+        shares = np.array([1e-3, *_SOME_PARENTS, reach])
+        parents = np.outer(shares, np.full(len(lines), fit.form.parents.max()))
+        *fewer, most = fit.form.future(fit.vectors, parents) / parents
+        lines |= (curves.chosen == number) & (most >= _NEARLY_A_LINE * np.max(fewer, axis=0))
     return float(lines.mean())

@@ -122,7 +122,7 @@ def _breaking_at(limit: float, curves: Curves) -> Curves:
     fits = []
     for fit in curves.fits:
         form = fit.form.form
-        if corner := form.corner:
+        if corner := form.breakpoint:
             held = {
                 "fix": form.fix | {corner: limit},
                 "bounds": form.bounds | {corner: (limit,) * 2},

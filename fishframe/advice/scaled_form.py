@@ -24,7 +24,7 @@ class ScaledForm:
     """A form for many sets of parameters at once, with parents and recruits in the data's units.
 
     The form itself sees both over their geometric means. Its `fix`, `start` and `bounds` are in
-    the data's units, where it declares its `dimensions`.
+    the data's units, where it declares its `unit_powers`.
     """
 
     def __init__(self, form: Recruitment, pairs: Pairs) -> None:
@@ -35,6 +35,11 @@ class ScaledForm:
         if form.follows == "spawners":
             self.typical_parents = float(np.exp(np.log(self.parents).mean()))
         declared = form.parameters(pairs.years)
+        if unknown := set(form.unit_powers) - {it.name for it in declared}:
+            raise PluginError(
+                f"The recruitment '{self.name}' has no parameter '{min(unknown)}', but names it in "
+                "`unit_powers` or `breakpoint`."
+            )
         self.units = np.array([self._unit(it) for it in declared for _ in it.elements])
         """What each element of a vector is multiplied by, to be in the data's units."""
         given = ParameterSet.of(**{_SLOT: (form, [self._in_units(it) for it in declared])})
@@ -46,7 +51,12 @@ class ScaledForm:
             spread=given.spread / self.units[:, None],
             correlations=(),
         )
-        self._in_past, self._in_future = self._quickest(self.years), self._quickest(self.years[-1:])
+        self._in_past = self._quickest(
+            partial(self._at_once, self.years), self._in_turn, len(self.years)
+        )
+        self._in_future = self._quickest(
+            partial(self._at_once, self.years[-1:]), self._in_last_year, 1
+        )
 
     def vectors(self, points: Array) -> Array:
         """`ParameterSet.vector`, for each row."""
@@ -64,6 +74,10 @@ class ScaledForm:
         """Median recruits as in the last year, with a vector for each place on the last axis."""
         return self._in_units_of_data(self._in_future, vectors, parents[..., None])[..., 0]
 
+    def changes_with_the_year(self, vectors: Array) -> bool:
+        medians = self._in_past(vectors, np.ones((len(vectors), len(self.years))))
+        return not np.allclose(medians, medians[:, -1:], 1e-9, 0)
+
     def _in_units_of_data(self, medians: _Medians, vectors: Array, parents: Array) -> Array:
         with np.errstate(all="ignore"):
             median = medians(vectors, np.maximum(parents / self.typical_parents, 1e-100))
@@ -73,30 +87,44 @@ class ScaledForm:
             )
         return median * self.typical_recruits
 
-    def _quickest(self, years: Indices) -> _Medians:
-        """A form need not take a column of values for each parameter, but most do."""
-        at_once, in_turn = partial(self._at_once, years), partial(self._in_turn, years)
+    def _quickest(self, quick: _Medians, sure: _Medians, years: int) -> _Medians:
+        """The quick way, if it gives the same as the sure one. For most forms it does.
+
+        A form need not take a column of values for each parameter. Nor need it be right when it is
+        given one year alone, as a trend from the mean of the years is not.
+        """
         given, factors = self.parameters, np.array([0.7, 1.0, 1.4])
-        vectors = np.outer(factors, given.start).clip(given.lower, given.upper)
-        parents = np.multiply.outer(np.outer([0.5, 2.0], factors), np.linspace(1, 2, len(years)))
+        # The sum moves a parameter that starts at zero, and so shows its effect.
+        vectors = np.outer(factors, given.start) + 0.01 * (factors[:, None] - 1)
+        vectors = vectors.clip(given.lower, given.upper)
+        parents = np.multiply.outer(np.outer([0.5, 2.0], factors), np.linspace(1, 2, years))
         with np.errstate(all="ignore"), suppress(Exception):  # as from an `if` on a value
-            if np.allclose(at_once(vectors, parents), in_turn(vectors, parents), 1e-12, 0):
-                return at_once
-        return in_turn
+            if np.allclose(quick(vectors, parents), sure(vectors, parents), 1e-12, 0):
+                return quick
+        return sure
 
     def _at_once(self, years: Indices, vectors: Array, parents: Array) -> Array:
         values = self.parameters.values(vectors.T[..., None], _SLOT)
         return self.form.median(values, parents, years).reshape(parents.shape)
 
-    def _in_turn(self, years: Indices, vectors: Array, parents: Array) -> Array:
+    def _in_turn(self, vectors: Array, parents: Array) -> Array:
         median = np.empty(parents.shape)
         for row, vector in enumerate(vectors):
-            values = self.parameters.values(vector, _SLOT)
-            median[..., row, :] = self.form.median(values, parents[..., row, :], years)
+            own = self.form.median(
+                self.parameters.values(vector, _SLOT), parents[..., row, :], self.years
+            )
+            if np.shape(own) != parents[..., row, :].shape:
+                raise PluginError(
+                    f"The recruitment '{self.name}' must return medians in the shape of `parents`."
+                )
+            median[..., row, :] = own
         return median
 
+    def _in_last_year(self, vectors: Array, parents: Array) -> Array:
+        return self._in_past(vectors, parents.repeat(len(self.years), axis=-1))[..., -1:]
+
     def _unit(self, parameter: Parameter) -> float:
-        recruits, parents = self.form.dimensions.get(parameter.name, (0, 0))
+        recruits, parents = self.form.unit_powers.get(parameter.name, (0, 0))
         return self.typical_recruits**recruits * self.typical_parents**parents
 
     def _in_units(self, parameter: Parameter) -> Parameter:

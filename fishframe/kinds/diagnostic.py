@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.drawing import Figures
+from fishframe.errors import PluginError
 from fishframe.kinds.component import Component
 from fishframe.kinds.estimator import Model
 from fishframe.numerics.seeds import derive_seed
@@ -24,9 +25,12 @@ Job: TypeAlias = Callable[[], Any]
 class Fitted:
     """What a diagnostic examines. fishframe makes it.
 
-    - `stock`: the data.
+    - `stock`: the data, such as `catch` on (year, age) and `index_at_age` on (source, year, age).
+      `Estimator` lists its variables. Its years can run past the last catch: see `last_year`.
     - `model`: the `Model`.
     - `result`: the dataset from fitting that model to that data.
+
+    Both datasets are read-only. To change one, first make a `copy(deep=True)`.
     """
 
     stock: xr.Dataset
@@ -39,7 +43,12 @@ class Fitted:
         return replace(self.model, seed=derive_seed(self.model.seed, *job_name))
 
     def refit(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
-        """Check and fit a changed stock or model. The estimator may start from this result."""
+        """Fit a changed stock or model, and return the result.
+
+        The estimator may start from this result. A refit that fails raises an error, which
+        fishframe records against the job. One that does not converge has the attribute `converged`
+        = 0.
+        """
         return self._fit(stock, replace(model, earlier=self.result))
 
 
@@ -64,6 +73,11 @@ class Diagnostic(Component):
     main_option: ClassVar[str | None] = None
     by_default: ClassVar[bool] = False
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        if cls.main_option and cls.main_option not in cls.model_fields:
+            raise PluginError(f"{cls.__name__}.main_option names no option that it has.")
+
     def check(self, stock: xr.Dataset, models: Iterable[Model]) -> None:
         """Raise `ConfigError` if the options cannot suit this stock and these models.
 
@@ -80,10 +94,11 @@ class Diagnostic(Component):
 
     @abstractmethod
     def jobs(self, fitted: Fitted) -> Iterable[tuple[Any, Job]]:
-        """Yield a label and a job, for each job. The labels must be sortable.
+        """Yield a label and a job, for each job. The labels must be distinct and sortable.
 
-        A job is a function of no arguments, such as a `functools.partial`. It should return little,
-        since the outcomes of all jobs are held in memory together.
+        A job is a function of no arguments. Make it with `functools.partial`, since a lambda in a
+        loop would see only the last value of the loop. A job should return little, because the
+        outcomes of all jobs are held in memory together.
         """
 
     @abstractmethod
@@ -98,7 +113,7 @@ class Diagnostic(Component):
         return ()
 
     def scores(self, result: xr.Dataset, dataset: xr.Dataset) -> Mapping[str, float]:
-        """Columns for the comparison of models."""
+        """Numbers for the comparison of models, by the name of a new column."""
         return {}
 
     def figures(self, result: xr.Dataset, dataset: xr.Dataset) -> Figures:

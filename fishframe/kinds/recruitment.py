@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
+from fishframe.errors import PluginError
 from fishframe.kinds.parameter import Parameter, Parametric, Values
 from fishframe.numerics.arrays import Array, Indices
 
@@ -19,29 +20,41 @@ class Recruitment(Parametric):
 
     - `follows`: what the parents are. "spawners", the default, is the spawning biomass in the year
       in which the recruits were born. "recruits" is the recruits of the year before.
-    - `dimensions`: for each parameter, the powers of recruits and of parents in its unit. Recruits
+    - `unit_powers`: for each parameter, the powers of recruits and of parents in its unit. Recruits
       per spawner is (1, -1). Forecasts, MSY and evaluations then take and give that parameter in
       the units of the data.
-    - `corner`: the name of the parameter, if any, that is the spawning biomass below which
+    - `breakpoint`: the name of the parameter, if any, that is the spawning biomass below which
       recruitment falls. It is held at the limit when F_lim is found.
+
+    A form may change with the year. It is asked only about years that have data, which include any
+    years with a survey after the last catch. Later years get the form of the last of these.
 
     The command `fishframe new-plugin recruitment NAME` writes a working example.
     """
 
     kind = "recruitment"
     follows: ClassVar[Literal["spawners", "recruits"]] = "spawners"
-    dimensions: ClassVar[Mapping[str, tuple[int, int]]] = {}
-    corner: ClassVar[str | None] = None
+    unit_powers: ClassVar[Mapping[str, tuple[int, int]]] = {}
+    breakpoint: ClassVar[str | None] = None
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if cls.follows not in ("spawners", "recruits"):
+            raise PluginError(f'{cls.__name__}.follows must be "spawners" or "recruits".')
+        if cls.breakpoint:
+            cls.unit_powers = {**cls.unit_powers, cls.breakpoint: (0, 1)}
 
     @abstractmethod
     def parameters(self, years: Indices) -> Sequence[Parameter]:
-        """The parameters that the form has, for recruits in these years."""
+        """The parameters of the form. `years` are the calendar years in which fish recruit."""
 
     @abstractmethod
     def median(self, values: Values, parents: Array, years: Indices) -> Array:
         """The median recruits, above zero, in the shape of `parents`.
 
-        The last axis of `parents` is the year. `years` holds the years of the recruits.
+        `parents` can have several axes, and the last is `years`, as in `parameters`. For speed,
+        advice may give each of the `values` as a column, with a row for each simulation. It does so
+        only if the form then gives the same medians.
         """
 
     def rounded(self, values: Values, parents: Array, years: Indices) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishframe.review.comparison import COLUMNS
+from fishframe.review.columns import COLUMNS
 from fishframe.text import ABSENT, significant
 
 
@@ -47,8 +47,11 @@ def comparison_text(table: pd.DataFrame) -> pd.DataFrame:
         "mean_fishing_mortality": ("mean F", significant),
         "mohns_rho": ("Mohn's rho", "+z.2f"),
         "mase": ("MASE", ".2f"),
-        **{name: (name.replace("_", " "), significant) for name in table if name not in COLUMNS},
     }
+    taken = {"model", *(heading for heading, _ in columns.values())}
+    for name in (it for it in table if it not in COLUMNS):
+        heading = name.replace("_", " ")
+        columns[name] = (f"{heading} (score)" if heading in taken else heading, significant)
     alarmed = table["n_alarms"].gt(0).fillna(False) & (table["status"] == "ok")
     table = table.assign(status=table["status"].mask(alarmed, "ALARM"))
     if table["group"].nunique() < 2:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from fishframe.results.access import Results, as_named, stock_measure
 from fishframe.results.manifest import manifest_of
+from fishframe.review.columns import COLUMNS
 from fishframe.review.diagnoses import diagnoses
 from fishframe.review.model_warnings import model_alarms
 
@@ -20,13 +21,6 @@ CORNER_CAUTION = (
     "peak: each parameter can bring one residual to exactly zero. This model has more than one "
     "parameter for every 20 observations, so do not choose its noise family by AIC alone."
 )
-COLUMNS = (
-    *("model", "status", "group", "negative_log_likelihood", "n_parameters", "n_observations"),
-    *("aic", "delta_aic", "akaike_weight", "converged", "last_year"),
-    *("stock_measure", "stock", "stock_lower", "stock_upper", "mean_fishing_mortality"),
-    *("mohns_rho", "mohns_rho_fishing", "mase", "n_warnings", "note", "n_alarms"),
-)
-"""Those of every comparison. The other scores of diagnostics follow them."""
 
 
 def compare(results: Results) -> pd.DataFrame:

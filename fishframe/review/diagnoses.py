@@ -7,21 +7,29 @@ from typing import Any
 import xarray as xr
 
 from fishframe import registry
-from fishframe.errors import FishframeError
+from fishframe.errors import FishframeError, PluginError
 from fishframe.kinds.component import as_table
 from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.kinds.estimator import Estimator
 from fishframe.results.alarms import inherit_alarms
 from fishframe.results.manifest import EVALUATION
+from fishframe.review.columns import COLUMNS, SCORES
 
 
 def judged(diagnostic: Diagnostic, result: xr.Dataset, dataset: xr.Dataset) -> xr.Dataset:
     """The dataset, with the diagnostic's settings, warnings and scores, and the result's alarms."""
     own = json.loads(dataset.attrs.get("warnings", "[]"))
     scores = {name: float(score) for name, score in diagnostic.scores(result, dataset).items()}
+    if taken := set(scores) & (set(COLUMNS) - set(SCORES)):
+        raise PluginError(
+            f"The score '{min(taken)}' of '{diagnostic.name}' has the name of a column of the "
+            "comparison. Rename it."
+        )
+    found = diagnostic.warnings(result, dataset)
+    own += [found] if isinstance(found, str) else found
     dataset = dataset.assign_attrs(
         diagnostic=json.dumps(as_table(diagnostic), ensure_ascii=False),
-        warnings=json.dumps([*own, *diagnostic.warnings(result, dataset)], ensure_ascii=False),
+        warnings=json.dumps(own, ensure_ascii=False),
         scores=json.dumps(scores),
     )
     return inherit_alarms(dataset, result)

@@ -28,11 +28,13 @@ def peel(
 
     The model loses its settings for the parameters that concern the removed years.
 
+    >>> from functools import partial
     >>> class FirstPeel(Diagnostic):
     ...     name = "first_peel"
     ...
     ...     def jobs(self, fitted):
-    ...         yield 1, lambda: fitted.refit(*peel(fitted.stock, fitted.model, fitted.result, 1))
+    ...         stock, model = peel(fitted.stock, fitted.model, fitted.result, 1)
+    ...         yield 1, partial(fitted.refit, stock, model)
     ...
     ...     def collect(self, fitted, outcomes):
     ...         return outcomes[1][["recruits"]].rename(year="peeled_year")
@@ -88,12 +90,13 @@ def drop_sources(
     - `stock`, `model`, `result`: those of the full fit.
     - `sources`: the names of the indices to leave out.
 
+    >>> from functools import partial
     >>> class NoSpring(Diagnostic):
     ...     name = "no_spring"
     ...
     ...     def jobs(self, fitted):
     ...         stock, model = drop_sources(fitted.stock, fitted.model, fitted.result, ["spring"])
-    ...         yield "spring", lambda: fitted.refit(stock, model)
+    ...         yield "spring", partial(fitted.refit, stock, model)
     ...
     ...     def collect(self, fitted, outcomes):
     ...         return outcomes["spring"][["spawning_biomass"]]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,8 +16,9 @@ from fishframe.results.access import as_dataset
 from fishframe.results.alarms import inherit_alarms
 from fishframe.study.assessment import fit, model_for
 from fishframe.study.code import Code
-from fishframe.study.collecting import collect
+from fishframe.study.collecting import collect, jobs_of, read_only
 from fishframe.study.jobs import open_workers
+from fishframe.text import listing
 
 _HINDCAST = ["hindcast_year", "hindcast", "outcome", "previous", "mase", "pooled_mase"]
 
@@ -36,7 +39,8 @@ def diagnose(
     - `jobs`: the number of processes. Default: all cores, if that saves time.
     - `model`: all other arguments describe the model, as in `assess`.
 
-    Returns the dataset of the diagnostic. Its attribute `warnings` lists the problems found.
+    Returns the dataset of the diagnostic. Two of its attributes are lists in JSON: `warnings` has
+    the problems found, and `failures` the jobs that failed.
 
     >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
     >>> found = ff.diagnose(stock, {"use": "retrospective", "peels": 2}, estimator="state-space")
@@ -46,12 +50,15 @@ def diagnose(
     chosen: Diagnostic = registry.create(Diagnostic, diagnostic)
     resolved = model_for(stock, seed, model)
     chosen.check(stock, [resolved])
-    fitted = Fitted(stock, resolved, fit(stock, resolved), fit)
+    fitted = read_only(Fitted(stock, resolved, fit(stock, resolved), fit))
     if obstacle := chosen.obstacle(fitted):
         raise IncompatibleError(obstacle)
     code = Code.of([*resolved.components.values(), chosen])
     with open_workers(chosen.job_count(stock), jobs, code=code) as workers:
-        return collect(chosen, fitted, dict(workers.run(chosen.jobs(fitted))))
+        dataset = collect(chosen, fitted, dict(workers.run(jobs_of(chosen, fitted))))
+    if failures := json.loads(dataset.attrs["failures"]):
+        warnings.warn(f"Jobs of '{chosen.name}' failed. {listing(failures, 3, ' ')}", stacklevel=2)
+    return dataset
 
 
 def retrospective(

@@ -14,7 +14,7 @@ from fishframe.parallel.threads import serial_blas
 from fishframe.results.manifest import Manifest
 from fishframe.study.advising import Forecast
 from fishframe.study.assessment import fit
-from fishframe.study.collecting import collect
+from fishframe.study.collecting import collect, jobs_of, read_only
 from fishframe.study.jobs import Failure, Workers
 from fishframe.study.plan import Study
 from fishframe.study.progress import Meter
@@ -86,7 +86,7 @@ class Execution:
                 open_tasks.append(task)
                 handed = 0
                 try:
-                    for label, job in task.followup.jobs(task.fitted):
+                    for label, job in jobs_of(task.followup, task.fitted):
                         handed += 1
                         yield (task, label), job
                 except Exception as error:  # a plugin's mistake costs only its own dataset
@@ -122,7 +122,7 @@ class Execution:
                     followup = followup.after(stored)
                 if "result" in stored:
                     model = self.study.models[name]
-                    fitted = Fitted(self.study.stock, model, stored["result"], fit)
+                    fitted = read_only(Fitted(self.study.stock, model, stored["result"], fit))
                     if (obstacle := _obstacle(followup, fitted)) is None:
                         yield _Task(name, followup, fitted)
                         continue

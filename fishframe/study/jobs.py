@@ -28,8 +28,10 @@ class Failure:
 
     @classmethod
     def of(cls, error: BaseException) -> Self:
-        known = isinstance(error, FishframeError)
-        return cls(str(error) if known else f"{type(error).__name__}: {error}")
+        if isinstance(error, FishframeError):
+            return cls(str(error))
+        hint = ". Change only a `copy(deep=True)` of a dataset." * ("is read-only" in str(error))
+        return cls(f"{type(error).__name__}: {error}{hint}")
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import xarray as xr
 from pydantic import ConfigDict, Field, field_validator
 
 from fishframe import registry
-from fishframe.errors import ConfigError, IncompatibleError, explained_by
+from fishframe.errors import ConfigError, IncompatibleError, PluginError, explained_by
 from fishframe.kinds.estimator import Estimator, Model, slots_of
 from fishframe.kinds.mortality import Mortality
 from fishframe.kinds.settings import Settings
@@ -116,6 +116,8 @@ def _model(
         other_slots=components,
         warnings=(*_unused(own, estimator, used), *_better_choice({*own, *base}, estimator, stock)),
     )
+    if unnamed := [it for it in model.components.values() if not hasattr(it, "name")]:
+        raise PluginError(f"{type(unnamed[0]).__name__} needs a `name`.")
     estimator.check(stock, model)
     return model
 

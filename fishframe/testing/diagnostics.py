@@ -13,21 +13,23 @@ from fishframe.output import netcdf
 from fishframe.output.tables import listed
 from fishframe.study.assessment import fit, model_for
 from fishframe.study.collecting import collect
-from fishframe.testing.tools import attempting, expect, sample_stock
+from fishframe.testing.tools import attempting, expect, expect_no_misspelling, sample_stock
 
 _ESTIMATORS = ("kalman", "kafka")
 
 
 def jobs_survive_another_process(diagnostic: Diagnostic) -> None:
     fitted = _fitted(diagnostic)
+    here = _run(diagnostic, _fitted(diagnostic))
     with attempting("to pickle its jobs and their outcomes, as it must to use other processes"):
         outcomes = {
             label: pickle.loads(cloudpickle.dumps(pickle.loads(cloudpickle.dumps(job))()))
             for label, job in diagnostic.jobs(fitted)
         }
     expect(
-        collect(diagnostic, fitted, outcomes).equals(_run(diagnostic, fitted)),
-        "Two runs differ. Take all randomness from the seed of `fitted.reseeded(...)`.",
+        collect(diagnostic, fitted, outcomes).equals(here),
+        "Two runs differ. Take all randomness from the seed of `fitted.reseeded(...)`, and "
+        "change only a `copy(deep=True)` of the stock.",
     )
 
 
@@ -36,11 +38,22 @@ def labels_are_distinct(diagnostic: Diagnostic) -> None:
     expect(len(set(labels)) == len(labels), "Two jobs have one label, so one would be lost.")
 
 
+def jobs_are_distinct(diagnostic: Diagnostic) -> None:
+    jobs = [job for _, job in diagnostic.jobs(_fitted(diagnostic))]
+    with attempting("to pickle its jobs"):
+        same = len({cloudpickle.dumps(job) for job in jobs}) < len(jobs)
+    expect(
+        not same,
+        "Two jobs are the same. A lambda in a loop sees only the last value of the loop, so make "
+        "each job with `functools.partial`.",
+    )
+
+
 def leaves_its_input_unchanged(diagnostic: Diagnostic) -> None:
     fitted, before = _fitted(diagnostic), _fitted(diagnostic)
     _run(diagnostic, fitted)
     same = fitted.stock.identical(before.stock) and fitted.result.identical(before.result)
-    expect(same, "It changed the stock or the result. Work on a copy.")
+    expect(same, "It changed the stock or the result. Work on a `copy(deep=True)`.")
 
 
 def dataset_and_tables_can_be_stored(diagnostic: Diagnostic) -> None:
@@ -96,9 +109,15 @@ def _result(estimator: str) -> xr.Dataset:
     return fit(stock, model_for(stock, 1, _settings(estimator)))
 
 
+def methods_are_spelt_right(diagnostic: Diagnostic) -> None:
+    expect_no_misspelling(type(diagnostic), Diagnostic)
+
+
 CHECKS = (
     jobs_survive_another_process,
     labels_are_distinct,
+    jobs_are_distinct,
+    methods_are_spelt_right,
     leaves_its_input_unchanged,
     dataset_and_tables_can_be_stored,
     can_be_shown_in_the_report,

@@ -10,6 +10,7 @@ from fishframe.testing.tools import (
     declared,
     expect,
     expect_close,
+    expect_no_misspelling,
     near_the_start,
     sample_stock,
 )
@@ -18,18 +19,24 @@ _PARENTS = np.geomspace(1e-3, 20, 12)[:, None]
 
 
 def parameters_are_well_formed(form: Recruitment) -> None:
-    expect(form.follows in ("spawners", "recruits"), '`follows` must be "spawners" or "recruits".')
     with attempting("to declare its parameters"):
         _parameters(form)
+    unknown = set(form.unit_powers) - {it.name for it in form.parameters(_years())}
+    expect(not unknown, f"`unit_powers` or `breakpoint` names {unknown}, which is not a parameter.")
+    expect_no_misspelling(type(form), Recruitment)
 
 
 def median_is_finite_and_above_zero(form: Recruitment) -> None:
     parameters = _parameters(form)
     for vector in (parameters.start, *near_the_start(parameters, 32, share=1.0)):
         median = _median(form, parameters, vector, _PARENTS)
-        wrong = median[~(np.isfinite(median) & (median > 0))]
-        values = parameters.values(vector, "own")
-        expect(not len(wrong), f"The median is {wrong[:1]} at {values}. Narrow the bounds.")
+        rows = np.flatnonzero(~(np.isfinite(median) & (median > 0)).all(axis=1))
+        if len(rows):
+            raise AssertionError(
+                f"The median is {median[rows[0]].min():.3g} for parents of "
+                f"{_PARENTS[rows[0], 0]:.3g}, at {parameters.values(vector, 'own')}. Narrow the "
+                "bounds, or change the form."
+            )
 
 
 def each_median_depends_on_its_own_parents_alone(form: Recruitment) -> None:

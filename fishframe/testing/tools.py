@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
@@ -29,6 +30,14 @@ def expect_close(found: Any, wanted: Any, tolerance: float, complaint: str) -> N
         raise AssertionError(
             f"{complaint}: found {found[worst]:.6g}, expected {wanted[worst]:.6g}."
         )
+
+
+def expect_no_misspelling(kind: type, base: type) -> None:
+    """An optional member under a slightly wrong name would never be used."""
+    unused = [it for it in vars(base) if it not in vars(kind) and not it.startswith("_")]
+    for name in (it for it in vars(kind) if not hasattr(base, it)):
+        near = get_close_matches(name, unused, n=1, cutoff=0.9)
+        expect(not near, f"`{name}` is never used. Did you mean `{''.join(near)}`?")
 
 
 @contextmanager

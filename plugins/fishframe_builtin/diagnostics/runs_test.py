@@ -6,7 +6,9 @@ from math import comb
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Array, ResultDiagnostic, listing, variable
+from fishframe.interfaces import Array, ResultDiagnostic, variable
+
+_MOST_NAMED = 8
 
 
 class RunsTest(ResultDiagnostic):
@@ -40,7 +42,9 @@ class RunsTest(ResultDiagnostic):
         failing = ranked[ranked <= 0.05 * np.arange(1, len(ranked) + 1) / max(len(ranked), 1)]
         if len(failing):
             names = p_values["series"].values[p_values.values <= failing[-1]]
-            yield f"The residuals show a pattern over time (runs test): {listing(names)}."
+            more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+            shown = ", ".join(names[:_MOST_NAMED]) + more
+            yield f"The residuals show a pattern over time (runs test): {shown}."
 
 
 def _test(residuals: Array) -> tuple[int, int, float, float]:

@@ -126,7 +126,7 @@ class SelfTest(Diagnostic):
 
 
 def _replicate(fitted: Fitted, model: Model) -> _Replicate:
-    stock, result = fitted.stock, fitted.result
+    stock, result = fitted.stock.copy(deep=True), fitted.result.copy(deep=True)
     simulated = model.estimator.simulate(stock, model, result, np.random.default_rng(model.seed))
     if simulated is None:
         raise FitError(f"The estimator '{model.estimator.name}' simulated nothing.")

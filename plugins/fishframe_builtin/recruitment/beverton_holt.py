@@ -9,7 +9,7 @@ class BevertonHolt(Recruitment):
     """Recruits that rise toward a ceiling of a / b."""
 
     name = "beverton-holt"
-    dimensions = {"a": (1, -1), "b": (0, -1)}  # noqa: RUF012
+    unit_powers = {"a": (1, -1), "b": (0, -1)}  # noqa: RUF012
 
     def parameters(self, years: Indices) -> list[Parameter]:
         return [Parameter("a", 2.0, 1e-3, 1e7, log=True), Parameter("b", 1.0, 1e-6, 1e4, log=True)]

@@ -14,7 +14,7 @@ class ConstantRecruitment(Recruitment):
 
     name = "constant"
     follows = "recruits"
-    dimensions = {"level": (1, 0)}  # noqa: RUF012
+    unit_powers = {"level": (1, 0)}  # noqa: RUF012
 
     breaks: tuple[int, ...] = ()
     """The years in which a period ends, apart from the last period."""

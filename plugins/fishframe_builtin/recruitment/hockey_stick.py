@@ -12,8 +12,8 @@ class HockeyStickRecruitment(Recruitment):
     """Recruits in proportion to spawning biomass up to the break b, and level beyond it."""
 
     name = "hockey-stick"
-    dimensions = {"a": (1, -1), "b": (0, 1)}  # noqa: RUF012
-    corner = "b"
+    unit_powers = {"a": (1, -1), "b": (0, 1)}  # noqa: RUF012
+    breakpoint = "b"
 
     def parameters(self, years: Indices) -> list[Parameter]:
         return [

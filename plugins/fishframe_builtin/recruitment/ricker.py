@@ -9,7 +9,7 @@ class Ricker(Recruitment):
     """Recruits that peak at a spawning biomass of 1 / b, and fall beyond it."""
 
     name = "ricker"
-    dimensions = {"a": (1, -1), "b": (0, -1)}  # noqa: RUF012
+    unit_powers = {"a": (1, -1), "b": (0, -1)}  # noqa: RUF012
 
     def parameters(self, years: Indices) -> list[Parameter]:
         return [Parameter("a", 1.6, 1e-3, 1e4, log=True), Parameter("b", 0.5, 1e-6, 10.0, log=True)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishframe import ConfigError
+from fishframe import ConfigError, PluginError
 from fishframe.interfaces import Array, Indices, Recruitment, Values, kernel
 
 _SPACING = 2e-3
@@ -17,7 +17,10 @@ _KNOTS = np.arange(-1.0, 3.0)[:, None]
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`parents` and `recruits` are the typical values, as logarithms."""
+    """`parents` and `recruits` are the typical values, as logarithms.
+
+    `years` are those with data. The model has one more, which gets the form of the last.
+    """
 
     form: Recruitment
     years: Indices
@@ -28,7 +31,7 @@ class Curve:
         """Refuse a setting that is meant in the units of the data, as it would be in advice."""
         form = self.form
         for parameter in form.parameters(self.years):
-            name, powers = parameter.name, form.dimensions.get(parameter.name, (0, 0))
+            name, powers = parameter.name, form.unit_powers.get(parameter.name, (0, 0))
             value = form.fix.get(name, form.start.get(name))
             if value is None or name in form.bounds or not any(powers):
                 continue
@@ -40,12 +43,29 @@ class Curve:
                     f"meant the units of the data, write {value / unit:.3g}."
                 )
 
+    def check_start(self, values: Values, log_parents: Array) -> None:
+        with np.errstate(all="ignore"):
+            if not np.isfinite(self.phi(values, log_parents)).all():
+                raise PluginError(
+                    f"At its starting values, the recruitment '{self.form.name}' gives a median "
+                    "that is not finite and above zero."
+                )
+
     def phi(self, values: Values, log_parents: Array) -> Array:
         """On (derivative, year)."""
         place = (log_parents - self.parents) / _SPACING
         knot = np.floor(place)
-        median = self.form.rounded(values, np.exp((knot + _KNOTS) * _SPACING), self.years)
-        return _spline(np.log(median, dtype=float, order="C"), place - knot, self.recruits)
+        knots = np.exp((knot + _KNOTS) * _SPACING)
+        parents = np.array([knots[:, :-1], knots[:, 1:]])  # the second ends with the extra year
+        median = self.form.rounded(values, parents, self.years)
+        if np.shape(median) != parents.shape:
+            raise PluginError(
+                f"The recruitment '{self.form.name}' must return medians in the shape of `parents`."
+            )
+        heights = np.log(
+            np.concatenate([median[0], median[1, :, -1:]], axis=1), dtype=float, order="C"
+        )
+        return _spline(heights, place - knot, self.recruits)
 
 
 @kernel

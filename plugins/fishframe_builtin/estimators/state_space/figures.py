@@ -136,6 +136,12 @@ def _recruitment(result: xr.Dataset, ax: Axes) -> None:
     entries = [(shown[0], "estimated")]
     if "spawners" in result:
         pairs = result[["spawners", "expected_recruits"]].sortby("spawners")
+        pairs = pairs.dropna("year")
+        turns = np.count_nonzero(
+            np.diff(np.sign(np.diff(pairs["expected_recruits"].values.round(6))))
+        )
+        if turns > 2:  # it changes with the year, so its points lie on no one line
+            curve |= {"linestyle": "none", "marker": "+"}
         line = ax.plot(pairs["spawners"].values, pairs["expected_recruits"].values, **curve)
         entries.append((line[0], "median of the fitted curve"))
     legend(ax, entries)

@@ -69,6 +69,8 @@ class Specification:
             recruitment=(recruitment, recruitment.parameters(self._cells.years[1:])),
             **self.families.slots,
         )
+        values = self.parameters.values(self.parameters.start, "recruitment")
+        self.curve.check_start(values, sums[self.recruit_sums])
         self.anchors, self.start = self._anchors(), self.crude
         places = np.flatnonzero(self.parameters.free).tolist()
         self.free_places = {
@@ -133,8 +135,7 @@ class Specification:
             raise IncompatibleError("'state-space' needs 3 or more years of data.")
         recruits = self.crude[self.states.numbers[:, 0]].mean()
         typical = (log_parents.mean() if form.follows == "spawners" else recruits, recruits)
-        years = self.history.cells.years[1:]
-        curve = Curve(form, years, *(earlier.typical if earlier else typical))
+        curve = Curve(form, self._cells.years[1:], *(earlier.typical if earlier else typical))
         curve.check_units()
         return curve
 
