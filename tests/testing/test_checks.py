@@ -269,7 +269,7 @@ CASES = [
         broken(RunsTest, collect=lambda it, *_: it.assign(extra=next(calls))),
         "Two runs differ",
     ),
-    ("parameters_are_well_formed", broken(Ricker, follows="parents"), "`follows` must be"),
+    ("parameters_are_well_formed", broken(Ricker, breakpoint="c"), "not a parameter"),
     ("median_is_finite_and_above_zero", broken(Ricker, median=lambda it, *_: it - 1), "Narrow"),
     (
         "each_median_depends_on_its_own_parents_alone",
