@@ -6,6 +6,7 @@ Importing matplotlib is slow, and a fit does not need it, so this module names i
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import cycle
 from textwrap import fill
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -54,7 +55,7 @@ def axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
         locator: Any = axis.get_major_locator()
         if hasattr(locator, "default_params"):  # a linear axis
             locator.set_params(nbins=6, integer=whole, steps=[1, 2, *[2.5] * (not whole), 5, 10])
-        axis.set_major_formatter("{x:.0f}" if whole else _tick)
+        axis.set_major_formatter("{x:.0f}" if whole else partial(_tick, label.endswith(")")))
     return ax
 
 
@@ -119,7 +120,9 @@ def choose(choice: Choice, choices: Iterable[Any]) -> Choice:
     return choice
 
 
-def _tick(value: float, position: object) -> str:
+def _tick(has_unit: bool, value: float, position: object) -> str:
+    if has_unit and 1e6 <= abs(value) < 1e9:  # "2 million" of "(thousands)" is easily misread
+        return f"{value:,.0f}"
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if abs(value) >= size:
             return f"{value / size:g} {word}"

@@ -22,8 +22,9 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
     biology = spans(past.first_year + past.biology_rows(projection.biology_years))
     fished = spans(past.first_year + past.fished_rows(projection.selectivity_years))
     yield (
-        f"Weights, maturity and natural mortality are those of {biology}. Selectivity is that of "
-        f"{fished}, when F was {projection.fishery.recent_f:.3g} on average: the 'recent F'."
+        "Where the data has none, weights, maturity and natural mortality are the means of "
+        f"{biology}. Selectivity is that of {fished}, when F was {projection.fishery.recent_f:.3g} "
+        "on average: the 'recent F'."
     )
     if isinstance(curves := projection.recruitment, Curves):
         names = listing((f"'{it.form.name}'" for it in curves.fits), separator=" or ")

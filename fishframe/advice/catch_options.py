@@ -12,7 +12,11 @@ from fishframe.advice.assumptions import assumptions
 from fishframe.advice.curve_checks import curve_doubts
 from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import PARTS
-from fishframe.advice.forecast_warnings import option_warnings, projection_warnings
+from fishframe.advice.forecast_warnings import (
+    option_warnings,
+    projection_warnings,
+    setting_warnings,
+)
 from fishframe.advice.own_prediction import other_recruits
 from fishframe.advice.projection import Projection
 from fishframe.advice.settings import ForecastSettings, Option
@@ -86,7 +90,8 @@ def catch_options(
     alarms, warnings = curve_doubts(curves) if isinstance(curves, Curves) else ([], [])
     forecast = xr.Dataset(variables, coords, {"stock_measure": projection.measure, "limit": limit})
     # A line through the origin is no danger over a few years, as it is in the long run.
-    warnings = [*alarms, *warnings, *projection_warnings(result, projection)]
+    warnings = [*setting_warnings(result, settings, options), *alarms, *warnings]
+    warnings += projection_warnings(result, projection)
     warnings += other_recruits(result, projection, table["recruits"][1, 0])
     warnings += option_warnings(forecast, options, settings.max_f)
     past = projection.past

@@ -8,17 +8,17 @@ import xarray as xr
 
 from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import PARTS
+from fishframe.advice.plausibility import other_regime, other_units
 from fishframe.advice.projection import Projection
-from fishframe.advice.settings import Option
+from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.text import listing, significant, spans
-
-_RECENT_RECRUITS = 10
 
 
 def projection_warnings(result: xr.Dataset, projection: Projection) -> Iterator[str]:
     yield from _closure(projection)
     yield from _unused_index(result, projection.last_drawn)
-    yield from _regime(projection)
+    if not isinstance(recruits := projection.recruitment, Curves):
+        yield from other_regime(recruits, "the forecast resamples", "forecast")
     yield from _parts_disagree(result, projection)
 
 
@@ -71,16 +71,25 @@ def _unused_index(result: xr.Dataset, last_drawn: int) -> Iterator[str]:
         )
 
 
-def _regime(projection: Projection) -> Iterator[str]:
-    if isinstance(recruits := projection.recruitment, Curves):
-        return
-    ratio = recruits[-_RECENT_RECRUITS:].mean() / recruits.mean()
-    if not 2 / 3 < ratio < 3 / 2:
+def setting_warnings(
+    result: xr.Dataset, settings: ForecastSettings, options: Sequence[Option]
+) -> Iterator[str]:
+    sizes: dict[str, object] = {"The limit": settings.limit}
+    catches: dict[str, object] = {
+        "The `quota`": settings.quota,
+        "The intermediate catch": getattr(settings.intermediate, "catch", None),
+    }
+    for option in options:
+        for key in ("limit", "trigger"):
+            sizes[f"The {key}"] = sizes.get(f"The {key}") or getattr(option.harvest_rule, key, None)
+        if option.target == "catch":
+            catches[f"The option '{option.label}'"] = option.value_in(0)
+    yield from other_units(result, sizes, catches)
+    if settings.quota and not settings.intermediate:
+        year = int(result["year"][-1]) + 1
         yield (
-            f"The last {_RECENT_RECRUITS} years' recruits average {ratio:.0%} of those that the "
-            "forecast resamples, so the forecast may be far too "
-            f"{'optimistic' if ratio < 1 else 'pessimistic'}. Compare `recruitment_years = "
-            f"{_RECENT_RECRUITS}`."
+            f"There is no intermediate year, so the options are for {year}. If the `quota` is that "
+            f"of {year}, add `intermediate = {{ catch = {settings.quota:.10g} }}`."
         )
 
 

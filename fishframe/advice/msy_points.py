@@ -14,6 +14,7 @@ import xarray as xr
 from fishframe.advice.curve_checks import blind_to_spawners, curve_doubts
 from fishframe.advice.curve_summary import curve_variables
 from fishframe.advice.long_run import LongRun
+from fishframe.advice.plausibility import other_units
 from fishframe.numerics.arrays import Array
 from fishframe.results.alarms import alarm_attributes, inherit_alarms
 from fishframe.results.building import variable
@@ -51,7 +52,8 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
     alarms += _alarms(points, rates, risk, points["b_msy"] / largest)
     warnings += _warnings(points, rates, risk, points["b_msy"] / largest)
     warnings += blind_to_spawners(run.curves)
-    variables = {name: variable((), points[name], words) for name, words in POINTS.items()}
+    warnings += other_units(result, {"The limit": limit, "The trigger": run.settings.trigger})
+    variables = {name: variable((), points[name], words) for name, words in _meanings(run).items()}
     attrs = {
         "limit": limit,
         "trigger": run.settings.trigger or np.nan,
@@ -62,6 +64,16 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
     }
     variables |= _scan_variables(scan) | curve_variables(run.curves)
     return inherit_alarms(xr.Dataset(variables, attrs=attrs), result)
+
+
+def _meanings(run: LongRun) -> dict[str, str]:
+    """Two of the points are found in other simulations than the scan at a constant F."""
+    settings, meanings = run.settings, dict(POINTS)
+    if settings.trigger:
+        meanings["f_p05"] += ", when F is reduced below the trigger"
+    if settings.break_at_limit and any(form.breakpoint for form in settings.recruitment):
+        meanings["f_lim"] += ", and with the breakpoint of recruitment moved to the limit"
+    return meanings
 
 
 def _peak(rates: Array, landings: Array, spawners: Array) -> dict[str, float]:
@@ -163,7 +175,7 @@ def _scan_variables(scan: dict[str, Array]) -> dict[str, xr.Variable]:
         ):
             words = f"{quantile} of long-run {name.replace('_', ' ')}"
             variables[name + end] = variable("target_f", scan[key][row], words)
-    for key, how in (("risk", ""), ("risk_with_trigger", ", when F falls below the trigger")):
+    for key, how in (("risk", ""), ("risk_with_trigger", ", when F is reduced below the trigger")):
         if key in scan:
             variables[key] = variable("target_f", scan[key], f"risk of being below the limit{how}")
     return variables

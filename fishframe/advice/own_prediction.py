@@ -59,5 +59,5 @@ def other_catch(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         yield (
             "A catch here is all that fishing removes, as the model estimates it. In "
             f"{spans(projection.past.first_year + rows)} that was {removed / stated:.0%} of the "
-            "reported catch."
+            "reported catch. The options are not adjusted for this difference."
         )

@@ -160,7 +160,8 @@ class ForecastSettings(Settings, _Recent):
     def _is_one_year(cls, given: Any) -> Any:
         if given is None or given == "estimated":
             return given
-        option = Option(**given) if isinstance(given, dict) and given else given
+        is_table = isinstance(given, dict) and given and set(given) <= set(Option.model_fields)
+        option = Option(**given) if is_table else given
         if (
             not isinstance(option, Option)
             or option.target not in ("f", "f_multiplier", "catch")

@@ -15,7 +15,7 @@ from fishframe.results.alarms import alarms_of
 from fishframe.results.manifest import REPORT, manifest_of
 from fishframe.review.comparison import compare
 from fishframe.review.model_warnings import model_alarms, model_warnings, technical_notes
-from fishframe.review.ranking import disagreement, ranking
+from fishframe.review.ranking import HOW_TO_CHOOSE, disagreement, ranking
 from fishframe.study.runner import default_folder, run
 from fishframe.text import listing
 
@@ -47,10 +47,10 @@ def _summarise(tree: xr.DataTree) -> None:
         say("\nALARM: do not use the numbers of these models.", "bold red")
         say(f"{alarms}\n", "red")
     show_table(["model", *text.columns], text.itertuples(name=None), numeric=True)
-    for lead in ranking(table)[:1]:
+    for lead in ranking(table, manifest.chosen_model)[:1]:
         for sentence in disagreement(table, lead):
             say(f"\n{sentence}", "bold")
-        _summarise_advice(lead, models[lead])
+        _summarise_advice(lead, models[lead], len(models) > 1 and lead != manifest.chosen_model)
     remarks = {name: [note] if note else [] for name, note in table["note"].items()}
     for name, model in models.items():
         gaps = manifest.gaps.get(name, {})
@@ -63,14 +63,19 @@ def _summarise(tree: xr.DataTree) -> None:
         say(f"\nTechnical notes\n{notes}", "dim")
 
 
-def _summarise_advice(name: str, model: xr.DataTree) -> None:
+def _summarise_advice(name: str, model: xr.DataTree, by_aic: bool) -> None:
     """What the report opens with, if a rule has set a catch."""
     if (status := Status.of(model)).advice is None:
         return
-    say(f"\nAdvice from '{name}'" + " (ALARM: do not use it)" * bool(model_alarms(model)), "bold")
+    say(
+        f"\nAdvice from the model '{name}'" + " (ALARM: do not use it)" * bool(model_alarms(model)),
+        "bold",
+    )
     for it in answers(model.to_dataset(), status):
         remarks = "; ".join(remark for remark, _ in it.remarks)
         say(f"- {it.question}: {f'{it.value} {it.unit}'.strip()} ({remarks})")
+    if by_aic:
+        say(HOW_TO_CHOOSE)
 
 
 def _summarise_evaluation(evaluation: xr.Dataset) -> None:

@@ -41,7 +41,7 @@ def _zeros(survey: Survey, identified: Identification) -> Iterator[str]:
     for name in ("abundance", "catch"):
         if (zeros := cells.tables[name] == 0).any():
             yield (
-                f"Zeros have no logarithm, so {zeros.sum()} in `{name}` were left out: "
+                f"Zeros have no logarithm, so {zeros.sum()} zero values in `{name}` were left out: "
                 f"{cells.describe(zeros)}."
             )
     closed = (cells.tables["catch"] == 0).all(axis=1)

@@ -14,6 +14,7 @@ from fishframe.advice.curve_checks import curve_doubts
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.evaluation.loop import Batch
 from fishframe.evaluation.records import blank_records
+from fishframe.evaluation.remarks import assumptions, doubts
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Scenario
 from fishframe.evaluation.summary import summarise
 from fishframe.evaluation.truth import Truth
@@ -92,12 +93,17 @@ class Evaluation:
         labels = list(dict.fromkeys(task.scenario.label for task in tasks))
         paths = np.concatenate([outcomes[task] for task in tasks], axis=1)
         shape = len(paths), len(labels), len(settings.procedures), settings.replicates, -1
-        dataset = summarise(paths.reshape(shape), labels, last_year(fitted.stock) + 1, settings)
-        curves = xr.Dataset(attrs=alarm_attributes(*curve_doubts(self._truth.curves)))
-        warnings = [
-            it for source in (curves, dataset) for it in json.loads(source.attrs["warnings"])
-        ]
-        dataset.attrs["warnings"] = json.dumps(warnings, ensure_ascii=False)
+        first, recruitment = last_year(fitted.stock) + 1, self._truth.curves
+        dataset = summarise(paths.reshape(shape), labels, first, settings)
+        curves = xr.Dataset(attrs=alarm_attributes(*curve_doubts(recruitment)))
+        remarks = {
+            "warnings": [
+                *doubts(settings, recruitment, fitted.result, dataset),
+                *(it for own in (curves, dataset) for it in json.loads(own.attrs["warnings"])),
+            ],
+            "notes": list(assumptions(settings, recruitment, first, self._first_quota())),
+        }
+        dataset.attrs |= {key: json.dumps(it, ensure_ascii=False) for key, it in remarks.items()}
         dataset.attrs |= {"units": fitted.stock.attrs.get("units", "{}"), "catch_by_weight": 1}
         return inherit_alarms(dataset, fitted.result, curves)
 

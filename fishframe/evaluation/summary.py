@@ -73,13 +73,14 @@ def summarise(
 
 def joined(parts: Sequence[xr.Dataset]) -> xr.Dataset:
     """One dataset from those of several true models."""
-    warnings, verdicts = (
+    warnings, verdicts, notes = (
         [it for part in parts for it in json.loads(part.attrs[key])]
-        for key in ("warnings", "verdicts")
+        for key in ("warnings", "verdicts", "notes")
     )
     return xr.concat(parts, "truth").assign_attrs(
         alarm_attributes((it for part in parts for it in alarms_of(part)), warnings),
         verdicts=json.dumps(verdicts, ensure_ascii=False),
+        notes=json.dumps(list(dict.fromkeys(notes)), ensure_ascii=False),
     )
 
 

@@ -1,6 +1,6 @@
 """The CSV tables that lie beside each dataset."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TypeAlias
 
 import pandas as pd
@@ -17,7 +17,12 @@ _MATRICES = (
     "natural_mortality",
     "fishing_mortality",
 )
-RESULT_TABLES = {"totals": ("year",), "parameters": ("parameter",), "residuals": ("series", "year")}
+RESULT_TABLES = {
+    "totals": ("year",),
+    "parameters": ("parameter",),
+    "residuals": ("series", "year"),
+    "predictions": ("forecast_year",),
+}
 
 Layout: TypeAlias = Mapping[str, tuple[str, ...]]
 """A dataset's tables, each with the dimensions of the variables that it lists."""
@@ -30,6 +35,8 @@ def table_names(kind: str, layout: Layout) -> list[str]:
 
 def tables(kind: str, layout: Layout, dataset: xr.Dataset) -> dict[str, bytes]:
     """The files for one of a model's datasets, by name."""
+    if kind == "result" and not _on(dataset, layout["predictions"]):  # not all predict totals
+        layout = {name: dims for name, dims in layout.items() if name != "predictions"}
     frames = [listed(dataset, dims) for dims in layout.values()]
     if alarms := alarms_of(dataset):  # a table is often passed on alone
         frames = [frame.assign(alarms=" ".join(alarms)) for frame in frames]
@@ -40,7 +47,7 @@ def tables(kind: str, layout: Layout, dataset: xr.Dataset) -> dict[str, bytes]:
 
 def listed(dataset: xr.Dataset, dims: Sequence[str]) -> pd.DataFrame:
     """A column for each variable that lies on exactly these dimensions."""
-    names = [name for name, values in dataset.data_vars.items() if values.dims == tuple(dims)]
+    names = _on(dataset, dims)
     if not dims:
         return pd.DataFrame(
             {"value": [dataset[it].item() for it in names]}, pd.Index(names, name="name")
@@ -56,6 +63,10 @@ def to_csv(frame: pd.DataFrame) -> bytes:
     text: str = flat.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
     # Excel takes a file for UTF-8 only if it is marked.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _on(dataset: xr.Dataset, dims: Sequence[str]) -> list[Hashable]:
+    return [name for name, values in dataset.data_vars.items() if values.dims == tuple(dims)]
 
 
 def _as_text(value: object) -> object:

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import xarray as xr
 
 from fishframe.errors import ConfigError
+from fishframe.text import listing
 
 Result: TypeAlias = xr.Dataset | xr.DataTree
 Results: TypeAlias = xr.DataTree | Mapping[str, Result] | Sequence[Result]
@@ -18,6 +19,11 @@ def as_dataset(
 ) -> xr.Dataset:
     """A dataset, or a node of the tree from `run`, that must hold a variable from `origin`."""
     dataset = given.to_dataset() if isinstance(given, xr.DataTree) else given
+    if isinstance(given, xr.DataTree) and "study" in given.attrs and given.children:
+        raise ConfigError(
+            f'This needs one model of the study, as in `results["{next(iter(given.children))}"]`, '
+            f"or a dataset under it. The models are: {listing(given.children)}."
+        )
     if not isinstance(dataset, xr.Dataset) or holding not in dataset:
         raise ConfigError(
             f"This needs a dataset with `{holding}`, as from {origin}. In the results of a study, "

@@ -1,6 +1,7 @@
 """The table of contents of an output folder."""
 
 import json
+import tomllib
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
@@ -35,6 +36,12 @@ class Manifest:
     gaps: dict[str, dict[str, str]] = field(default_factory=dict)
     finished: bool = False
     format_version: int = FORMAT_VERSION
+
+    @property
+    def chosen_model(self) -> str | None:
+        """The one that the study's `[report]` names."""
+        name: str | None = tomllib.loads(self.study_file).get("report", {}).get("model")
+        return name
 
     def dumps(self) -> str:
         return json.dumps(asdict(self), ensure_ascii=False, indent=2)

@@ -11,30 +11,38 @@ from fishframe.review.model_warnings import model_warnings
 from fishframe.text import listing, significant
 
 _PLAUSIBLE = 10.0  # a model whose AIC is within this of the best is not ruled out
+HOW_TO_CHOOSE = (
+    "The lowest AIC does not always give the best advice. To choose the model yourself, set "
+    "`model` under `[report]`."
+)
 
 
-def ranking(table: pd.DataFrame) -> list[str]:
+def ranking(table: pd.DataFrame, chosen: str | None = None) -> list[str]:
     """The fitted models, best first: those without an alarm, then by delta AIC within a group.
 
-    A model that AIC cannot rank counts as the best of its own group.
+    A model that AIC cannot rank counts as the best of its own group. One that the user has
+    `chosen` comes first in any case.
     """
     fitted = table[table["status"] != "failed"]
     alarmed = fitted["n_alarms"] > 0
     best = fitted.groupby([alarmed, "group"])["aic"].transform("min")
     order = pd.DataFrame({"alarmed": alarmed, "behind": (fitted["aic"] - best).fillna(0)})
-    return list(order.sort_values(["alarmed", "behind"], kind="stable").index)
+    ranked = order.sort_values(["alarmed", "behind"], kind="stable").index
+    return sorted(ranked, key=lambda name: name != chosen)
 
 
-def best_model(table: pd.DataFrame, lead: str) -> str:
+def best_model(table: pd.DataFrame, lead: str, chosen: bool = False) -> str:
     others = table[(table["status"] != "failed") & (table.index != lead)]
     if others.empty:
         return f"These numbers come from '{lead}', the only model fitted."
     rivals = others[(others["group"] == table.loc[lead, "group"]).fillna(False)]
     apart = others.index.difference(rivals.index, sort=False)
-    sentence = f"These numbers come from the model '{lead}'."
+    sentence = f"These numbers come from the model '{lead}'{', as the study asks' * chosen}."
     if not rivals.empty:
         rival, gap = rivals.index[0], rivals["aic"].iloc[0] - table.loc[lead, "aic"]
-        if gap < 0:
+        if gap < 0 and not table.loc[rival, "n_alarms"]:
+            sentence += f" '{rival}' has an AIC {-gap:.1f} lower."
+        elif gap < 0:
             fault = "has an alarm" if table.loc[rival, "converged"] else "did not converge"
             sentence += f" '{rival}' has an AIC {-gap:.1f} lower, but {fault}."
         elif gap <= 2:
@@ -51,7 +59,7 @@ def best_model(table: pd.DataFrame, lead: str) -> str:
             f" It cannot be ranked against {listing(map(repr, apart), most=3)}: AIC compares "
             "only likelihoods of the same observations."
         )
-    return sentence
+    return sentence if chosen else f"{sentence} {HOW_TO_CHOOSE}"
 
 
 def disagreement(table: pd.DataFrame, lead: str) -> Iterator[str]:
@@ -81,6 +89,8 @@ def reasons_for_doubt(tree: xr.DataTree, table: pd.DataFrame, lead: str) -> list
     """Those of the leading model, and those that only the whole study shows."""
     manifest, own = manifest_of(tree), table.loc[lead]
     reasons = [*disagreement(table, lead), *model_warnings(tree.children[lead])]
+    if manifest.chosen_model not in (None, lead):
+        reasons.insert(0, f"The study asks for '{manifest.chosen_model}', but that model failed.")
     for status, words in (("not-converged", "did not converge"), ("failed", "failed")):
         if names := [name for name in table.index[table["status"] == status] if name != lead]:
             reasons.append(f"Some models {words}, and one may be better: {listing(names, most=4)}.")

@@ -46,7 +46,8 @@ def read_stock(**data: Any) -> xr.Dataset:
     {SourceSettings}
 
     Returns a dataset with the tables on the same years and ages. Its attribute `warnings` lists
-    what was assumed. Raises `DataError` for a table that cannot be read or makes no sense.
+    what was assumed. Raises `DataError` for a table that cannot be read or makes no sense. To get
+    the stock of a study that has been run, call `xarray.load_dataset("results/stock.nc")`.
 
     >>> import pandas as pd
     >>> catch = pd.DataFrame([[120, 80, 30], [150, 70, 35]], index=[2023, 2024], columns=[1, 2, 3])

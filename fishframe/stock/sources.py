@@ -226,7 +226,7 @@ def _total(name: str, at_age: Array, cells: Cells, warnings: list[str]) -> Array
     total: Array = at_age[:, held].sum(axis=1)
     if (partial := np.isnan(total) & ~np.isnan(at_age).all(axis=1)).any():
         warnings.append(
-            f"The index '{name}' lacks some of its ages in {spans(cells.years[partial])}. An "
-            "estimator that fits each age uses those years, and one that fits the total does not."
+            f"The index '{name}' lacks some of its ages in {spans(cells.years[partial])}. "
+            "'state-space' uses the other ages of those years, and 'kafka' leaves those years out."
         )
     return total

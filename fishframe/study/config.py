@@ -11,7 +11,7 @@ from pydantic import Field, field_validator
 from fishframe.advice.settings import ForecastSettings, MsySettings
 from fishframe.errors import ConfigError, explained_by
 from fishframe.evaluation.settings import EvaluationSettings
-from fishframe.kinds.settings import Settings
+from fishframe.kinds.settings import SettingError, Settings
 from fishframe.stock import DataSettings
 from fishframe.study.diagnostic_settings import DiagnosticSettings
 from fishframe.study.models import ModelSettings, model_keys
@@ -21,6 +21,14 @@ from fishframe.text import suggest
 _MOST_BYTES = 1_000_000
 _DEEPEST = 20
 _LONG_KEY = r"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){100}"""
+
+
+class ReportSettings(Settings):
+    """What the report shows first."""
+
+    model: str | None = None
+    """The model whose estimates and advice the report and the terminal give. Default: the one with
+    the lowest AIC, among those with no alarm."""
 
 
 class StudySettings(Settings):
@@ -50,6 +58,9 @@ class StudySettings(Settings):
     evaluation: EvaluationSettings | None = None
     """Procedures for setting the quota, to try on simulated futures."""
 
+    report: ReportSettings = ReportSettings()
+    """What the report shows first."""
+
     @field_validator("models")
     @classmethod
     def _can_name_folders(cls, models: dict[str, ModelSettings]) -> dict[str, ModelSettings]:
@@ -72,7 +83,25 @@ def read_settings(path: Path) -> tuple[StudySettings, str]:
     text = _read_text(path)
     tables = _parse(path, text)
     with explained_by(str(path)):
-        return StudySettings(**tables), text
+        try:
+            return StudySettings(**tables), text
+        except SettingError as error:
+            raise ConfigError(f"{error}{_right_place(error)}") from None
+
+
+def _right_place(error: SettingError) -> str:
+    """In TOML, a key that is added at the end of a file falls into the last table."""
+    key = re.match(r"unknown key '(\w+)'", error.reason)
+    homes: dict[str, type[Settings]] = {
+        "at the top of the file, before any table": StudySettings,
+        "under [data]": DataSettings,
+        "under [model]": ModelSettings,
+        "under [forecast]": ForecastSettings,
+        "under [msy]": MsySettings,
+        "under [evaluation]": EvaluationSettings,
+    }
+    places = [place for place, table in homes.items() if key and key[1] in table.model_fields]
+    return f" That key belongs {' or '.join(places)}." if places else ""
 
 
 def _parse(path: Path, text: str) -> dict[str, Any]:
@@ -131,6 +160,8 @@ def _advice(error: ValueError, text: str) -> str:
     """Quote the line at fault, and name the likely cause."""
     place = re.search(r"line (\d+)", str(error))
     line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+    if "twice" in str(error):
+        return f" The file has {line[:120]} already. Move these keys to that table."
     causes = {
         r"\\": _BACKSLASH,
         "[“”«»„‘’]": ' Replace the typographic quotes with straight ones: ".',

@@ -78,7 +78,11 @@ def study_files(imported: Imported, origin: str) -> dict[str, bytes]:
     ):
         if notes:
             lines += ["#", *comment(heading), *(row for it in notes for row in comment(it, "- "))]
-    study = {"title": imported.title, "data": data, "model": imported.model}
+    # The title is what every report and run shows.
+    without = f" (simplified: without {listing(imported.unsupported, 4)})" * bool(
+        imported.unsupported
+    )
+    study = {"title": imported.title + without, "data": data, "model": imported.model}
     lines += ["", *toml_lines(study, _meanings(imported.model))]
     return {STUDY_FILE: "\n".join([*lines, ""]).encode(errors="replace"), **files}
 

@@ -18,6 +18,7 @@ from fishframe.stock import assemble
 from fishframe.study.config import StudySettings, read_settings
 from fishframe.study.models import ModelSettings
 from fishframe.study.naming import Namer
+from fishframe.text import suggest
 
 _MOST_COMBINATIONS = 10_000
 
@@ -91,6 +92,10 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
         with explained_by(f"{path}, [evaluation]"):
             check_evaluation(stock, settings.evaluation, list(models))
             check_years_and_curves(stock, settings.evaluation)
+    if (chosen := settings.report.model) is not None and chosen not in models:
+        raise ConfigError(
+            f"{path}, [report]: There is no model '{chosen}'. {suggest(chosen, models)}"
+        )
     return Study(settings.title or path.stem, text, settings, stock, models, skipped, diagnostics)
 
 

@@ -82,4 +82,4 @@ def test_plaice_ends_at_its_true_plus_group(tmp_path):
     import_study(DATA / "vpa-suite" / "north-sea-plaice", tmp_path, None, drop=False)
     _, text, stock = read_data(tmp_path / "study.toml")
     assert (stock["age"].values.tolist(), stock.attrs["plus_group"]) == ([*range(1, 11)], 1)
-    assert "Not read: laton.txt" in text
+    assert "were not used: laton.txt" in text

@@ -69,7 +69,7 @@ CONTRADICTIONS = {
     "survey.dat": "declares 1 fleet, but the file holds 3",
     "ct.dat": "format code 6 is not standard",
     "tep.dat": "declares 3 fleets, but the file holds 1",
-    "Haddock_hadivmo.dat": "calls for 1 row, but 49 rows",
+    "Haddock_hadivmo.dat": "requires 1 row, but 49 rows",
     "NSCod_Cod347_2012_ext.tun": "declares 1 fleet, but the file holds 2",
     "NSCod_Cod347_2012_all_ext.tun": "declares 1 fleet, but the file holds 23",
 }

@@ -47,7 +47,7 @@ def test_free_selectivity_wins_on_the_test_stock(tmp_path):
 def test_kafka_warns_when_a_plus_group_is_forgotten():
     stock = read_data(DATA / "goa-pollock" / "kafka.toml")[2]
     right, wrong = (ff.assess(stock.assign_attrs(plus_group=it)).attrs["warnings"] for it in (1, 0))
-    for words in ("looks like a plus group", "next to no fishing"):
+    for words in ("looks like a plus group", "almost no fishing"):
         assert words in wrong and words not in right
 
 

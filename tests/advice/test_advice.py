@@ -52,7 +52,7 @@ def test_a_catch_that_the_stock_cannot_give_is_capped_and_flagged():
     assert found["catch"].item() == pytest.approx(
         by_hand(by_hand(np.array([100, 50, 20]), 0.3)[1], 2)[0]
     )
-    assert "cannot give the catch" in json.loads(found.attrs["warnings"])[0]
+    assert "too small for the catch" in found.attrs["warnings"]
     assert not found["target_reached"].item()
 
 

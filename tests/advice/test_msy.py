@@ -94,7 +94,7 @@ def test_a_b_msy_far_beyond_any_stock_seen_is_an_alarm():
     assert "times the largest" in ff.msy(result, recruitment="beverton-holt", **SMALL).alarms
 
 
-@pytest.mark.parametrize(("limit", "words"), [(600, "keep to F_p05"), (1e4, "no fishing")])
+@pytest.mark.parametrize(("limit", "words"), [(600, "not exceed F_p05"), (1e4, "no fishing")])
 def test_an_f_msy_that_is_not_precautionary_is_warned_about(limit, words):
     settings = {"recruitment": "beverton-holt", "f_values": np.linspace(0, 1, 9), **SMALL}
     found = ff.msy(with_curve(beverton_holt), limit=limit, **settings)
@@ -170,7 +170,7 @@ def test_a_study_gives_the_same_and_its_report_answers_a_manager(tmp_path, no_fi
 
 def test_a_scan_that_begins_above_f_p05_is_an_alarm():
     found = ff.msy(with_curve(beverton_holt), limit=1e4, f_values=np.linspace(0.1, 1, 9), **SMALL)
-    assert np.isnan(found["f_p05"]) and "Begin them at 0" in found.attrs["alarms"]
+    assert np.isnan(found["f_p05"]) and "begin at 0" in found.attrs["alarms"]
 
 
 def test_with_constant_recruits_f_msy_is_fmax_and_there_is_a_warning():

@@ -230,7 +230,7 @@ def test_the_forecast_says_when_the_fit_removes_more_than_was_reported():
         ({"intermediate": {"f": 0.1}, "years": 1}, "must be 2 or more"),
         ({"intermediate": "recent"}, 'intermediate: give "estimated"'),
         ({"intermediate": {"spawning_biomass": 5}}, 'intermediate: give "estimated"'),
-        ({"intermediate": "estimated"}, "no F of its own for 2004"),
+        ({"intermediate": "estimated"}, "does not estimate F for 2004"),
         ({"biology_years": [2002, 2004]}, "biology_years: 2002-2004 is not within .* 2001-2003"),
         ({"selectivity_years": [2003, 2001]}, "a first and a last year"),
         ({"recruitment_years": 0}, "a count from 1 up"),

@@ -19,7 +19,7 @@ def test_a_result_is_complete(small_result):
         if values.dtype.kind == "f" and not name.startswith(sparse):
             assert np.isfinite(values).all(), name
     assert np.isfinite(small_result["one_step"].sel(series="catch age 2")[1:]).all()
-    assert any("conditional" in note for note in json.loads(small_result.attrs["notes"]))
+    assert any("forms are right" in note for note in json.loads(small_result.attrs["notes"]))
 
 
 def test_the_boundary_has_the_survey_error_that_the_residuals_allow(small_stock):

@@ -185,7 +185,7 @@ def test_mean_f_has_no_interval_in_a_year_on_its_bound(small_stock):
     ("table", "cells", "factor", "words"),
     [
         ("abundance", np.s_[:], 1e-3, "More fish were caught"),
-        ("catch", np.s_[:], 1e-3, "seldom even 0.5%"),
+        ("catch", np.s_[:], 1e-3, "always below 0.5%"),
         ("abundance", np.s_[-1, 4], 1e3, "tenfold from the model at age 5 in 2012"),
         ("catch", np.s_[3, 1], 1e-2, "tenfold from the model at age 2 in 2004"),
     ],

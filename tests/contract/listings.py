@@ -16,7 +16,7 @@ from fishframe.evaluation.settings import EvaluationSettings, Procedure, Scenari
 from fishframe.interfaces import Cells
 from fishframe.kinds.options import describe_options, meaning, summary
 from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Units
-from fishframe.study.config import StudySettings
+from fishframe.study.config import ReportSettings, StudySettings
 from fishframe.study.diagnostic_settings import DiagnosticSettings
 from fishframe.study.models import ModelSettings
 from fishframe_builtin.estimators.state_space.options import SurveyOptions
@@ -39,6 +39,7 @@ TABLES = {
     "Each `truth` of the evaluation": Scenario,
     "`[evaluation.procedures.NAME]`": Procedure,
     "A short cut, as a procedure's `model`": ShortCut,
+    "`[report]`": ReportSettings,
 }
 
 

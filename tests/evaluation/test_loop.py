@@ -198,8 +198,8 @@ def test_other_estimators_assess_and_serve_as_the_truth(stock, estimator):
         (under("bass"), "Did you mean 'base'"),
         (under(None), "needs a `model`"),
         (under("base", "index-trends"), "Did you mean 'index-trend'"),
-        (under("base", change=[0.2, 0.25]), "greatest fall and rise"),
-        (under("base") | {"truth": ["base", "base"]}, "two truths have one name"),
+        (under("base", change=[0.2, 0.25]), "largest decrease"),
+        (under("base") | {"truth": ["base", "base"]}, "two truths have the same name"),
         (under(None, {"use": "index-trend", "source": "sprung"}), "Did you mean 'spring'"),
     ],
 )

@@ -34,7 +34,7 @@ def test_the_files_may_have_a_prefix_and_folders_of_their_own(tmp_path, data, co
     assert_array_equal(stock["catch"], SAMPLE.catch)
     assert stock.attrs["mean_f_ages"].tolist() == [2, 4]
     assert study["model"] == {"estimator": "state-space"}
-    assert "Not read: script.R." in text
+    assert "were not used: script.R." in text
 
 
 def test_a_configuration_may_be_named_or_absent(tmp_path):
@@ -172,7 +172,7 @@ def test_a_field_that_is_switched_off_is_no_obstacle(tmp_path):
     ("fields", "message"),
     [
         ({"keyLogFsta": f"0 1 2 3 3/4 5 6 7 7/{NONE}/{NONE}/{NONE}"}, "several catch fleets"),
-        ({"keyLogFpar": f"{NONE}/0 1 2 2 -1"}, "2 rows of 5 numbers, where the data calls for 4"),
+        ({"keyLogFpar": f"{NONE}/0 1 2 2 -1"}, "2 rows of 5 numbers, where the data requires 4"),
         ({"maxAge": 999999999}, "ages are 1-999999999, but the catch has 1-5"),
         ({"minAge": "max(1,2)"}, r"row 1, \$minAge: 'max\(1,2\)' is not a whole number"),
         ({"obsCorStruct": "ID AR ID ID"}, "'Q1' is AR, but has no key for ages 1-4"),

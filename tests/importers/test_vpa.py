@@ -50,7 +50,7 @@ def test_padding_is_cut_and_unread_files_are_listed(tmp_path):
     files["index.txt"] += "\nfo.dat"
     text, _, stock = imported(write(tmp_path / "vpa", files) / "index.txt")
     assert (stock["age"][-1], stock.attrs["plus_group"]) == (5, 1)
-    assert "Not read: notes.txt." in text
+    assert "were not used: notes.txt." in text
     assert "Listed, but not in the folder: fo.dat." in text
 
 

@@ -9,7 +9,6 @@ import xarray as xr
 import fishframe as ff
 from fishframe.interfaces import Diagnostic
 from fishframe.output.numbers import comparison_text
-from fishframe.testing import checks
 
 
 class Plain(Diagnostic):
@@ -69,12 +68,3 @@ def test_a_score_cannot_take_the_place_of_another_column(diagnose, small_result)
 def test_a_main_option_must_exist():
     with pytest.raises(ff.PluginError, match="main_option"):
         changed(main_option="yeers")
-
-
-def test_the_checks_find_lambdas_in_a_loop_and_a_misspelt_method():
-    late = changed(jobs=lambda self, fitted: [(i, lambda: float(i)) for i in (1, 2)])  # noqa: B023
-    misspelt = changed(warning=lambda *_: ["Too big."])
-    for name, wrong in (("jobs_are_distinct", late), ("methods_are_spelt_right", misspelt)):
-        checks(Plain())[name]()
-        with pytest.raises(AssertionError, match=r"functools.partial|Did you mean `warnings`"):
-            checks(wrong)[name]()

@@ -115,7 +115,7 @@ def test_a_model_that_did_not_converge_never_leads(small_result):
     )
     assert ranking.ranking(table) == ["good", "poor", "stalled"]
     assert "did not converge" in ranking.best_model(table, "good")
-    assert "25.0 below that of 'poor', which is a decisive" in ranking.best_model(
+    assert "25.0 below that of 'poor', which is a large" in ranking.best_model(
         table.drop("stalled"), "good"
     )
 
@@ -127,7 +127,7 @@ def test_a_model_that_did_not_converge_never_leads(small_result):
         ("retrospective", "pooled_mase", 1.3, "MASE 1.30"),
         ("retrospective", "converged", 0, "2 of the retrospective refits did not converge"),
         ("runs_test", "p_value", 0.001, "pattern over time"),
-        ("leave_one_out", "spawning_biomass", 1e-3, "leans on the index 'A/B & C'"),
+        ("leave_one_out", "spawning_biomass", 1e-3, "depends strongly on the index 'A/B & C'"),
     ],
 )
 def test_a_bad_diagnostic_is_a_reason_for_doubt(out, kind, name, value, words):

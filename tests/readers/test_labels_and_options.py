@@ -85,7 +85,7 @@ def test_a_garbled_name_points_to_the_encoding_which_a_table_may_name(save):
     assert ff.read_stock(**data, indices={"file": index, "encoding": "gbk"})["timing"] == 0.5
     with pytest.raises(ff.DataError, match="not utf-8 text"):
         ff.read_stock(**data, indices={"file": index, "encoding": "utf-8"})
-    with pytest.raises(ff.ConfigError, match="no known encoding"):
+    with pytest.raises(ff.ConfigError, match="not a known encoding"):
         ff.read_stock(**data, indices={"file": index, "encoding": "hex"})
 
 
@@ -98,7 +98,7 @@ def test_a_table_may_name_its_column(save):
     stock = ff.read_stock(catch=catch, indices=indices, index_cv={"trawl": survey})
     assert_array_equal(stock["index"], [[5, 6]])
     assert_array_equal(stock["index_cv"], [[0.2, 0.3]])
-    with pytest.raises(ff.DataError, match="'tonnes' must head exactly one"):
+    with pytest.raises(ff.DataError, match="'tonnes' must be the heading of exactly one"):
         ff.read_stock(catch=catch, indices={"file": survey, "column": "tonnes"})
 
 
@@ -107,7 +107,7 @@ def test_a_range_picks_one_table_of_a_sheet(save, kind):
     rows = [[*row, *[None] * (7 - len(row)), 7, 8] for row in ROWS] + [[None, 2004, 1, 2, 3]]
     path = save(workbook(kind, Notes=[[1, 2]], Catch=rows))
     assert_twin(read({"file": path, "sheet": "Catch", "range": "B3:E6"}))
-    with pytest.raises(ff.DataError, match="'E6:B3' is no range"):
+    with pytest.raises(ff.DataError, match="'E6:B3' is not a range"):
         read({"file": path, "sheet": "Catch", "range": "E6:B3"})
 
 

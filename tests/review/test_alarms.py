@@ -51,9 +51,7 @@ def test_a_model_with_an_alarm_never_leads(small_result):
     assert "89.0 lower, but has an alarm" in ranking.best_model(table, "sound")
 
 
-@pytest.mark.parametrize(
-    ("gap", "words"), [(1.5, "about as well"), (9, "modest"), (11, "decisive")]
-)
+@pytest.mark.parametrize(("gap", "words"), [(1.5, "about as well"), (9, "moderate"), (11, "large")])
 def test_the_lead_is_called_what_its_aic_deserves(small_result, gap, words):
     table = ff.compare([small_result.assign_attrs(aic=aic) for aic in (0.0, gap)])
     assert words in ranking.best_model(table, "1")

@@ -59,7 +59,7 @@ def test_a_noisy_catch_may_pass_a_cell_but_not_a_year(small_stock, small_result)
 
 def test_a_stock_that_its_catch_does_not_dent_needs_an_absolute_survey(sound):
     stock, vast = sound[0], scaled(sound[1], 100.0)
-    assert "In 2001-2025 the fit has next to no fishing" in said(stock, vast)
+    assert "In 2001-2025 the fit has almost no fishing" in said(stock, vast)
     assert said(stock.assign(catchability=("source", [1e-4])), vast) == ""
 
 
@@ -68,7 +68,7 @@ def test_a_young_fishery_is_no_runaway(sound):
     result["catch"][:5] /= 100
     assert said(stock, result) == ""
     runaway = scaled(sound[1], np.where(np.arange(25) < 5, 100, 1))
-    assert "In 2001-2005 the fit has next to no fishing" in said(stock, runaway)
+    assert "In 2001-2005 the fit has almost no fishing" in said(stock, runaway)
 
 
 def test_an_interval_that_says_nothing_is_an_alarm_and_sooner_with_no_recent_survey(sound):
@@ -110,7 +110,7 @@ def test_surveys_that_disagree_contradict_nothing_plainly(sound):
 
 @pytest.mark.parametrize(
     ("trouble", "words"),
-    [("plus group undeclared", "looks like a plus group"), ("plus group false", "seems empty")],
+    [("plus group undeclared", "looks like a plus group"), ("plus group false", "no older fish")],
 )
 def test_a_last_age_that_is_not_as_declared_is_found(trouble, words):
     stock, _ = troubled_stock(TROUBLES[trouble], 0)
@@ -130,7 +130,7 @@ def test_a_plus_group_with_no_catch_is_empty(sound):
 def test_a_fit_that_ties_two_ages_where_fishing_still_rises_has_no_scale(sound):
     stock, result = sound[0], sound[1].copy(deep=True)
     result["fishing_mortality"][:, -3] /= 2
-    assert "takes age 10 to be fished as hard as age 9" in said(stock, result)
+    assert "gives age 10 the same fishing mortality as age 9" in said(stock, result)
     result["fishing_mortality"][:, -1] *= 1.2
     assert said(stock, result) == ""
 

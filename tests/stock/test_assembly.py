@@ -99,7 +99,7 @@ FAULTS = {
     "all missing": ({"catch": CATCH * np.nan}, "only missing values"),
     "all zero": ({"catch": CATCH * 0}, "no value above zero"),
     "one year": ({"years": (2002, 2002)}, "two or more years"),
-    "years miss": ({"years": (1950, 1960)}, "misses the catch, which has 2001-2004"),
+    "years miss": ({"years": (1950, 1960)}, "does not overlap the catch, which has 2001-2004"),
     "years backward": ({"years": (2004, 2001)}, "runs backward"),
     "early weights": ({"stock_weight": FAR}, "1950-1954, which do not overlap"),
     "late survey": ({"abundance": FAR.rename(lambda year: year + 60)}, "do not overlap"),

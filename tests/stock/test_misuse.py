@@ -108,7 +108,7 @@ def test_proportions_need_a_total_for_each_year():
         ({"maturity": [0.9, 0.5, 0.3, 0.2, 0.2, 0.2]}, "falls with age"),
         ({"natural_mortality": [0, 0.3, 0.7, 1, 1, 1]}, "as maturity does"),
         ({"natural_mortality": 20}, "not a percentage"),
-        ({"stock_weight": WEIGHT, "catch_weight": 1000 * WEIGHT}, "both have one unit"),
+        ({"stock_weight": WEIGHT, "catch_weight": 1000 * WEIGHT}, "both have the same unit"),
         ({"catch": CATCH.mul([1] * 6 + [1000] * 6, axis=0)}, "from the year before in 2007"),
         ({"ages": (0, 9), "plus_group": True}, "no ages 0 or 7-9. The stock has the ages 1-6+"),
     ],

@@ -9,7 +9,7 @@ from tests.stock.tables import CATCH
 
 CHANGES = {
     "not a stock": lambda stock: stock.drop_attrs(),
-    "rise by one": lambda stock: stock.drop_sel(year=2002),
+    "consecutive": lambda stock: stock.drop_sel(year=2002),
     "two or more ages": lambda stock: stock.sel(age=[1]),
     "must lie on": lambda stock: stock.transpose(),
     "cannot be negative": lambda stock: stock.assign(stock_weight=-stock["catch"]),

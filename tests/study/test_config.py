@@ -54,7 +54,7 @@ def test_compare_names_each_combination_and_skips_those_that_cannot_work(planned
         ("[model]\nnatural_mortality = { use = 'constant', fix = { M = 1 } }", "no parameter 'M'"),
         ("[model]\nestimator = { use = 'kalman', boundary_age = 40 }", "surveyed ages, 1-8"),
         ("[model]\nestimator = 'kafka'", "needs `indices`"),
-        ("[model]\nnatural_mortality = 0.2", "belongs in the data"),
+        ("[model]\nnatural_mortality = 0.2", "known rate in the data"),
         ("[forecast]\noptions = { f = 0 }", "a list, in square brackets"),
         ("[compare]\nnoise = 'laplace'", "must list"),
         ("[compare]\nnoise = ['laplase']", "No noise is named"),
@@ -66,8 +66,8 @@ def test_compare_names_each_combination_and_skips_those_that_cannot_work(planned
         ("[model]\nnoise = laplace", "noise = laplace\nPut text in quotes"),
         ("[model]\nnoise = “laplace”", "straight"),
         ('catch = "C:\\Users\\catch.csv"', "forward slashes"),
-        ("[models.a]\n[models.A]", "apart from case"),
-        ("[models.'\xe9']\n[models.'e\u0301']", "apart from case"),
+        ("[models.a]\n[models.A]", "upper and lower case"),
+        ("[models.'\xe9']\n[models.'e\u0301']", "upper and lower case"),
         *(
             (f"[models.'{name}']", "cannot name a folder")
             for name in ("../x", "a/b", "a\\b", "..", "NUL", "com¹ .txt", "")

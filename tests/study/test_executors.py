@@ -162,7 +162,9 @@ def test_a_model_that_raises_or_dies_does_not_stop_the_others(tmp_path, small_st
 def test_a_model_that_hangs_is_stopped_at_the_time_limit(tmp_path, small_stock, site):
     install_plugin(site, "trouble", TROUBLE)
     study = write_study(tmp_path, small_stock, trouble("hang"), top="time_limit = 1")
-    with pytest.warns(UserWarning, match="'hang' failed. It ran past the time limit of 1 s"):
+    with pytest.warns(
+        UserWarning, match="'hang' failed. It took longer than the time limit of 1 s"
+    ):
         ff.run(study, jobs=1)
     assert "No model could be fitted" in (tmp_path / "results/report.html").read_text("utf-8")
 

@@ -214,7 +214,7 @@ def test_a_broken_diagnostic_costs_only_its_own_dataset(tmp_path, small_stock, f
     tree = ff.run(write_study(tmp_path, small_stock, QUICK + "[diagnostics]\nspread = true"))
     assert list(tree["model"].children) == ["runs_test"]
     reason = json.loads(tree.attrs["study"])["gaps"]["model"]["spread"]
-    assert ("same labels" if fault == "labels" else "ZeroDivisionError") in reason
+    assert ("whose labels differ" if fault == "labels" else "ZeroDivisionError") in reason
 
 
 def test_a_diagnostic_cannot_overwrite_another_table(tmp_path, small_stock):

@@ -292,6 +292,12 @@ CASES = [
         broken(RunsTest, tables={"runs": ("year",)}),
         "to list the table 'runs'",
     ),
+    (
+        "jobs_are_distinct",
+        broken(RunsTest, jobs=lambda _: [(i, lambda: i) for i in (1, 2)]),  # noqa: B023
+        "functools.partial",
+    ),
+    ("methods_are_spelt_right", broken(RunsTest, warning=list), "Did you mean `warnings`"),
     ("can_be_shown_in_the_report", broken(RunsTest, warnings=lambda *_: "Bad."), "list of"),
 ]
 

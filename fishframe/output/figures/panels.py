@@ -1,6 +1,6 @@
 """The four panels of an advice sheet: catch, recruits, fishing mortality and stock size."""
 
-from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from fishframe.advice.past import parts_of_the_catch
+from fishframe.advice.status import Standing
 from fishframe.drawing import BLUE, GREEN, RED, axes, band, from_zero, legend
 from fishframe.kinds.cells import Cells
 from fishframe.output.figures.totals import total_axes
 from fishframe.output.units import labelled, unit_of
 
-_LINES = (("black", ":"), (RED, "--"), (GREEN, "-."))
+_LINES, _LIMITS = ((RED, "--"), (GREEN, "-.")), ("limit", "F_lim")
 
 
 def catch(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -35,12 +36,18 @@ def catch(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
 
 def total(
-    result: xr.Dataset, quantity: str, points: Mapping[str, float], *, ax: Axes | None = None
+    result: xr.Dataset, quantity: str, standing: Standing | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """A yearly total with its 95% interval, and a line for each reference point."""
+    """A yearly total with its 95% interval, its newest estimate, and its reference points."""
     ax = total_axes(ax, quantity, result)
     entries: list[tuple[Any, str]] = [(band(ax, result, quantity), "estimate")]
-    for (name, level), (colour, dash) in zip(points.items(), _LINES, strict=False):
+    if standing and standing.year > result["year"].values[-1]:
+        reach = [[standing.value - standing.lower], [standing.upper - standing.value]]
+        bar = ax.errorbar(standing.year, standing.value, reach, fmt="o", color=BLUE, markersize=4)
+        entries.append((bar, f"{standing.year}, by the survey"))
+    others = cycle(_LINES)
+    for name, level in standing.points.items() if standing else ():
+        colour, dash = ("black", ":") if name in _LIMITS else next(others)
         entries.append((ax.axhline(level, color=colour, linestyle=dash, linewidth=1.2), name))
     legend(ax, entries)
     return from_zero(ax)

@@ -31,6 +31,11 @@ def catch_options(result: xr.Dataset, forecast: xr.Dataset, year: int) -> pd.Dat
     left = labelled(f"{TOTALS[measure]} in {year + 1}", unit_of(measure, result))
     columns = {
         labelled(f"catch in {year}", unit): with_interval(rows, "catch"),
+        **(
+            {"change of the quota": _changes(rows, "quota_change")}
+            if "quota_change" in rows
+            else {}
+        ),
         **{
             labelled(part, unit): rows[part].map(significant).tolist()
             for part in PARTS
@@ -38,10 +43,8 @@ def catch_options(result: xr.Dataset, forecast: xr.Dataset, year: int) -> pd.Dat
         },
         "mean F": with_interval(rows, "mean_fishing_mortality"),
         left: with_interval(rows, f"next_{measure}"),
-        f"change from {year}": _changes(rows, "change"),
+        f"its change from {year}": _changes(rows, "change"),
     }
-    if "quota_change" in rows:
-        columns["change on the quota"] = _changes(rows, "quota_change")
     risks = {
         "probability_below_limit": "risk of falling below the limit",
         "probability_capped": "risk that the catch cannot be taken",
@@ -82,7 +85,7 @@ def msy_points(result: xr.Dataset, msy: xr.Dataset) -> pd.DataFrame:
 def curves(msy: xr.Dataset) -> pd.DataFrame:
     rows, values = listed(msy, ["curve"]), msy["curve_value"].to_pandas()
     columns = {
-        "likeliest in": [f"{share:.0%} of draws" for share in rows["curve_share"]],
+        "most likely in": [f"{share:.0%} of draws" for share in rows["curve_share"]],
         **{name: [significant(it, 4) for it in values[name]] for name in values},
         "sd": [significant(it) for it in rows["curve_sd"]],
         "correlation": [f"{it:.2f}" for it in rows["curve_correlation"]],

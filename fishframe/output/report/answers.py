@@ -18,7 +18,7 @@ class Answer(NamedTuple):
     value: str
     unit: str
     remarks: list[tuple[str, str]]
-    """Each with its look: "safe", "unsafe" or none."""
+    """Each with its look: "safe", "unsure", "unsafe" or none."""
 
 
 def answers(result: xr.Dataset, status: Status) -> Iterator[Answer]:
@@ -48,7 +48,7 @@ def _beside(standing: Standing) -> list[tuple[str, str]]:
         (
             f"{'probably ' * standing.is_unsure(name)}{standing.side_of(name)} "
             f"{'the ' * name.isalpha()}{name}, {significant(level)}",
-            "safe" if standing.safe[name] else "unsafe",
+            ("unsure" if standing.is_unsure(name) else "safe") if standing.safe[name] else "unsafe",
         )
         for name, level in standing.points.items()
         if np.isfinite(standing.value)

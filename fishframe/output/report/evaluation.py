@@ -25,6 +25,7 @@ def evaluation_section(evaluation: xr.Dataset) -> dict[str, Any]:
     return {
         "alarms": alarms,
         "doubts": [it for it in json.loads(evaluation.attrs["warnings"]) if it not in alarms],
+        "basis": json.loads(evaluation.attrs["notes"]),
         "replicates": evaluation.sizes["replicate"],
         "limit": significant(evaluation.attrs["limit"]),
         "truths": {
@@ -68,7 +69,7 @@ def _tables(own: xr.Dataset) -> dict[str, pd.DataFrame]:
             **{
                 f"risk {it}": rows[f"risk_{it}"].map("{:.1%}".format)
                 + rows[f"risk_{it}_error"].map("\n± {:.1%}".format)
-                for it in "132"
+                for it in "123"
             },
             "yearly change in catch": rows["catch_change"].map("{:.0%}".format),
             "assessment's error": rows["median_assessment_error"]

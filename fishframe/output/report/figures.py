@@ -13,7 +13,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishframe.advice.status import Status
+from fishframe.advice.status import Standing, Status
 from fishframe.drawing import Figures
 from fishframe.output.figures import advice, fit, msy, panels, rates
 from fishframe.results.access import stock_measure
@@ -90,15 +90,15 @@ def noting_failures(images: Iterable[Image]) -> Iterator[Image]:
 
 def panel_drawings(result: xr.Dataset, status: Status) -> Iterator[Drawing]:
     yield "The reported catch.", partial(panels.catch, result)
-    yield _panel(result, "recruits", {})
-    yield _panel(result, "mean_fishing_mortality", status.fishing.points)
-    yield _panel(result, status.measure, status.stock.points)
+    yield _panel(result, "recruits")
+    yield _panel(result, "mean_fishing_mortality", status.fishing)
+    yield _panel(result, status.measure, status.stock)
 
 
-def _panel(result: xr.Dataset, quantity: str, points: dict[str, float]) -> Drawing:
+def _panel(result: xr.Dataset, quantity: str, standing: Standing | None = None) -> Drawing:
     interval = ", with the 95% interval" * (f"{quantity}_lower" in result)
     caption = f"{TOTALS[quantity].capitalize()}{interval}."
-    return caption, partial(panels.total, result, quantity, points)
+    return caption, partial(panels.total, result, quantity, standing)
 
 
 def advice_drawings(model: xr.DataTree) -> Iterator[Drawing]:
@@ -124,7 +124,7 @@ def point_drawings(model: xr.DataTree) -> Iterator[Drawing]:
         yield "Landings in the long run.", partial(msy.long_run_yield, points)
         if "risk" in points:
             yield (
-                ("Risk in the long run. The horizontal line is 5%."),
+                "Risk in the long run. The horizontal line is 5%.",
                 partial(msy.long_run_risk, points),
             )
     if "reference_points" in own:
@@ -136,7 +136,7 @@ def point_drawings(model: xr.DataTree) -> Iterator[Drawing]:
 
 def total_drawings(result: xr.Dataset) -> Iterator[Drawing]:
     for quantity in (stock_measure(result), "recruits", "mean_fishing_mortality"):
-        yield _panel(result, quantity, {})
+        yield _panel(result, quantity)
 
 
 def model_drawings(model: xr.DataTree) -> Iterator[Drawing]:

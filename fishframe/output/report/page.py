@@ -62,7 +62,8 @@ def render_report(
 ) -> str:
     """The page. `draw_all` may spread the drawing of figures over workers."""
     table = compare(tree)
-    ranked = ranking.ranking(table)
+    chosen = manifest_of(tree).chosen_model
+    ranked = ranking.ranking(table, chosen)
     models = {name: tree.children[name] for name in ranked}
     drawings: dict[tuple[str, str], list[Drawing]] = {
         ("model", name): list(model_drawings(models[name])) for name in ranked[:_DETAILED]
@@ -81,7 +82,7 @@ def render_report(
             "lead": ranked[0],
             "answers": list(answers(lead.to_dataset(), status)),
             "state": findings.state_of_the_stock(lead.to_dataset()),
-            "choice": ranking.best_model(table, ranked[0]),
+            "choice": ranking.best_model(table, ranked[0], ranked[0] == chosen),
             "reasons": ranking.reasons_for_doubt(tree, table, ranked[0]),
             **_advice(lead),
         }

@@ -85,4 +85,4 @@ def unread(folders: Iterable[Path], read: Collection[Path], root: Path) -> list[
         for path in sorted(paths)
     ]
     more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
-    return [f"Not read: {', '.join(names[:_MOST_NAMES])}{more}."] if names else []
+    return [f"These files were not used: {', '.join(names[:_MOST_NAMES])}{more}."] if names else []

@@ -81,7 +81,7 @@ def test_an_outlier_is_discounted_and_listed_first(stock):
         clean, result = fit(stock, noise=noise), fit(spoilt, noise=noise)
         moves[noise] = abs(np.log(result["biomass"][-1] / clean["biomass"][-1]))
     assert moves["student-t"] < moves["gaussian"] / 3
-    worst = summaries(result)["The observations that the fit discounts most"].iloc[0]
+    worst = summaries(result)["The observations that the fit gives least weight"].iloc[0]
     assert (worst["source"], worst["year"], worst["age"]) == ("spring", 2015, 4)
 
 

@@ -140,7 +140,7 @@ def test_zeros_at_the_oldest_ages_and_a_missing_year_converge(stock, simulated):
     stock["catch"][:6, -2:] = 0
     stock["catch"][10] = stock["index_at_age"][:, :6, -2:] = np.nan
     result = fit(stock)
-    assert result.attrs["converged"] and "held near a rough guess" in result.attrs["warnings"]
+    assert result.attrs["converged"] and "near a rough first guess" in result.attrs["warnings"]
     truth = simulated[1]["spawning_biomass"][8:-1]
     assert np.abs(np.log(result["spawning_biomass"][8:] / truth)).max() < 0.3
 
@@ -237,4 +237,4 @@ def test_check_and_the_report_show_the_groups_and_the_better_estimator(stock, tm
     page = (tmp_path / "results/report.html").read_text(encoding="utf-8")
     for shown in (printed, page):
         assert "1 | 2-3 | 4-6" in shown and "suits this data better" in shown
-    assert "discounts most" in page and "could not be" not in page
+    assert "gives least weight" in page and "could not be" not in page

@@ -23,7 +23,10 @@ def warnings(likelihood: Likelihood, found: Evaluation) -> Iterator[str]:
     for fleet in history.fleets:
         if count := (fleet.values == 0).sum():
             years = spans(cells.years[(fleet.values == 0).any(axis=1)])
-            yield f"Zeros have no logarithm, so {count} in '{fleet.name}' were left out: {years}."
+            yield (
+                f"Zeros have no logarithm, so {count} zero values in '{fleet.name}' were left out: "
+                f"{years}."
+            )
         if (count := int(fleet.seen.any(axis=1).sum())) < _FEWEST_YEARS:
             yield (
                 f"'{fleet.name}' has values in only {count} year{'s' * (count > 1)}, too few to "

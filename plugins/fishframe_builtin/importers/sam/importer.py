@@ -68,8 +68,8 @@ class SamImporter(Importer):
         if sources := {survey.name: survey.settings for survey in surveys if survey.settings}:
             data["sources"] = sources
         sam.notes.append(
-            "What an R script did to the data, such as cutting years or attaching weights, is in "
-            "none of these files. Known CVs go under `index_cv` and `catch_cv`."
+            "If an R script removed years, or gave some observations more weight in the fit, these "
+            "files do not show it. Give known CVs under `index_cv` and `catch_cv`."
         )
         if any(flag > 0 for flag in sam.config.integers("fixVarToWeight")):
             sam.notes.append("fixVarToWeight concerns such weights, and is left out.")
@@ -112,7 +112,9 @@ def _without_idle_discards(tables: dict[str, Path], notes: list[str]) -> dict[st
         )
     elif (shares < 1).any():
         return tables
-    notes.append("All of the catch is taken as landed.")
+    notes.append(
+        "All of the catch is taken as landed, so no table of landings or discards is needed."
+    )
     return {key: path for key, path in tables.items() if key not in _DISCARDS}
 
 
