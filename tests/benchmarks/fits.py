@@ -10,8 +10,8 @@ from fishframe.study.plan import read_data
 from tests.benchmarks.timing import on_real_stocks, take_turns
 from tests.real_data import DATA, vniro
 
-# A small part of the default budget, so that the benchmark ends in a few minutes.
-PORTFOLIO = {"use": "portfolio", "rounds": 1, "max_evaluations": 5000}
+# With no limit on its members' time, one fit takes minutes.
+PORTFOLIO = {"use": "portfolio", "rounds": 1, "max_seconds": 5}
 
 
 @on_real_stocks

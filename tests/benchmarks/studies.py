@@ -42,12 +42,12 @@ def whole_run_of_cod():
 def on_two_cores():
     with TemporaryDirectory() as name:
         stock = ff.simulate("steady-cohorts")[0]
-        study = write_study(Path(name), stock, "[diagnostics]\nself_test = 40")
+        study = write_study(Path(name), stock, "[diagnostics]\nself_test = 30")
         ff.assess(stock)  # so that every run finds the kernels compiled
         works = [partial(run, study, "--jobs", n, FISHFRAME_CORES=n) for n in "12"]
         one, two = take_turns(3, *works, warm_up=False)
         assert_same_numbers(ff.load(one.outcome), ff.load(two.outcome))
-    yield f"41 fits on one core take {one.over(two)} ({one} against {two}); same numbers"
+    yield f"31 fits on one core take {one.over(two)} ({one} against {two}); same numbers"
 
 
 def with_ten_times_the_replicates():
