@@ -22,10 +22,11 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
     biology = spans(past.first_year + past.biology_rows(projection.biology_years))
     fished = spans(past.first_year + past.fished_rows(projection.selectivity_years))
     yield (
-        "Where the data has none, weights, maturity and natural mortality are the means of "
-        f"{biology}. Selectivity is that of {fished}, when F was {projection.fishery.recent_f:.3g} "
-        "on average: the 'recent F'."
+        f"Weights, maturity and natural mortality are the means of {biology}. Selectivity is that "
+        f"of {fished}, when F was {projection.fishery.recent_f:.3g} on average: the 'recent F'."
     )
+    if measured := [it for it in range(first, first + settings.years) if past.biology_in(it)]:
+        yield f"In {spans(measured)}, the stock has the weights and maturity that the data gives."
     if isinstance(curves := projection.recruitment, Curves):
         names = listing((f"'{it.form.name}'" for it in curves.fits), separator=" or ")
         yield f"Recruits follow {names}, as fitted to those of {spans(curves.pairs.years)}."

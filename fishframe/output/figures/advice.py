@@ -20,7 +20,7 @@ from fishframe.output.units import labelled, unit_of
 from fishframe.results.access import Result, as_dataset
 from fishframe.results.totals import TOTALS
 
-_HISTORY = 15  # years shown before the forecast
+_HISTORY = 10  # years shown before the forecast
 _MOST_BANDS = 4  # with more options, only the advice has one
 _BOUNDS = ("", "_lower", "_upper")
 

@@ -44,7 +44,7 @@ def total(
     if standing and standing.year > result["year"].values[-1]:
         reach = [[standing.value - standing.lower], [standing.upper - standing.value]]
         bar = ax.errorbar(standing.year, standing.value, reach, fmt="o", color=BLUE, markersize=4)
-        entries.append((bar, f"{standing.year}, by the survey"))
+        entries.append((bar, str(standing.year)))
     others = cycle(_LINES)
     for name, level in standing.points.items() if standing else ():
         colour, dash = ("black", ":") if name in _LIMITS else next(others)
