@@ -12,7 +12,7 @@ The names that are neither classes nor functions are these:
   as `FISHFRAME_API`.
 - `TOTALS`: the yearly totals of a result, with their long names.
 - `PROBABILITIES`: 0.025, 0.5 and 0.975, in the order in which intervals are stacked.
-- `Array`, `Indices`, `Mask`: the types of numpy arrays of floats, of integers and of booleans.
+- `Array`, `Integers`, `Mask`: the types of numpy arrays of floats, of integers and of booleans.
 - `Values`: parameter values by name. Each is a float, or an array if the parameter has labels.
 - `Job`: a function of no arguments that can be pickled, and that holds its own seed.
 - `Axes`: the type of matplotlib's axes.
@@ -45,7 +45,7 @@ from fishframe.kinds.recruitment import Recruitment
 from fishframe.kinds.settings import Settings
 from fishframe.kinds.simulator import Simulator
 from fishframe.kinds.slot import Slot
-from fishframe.numerics.arrays import Array, Indices, Mask
+from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.numerics.dynamics import grow_older, share_caught
 from fishframe.numerics.kernel import kernel
 from fishframe.numerics.seeds import derive_seed
@@ -87,8 +87,8 @@ __all__ = [
     "HarvestRule",
     "Imported",
     "Importer",
-    "Indices",
     "Input",
+    "Integers",
     "Job",
     "Label",
     "LocalModel",

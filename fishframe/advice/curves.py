@@ -17,7 +17,7 @@ from fishframe.advice.curve_fitting import best_points
 from fishframe.advice.pairs import Pairs
 from fishframe.advice.scaled_form import ScaledForm
 from fishframe.kinds.recruitment import Recruitment
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 
 _CLIP = 3.0
 
@@ -45,7 +45,7 @@ class Fits:
         rho = _correlation(residuals[:, :-1][:, follows], residuals[:, 1:][:, follows])
         return cls(scaled, scaled.vectors(points), sd, rho, residuals[:, -1])
 
-    def take(self, rows: Indices | slice) -> Self:
+    def take(self, rows: Integers | slice) -> Self:
         columns = ("vectors", "sd", "rho", "last_residual")
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
@@ -57,7 +57,7 @@ class Curves:
     pairs: Pairs
     counts: Array
     fits: Sequence[Fits]
-    chosen: Indices
+    chosen: Integers
     sd: Array
     rho: Array
     last_residual: Array
@@ -82,7 +82,7 @@ class Curves:
         return cls.choosing(pairs, counts, fits, np.argmin([it.sd for it in fits], axis=0))
 
     @classmethod
-    def choosing(cls, pairs: Pairs, counts: Array, fits: Sequence[Fits], chosen: Indices) -> Self:
+    def choosing(cls, pairs: Pairs, counts: Array, fits: Sequence[Fits], chosen: Integers) -> Self:
         sd, rho, last_residual = (
             np.array([getattr(it, name) for it in fits])[chosen, np.arange(len(counts))]
             for name in ("sd", "rho", "last_residual")
@@ -102,7 +102,7 @@ class Curves:
     def on_spawners(self) -> bool:
         return any(it.form.follows == "spawners" for it in self.fits)
 
-    def take(self, draws: Indices | slice) -> Self:
+    def take(self, draws: Integers | slice) -> Self:
         columns = ("counts", "chosen", "sd", "rho", "last_residual")
         taken = {name: getattr(self, name)[draws] for name in columns}
         return replace(self, fits=[it.take(draws) for it in self.fits], **taken)
@@ -129,7 +129,7 @@ class Curves:
             yield np.exp(np.clip(residual, -_CLIP * self.sd, _CLIP * self.sd))
 
     @cached_property
-    def _by_form(self) -> list[tuple[Indices, Fits]]:
+    def _by_form(self) -> list[tuple[Integers, Fits]]:
         """The draws that follow each form, the commonest first."""
         groups = [(np.flatnonzero(self.chosen == i), it) for i, it in enumerate(self.fits)]
         return sorted((it for it in groups if len(it[0])), key=lambda it: -len(it[0]))

@@ -10,12 +10,12 @@ import xarray as xr
 from fishframe.advice.past import Years, estimates, year_rows
 from fishframe.errors import IncompatibleError
 from fishframe.kinds.recruitment import Recruitment
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 
 _FEWEST = 5
 
 
-def past_recruits(result: xr.Dataset, chosen: Years | None) -> tuple[Indices, Array]:
+def past_recruits(result: xr.Dataset, chosen: Years | None) -> tuple[Integers, Array]:
     """The years and the recruits. Only a span can reach a year that has a survey and no catch."""
     known, recruits = result.variables["year"].values, result.variables["recruits"].values
     last = result.variables["state_year"].values.max() if "state_year" in result else known[-1]
@@ -35,7 +35,7 @@ def past_recruits(result: xr.Dataset, chosen: Years | None) -> tuple[Indices, Ar
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    years: Indices
+    years: Integers
     """Those of the recruits."""
     recruits: Array
     spawners: Array

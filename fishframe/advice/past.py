@@ -10,7 +10,7 @@ import xarray as xr
 from fishframe.advice.fishery import PARTS, Fishery
 from fishframe.errors import IncompatibleError
 from fishframe.kinds.cells import Cells
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.results.totals import mean_f_weights
 from fishframe.text import spans
 
@@ -86,7 +86,7 @@ class Past:
             selectivity = _by_draw(patterns, rng.choice(fished, draws))
             yield Fishery(tables, selectivity, recent_f, self.plus_group)
 
-    def fished_rows(self, years: Years) -> Indices:
+    def fished_rows(self, years: Years) -> Integers:
         """Those of the years with fishing. After a long closure, a count goes back to before it."""
         rows = self.rows("selectivity_years", years)
         fished = np.flatnonzero(np.isfinite(self.mean_f))
@@ -101,10 +101,10 @@ class Past:
             raise IncompatibleError("Advice needs a year with fishing, and the result has none.")
         return fished[-years:]
 
-    def biology_rows(self, years: Years) -> Indices:
+    def biology_rows(self, years: Years) -> Integers:
         return self.rows("biology_years", years)
 
-    def rows(self, key: str, years: Years) -> Indices:
+    def rows(self, key: str, years: Years) -> Integers:
         return year_rows(key, years, self.first_year, self.catch_years, len(self.fishing))
 
 
@@ -114,7 +114,7 @@ def estimates(result: xr.Dataset, name: str) -> Array:
     return np.concatenate([it.values for it in known if it is not None])
 
 
-def year_rows(key: str, years: Years, first_year: int, catch_years: int, known: int) -> Indices:
+def year_rows(key: str, years: Years, first_year: int, catch_years: int, known: int) -> Integers:
     """The rows that the setting `key` chooses, of a table with `known` years."""
     if isinstance(years, int):
         return np.arange(catch_years)[-years:]
@@ -127,12 +127,12 @@ def year_rows(key: str, years: Years, first_year: int, catch_years: int, known: 
     return np.arange(rows[0], rows[1] + 1)
 
 
-def _known(table: Array, rows: Indices) -> Array:
+def _known(table: Array, rows: Integers) -> Array:
     """The table's rows among these, or else its last: weights in the catch end with the catch."""
     return table[rows[rows < len(table)]] if rows[0] < len(table) else table[-1:]
 
 
-def _by_draw(table: Array, rows: Indices) -> Array:
+def _by_draw(table: Array, rows: Integers) -> Array:
     return np.ascontiguousarray(table.T).take(rows, axis=1, mode="clip").T
 
 

@@ -13,7 +13,7 @@ from fishframe.errors import PluginError
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.kinds.parameter import Parameter
 from fishframe.kinds.recruitment import Recruitment
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 
 _SLOT = "recruitment"
 _Medians: TypeAlias = Callable[[Array, Array], Array]
@@ -103,7 +103,7 @@ class ScaledForm:
                 return quick
         return sure
 
-    def _at_once(self, years: Indices, vectors: Array, parents: Array) -> Array:
+    def _at_once(self, years: Integers, vectors: Array, parents: Array) -> Array:
         values = self.parameters.values(vectors.T[..., None], _SLOT)
         return self.form.median(values, parents, years).reshape(parents.shape)
 

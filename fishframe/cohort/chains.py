@@ -10,7 +10,7 @@ from fishframe.cohort.layout import birth_years, cohort_cells
 from fishframe.cohort.reconstruction import log_share_caught, reconstruct
 from fishframe.cohort.survey import Survey
 from fishframe.errors import PluginError
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.numerics.seeds import derive_seed
 
 
@@ -23,7 +23,7 @@ class Stretch:
     """
 
     cohort: int
-    cells: Indices
+    cells: Integers
     posterior: Posterior
     backward: bool
 
@@ -79,7 +79,7 @@ class Cohorts:
             Stretch(k, younger[k], posterior, True) for k, posterior in backward
         ]
 
-    def _place_boundary(self, cells: Indices, trusted: np.ndarray) -> None:
+    def _place_boundary(self, cells: Integers, trusted: np.ndarray) -> None:
         """At the first trusted survey; else at the first catch; else at the last survey."""
         surveyed = np.isfinite(self.surveyed.flat[cells])
         caught = cells[np.isfinite(self.observed.flat[cells])]
@@ -99,7 +99,7 @@ class Cohorts:
             self.boundary.flat[cell] = self.surveyed.flat[cell]
             self.boundary_sd.flat[cell] = default if chosen is None else chosen
 
-    def _forward(self, cells: Indices, seed: int) -> Chain:
+    def _forward(self, cells: Integers, seed: int) -> Chain:
         return Chain(
             float(self.boundary.flat[cells[0]]),
             float(self.boundary_sd.flat[cells[0]]),
@@ -110,7 +110,7 @@ class Cohorts:
             seed,
         )
 
-    def _backward(self, cells: Indices, forward: Posterior, seed: int) -> Chain:
+    def _backward(self, cells: Integers, forward: Posterior, seed: int) -> Chain:
         observed: Array = np.concatenate([[np.nan], self.observed.ravel()[cells[1:]]])
         return Chain(
             float(forward.smoothed_mean[0]),

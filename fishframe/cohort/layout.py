@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 
 
-def cohort_cells(shape: tuple[int, int], plus_group: bool = False) -> list[Indices]:
+def cohort_cells(shape: tuple[int, int], plus_group: bool = False) -> list[Integers]:
     """The flat cells of each cohort, young to old, with the cohorts in order of birth.
 
     A plus group is a chain of its own across the years. It takes the place of the earliest
@@ -20,11 +20,11 @@ def cohort_cells(shape: tuple[int, int], plus_group: bool = False) -> list[Indic
     return [cells[:, -1].copy(), *diagonals] if plus_group else diagonals
 
 
-def birth_years(years: Indices, ages: Indices) -> Indices:
+def birth_years(years: Integers, ages: Integers) -> Integers:
     return np.arange(years[0] - ages[-1], years[-1] - ages[0] + 1)
 
 
-def to_table(cohorts: Sequence[Array], cells: Sequence[Indices], shape: tuple[int, int]) -> Array:
+def to_table(cohorts: Sequence[Array], cells: Sequence[Integers], shape: tuple[int, int]) -> Array:
     """Put values along cohorts back in a table. Cells not given are NaN; more axes are kept."""
     values = np.concatenate(cohorts)
     table = np.full((shape[0] * shape[1], *values.shape[1:]), np.nan)

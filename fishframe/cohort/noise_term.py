@@ -12,7 +12,7 @@ import numpy as np
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.kinds.noise import Noise, quadrature
 from fishframe.kinds.parameter import Values
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.numerics.derivatives import differences
 
 
@@ -22,7 +22,7 @@ class NoiseTerm:
 
     slot: str
     noise: Noise
-    rows: Indices
+    rows: Integers
     parameters: ParameterSet
 
     def values(self, vector: Array) -> Values:

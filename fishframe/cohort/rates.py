@@ -11,7 +11,7 @@ from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.estimator import Model
 from fishframe.kinds.mortality import Mortality
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.numerics.derivatives import differences
 
 FORMS = ("natural_mortality", "fishing_mortality")
@@ -64,7 +64,7 @@ class Rates:
             ) from None
         return table
 
-    def _entries(self, slot: str, vector: Array) -> Iterator[tuple[Indices, Indices, Array]]:
+    def _entries(self, slot: str, vector: Array) -> Iterator[tuple[Integers, Integers, Array]]:
         """The non-zero derivatives of one form, as cells, elements of the vector, and values."""
         form: Mortality = getattr(self.model, slot)
         given = form.jacobian(self.parameters.values(vector, slot), self.cells)

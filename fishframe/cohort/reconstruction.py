@@ -4,7 +4,7 @@ import numpy as np
 
 from fishframe.cohort.layout import cohort_cells
 from fishframe.cohort.survey import Survey
-from fishframe.numerics.arrays import Array, Indices, log_positive
+from fishframe.numerics.arrays import Array, Integers, log_positive
 from fishframe.numerics.dynamics import share_caught
 
 
@@ -43,7 +43,7 @@ def reconstruct(survey: Survey, boundaries: Array, total_mortality: Array) -> Ar
     return table
 
 
-def _run_cohort(table: Array, cells: Indices, boundaries: Array, total_mortality: Array) -> None:
+def _run_cohort(table: Array, cells: Integers, boundaries: Array, total_mortality: Array) -> None:
     deaths = np.concatenate([[0.0], np.cumsum(total_mortality.flat[cells[:-1]])])
     for step in np.flatnonzero(np.isfinite(boundaries.flat[cells])):
         table.flat[cells] = boundaries.flat[cells[step]] + deaths[step] - deaths

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fishframe.cohort.survey import Survey
-from fishframe.numerics.arrays import Array, Indices, Mask
+from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.numerics.kernel import kernel
 
 
@@ -41,8 +41,8 @@ class Residuals:
         catch = np.stack([cell, np.full(shape, -1), np.full(shape, -1)], axis=-1)[caught]
         involved = np.concatenate([process, catch])
         self._involved = involved[np.argsort(involved[:, 0], kind="stable")]
-        self.process: Indices = np.flatnonzero(self._involved[:, 1] >= 0)
-        self.catch: Indices = np.flatnonzero(self._involved[:, 1] < 0)
+        self.process: Integers = np.flatnonzero(self._involved[:, 1] >= 0)
+        self.catch: Integers = np.flatnonzero(self._involved[:, 1] < 0)
 
     def __call__(self, natural: Array, fishing: Array) -> Array:
         return self._evaluate(natural, fishing)[0]
@@ -55,13 +55,13 @@ class Residuals:
         return values, csr_array(entries, shape=(len(values), 2 * natural.size))
 
     @cached_property
-    def _pattern(self) -> tuple[Mask, Indices, Indices]:
+    def _pattern(self) -> tuple[Mask, Integers, Integers]:
         """Which slopes exist, with their columns and the start of each row."""
         present = np.tile(self._involved >= 0, 2)
         columns = np.hstack([self._involved, self._involved + self._survey.log_catch.size])
         return present, columns[present], np.concatenate([[0], np.cumsum(present.sum(axis=1))])
 
-    def table(self, values: Array, rows: Indices) -> Array:
+    def table(self, values: Array, rows: Integers) -> Array:
         """Some of the residuals on (year, age), each at its own cell."""
         table = np.full(self._survey.cells.shape, np.nan)
         table.flat[self._involved[rows, 0]] = values[rows]
@@ -82,7 +82,7 @@ class Residuals:
 
 @kernel
 def _residuals(
-    involved: Indices, log_x: Array, log_c: Array, m: Array, f: Array, timing: float
+    involved: Integers, log_x: Array, log_c: Array, m: Array, f: Array, timing: float
 ) -> tuple[Array, Array]:
     values = np.empty(len(involved))
     slopes = np.zeros((len(involved), 6))  # by m at the three cells, then by f at them

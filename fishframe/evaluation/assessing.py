@@ -13,7 +13,7 @@ from fishframe.errors import FishframeError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.closed_loop import QuickFit
 from fishframe.kinds.diagnostic import Fitted
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.results.totals import mean_f_weights
 
 _RECRUIT_YEARS = 10
@@ -26,7 +26,7 @@ class Perceived(NamedTuple):
     """At the start of the intermediate year."""
     ahead: Year
     """What it expects of each year to come."""
-    ages: Indices
+    ages: Integers
     """The places, in the data, of the ages that it has."""
 
 
@@ -61,7 +61,7 @@ class Assessor:
         quick = self._model.estimator.quick_refit(stock, self._model, self._previous)
         return quick or in_brief(self._fitted.refit(stock, self._model))
 
-    def _fishery(self, stock: xr.Dataset, fit: QuickFit, ages: Indices) -> Fishery:
+    def _fishery(self, stock: xr.Dataset, fit: QuickFit, ages: Integers) -> Fishery:
         """The biology of the last year on record, and the mean rates of the recent ones."""
         cells = Cells.of(stock)
         tables = {

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.evaluation.sampling import Source
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.results.totals import last_year
 from fishframe.stock.schema import BIOLOGY, CVS
 
@@ -29,7 +29,7 @@ class Records:
 
     def __init__(self, blank: xr.Dataset, sources: Sequence[Source]) -> None:
         self._whole, self._sources = blank.copy(deep=True), sources
-        self._years: Indices = blank.variables["year"].values
+        self._years: Integers = blank.variables["year"].values
         self._last_catch = last_year(blank)
         self._count = max(source.end for source in sources) - self._years[0] + 1
 
@@ -46,7 +46,7 @@ class Records:
         return self._whole.isel(year=slice(self._count))
 
     @property
-    def years(self) -> Indices:
+    def years(self) -> Integers:
         return self._years[: self._count]
 
     @property

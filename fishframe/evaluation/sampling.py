@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.closed_loop import ObservationModel
 from fishframe.kinds.label import Label
-from fishframe.numerics.arrays import Array, Indices, log_positive
+from fishframe.numerics.arrays import Array, Integers, log_positive
 from fishframe.numerics.dynamics import share_caught
 from fishframe.results.totals import last_year, total_weights
 from fishframe.stock.schema import plus_ages
@@ -31,7 +31,7 @@ class Source:
     measures: str
     timing: float
     series: Sequence[Label]
-    columns: Indices
+    columns: Integers
     """The place of each series' age in the stock."""
     counted: Array
     """On (age, series): 1 at the ages that a series sums."""

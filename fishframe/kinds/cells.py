@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import DataError, IncompatibleError
-from fishframe.numerics.arrays import Array, Indices, Mask
+from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.text import listing, spans
 
 
@@ -22,8 +22,8 @@ class Cells:
     - `tables`: the tables of the stock by name, as plain arrays on (year, age).
     """
 
-    years: Indices
-    ages: Indices
+    years: Integers
+    ages: Integers
     tables: Mapping[str, Array]
 
     @classmethod

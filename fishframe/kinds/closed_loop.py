@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from fishframe.kinds.label import Label
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 
 Quantile: TypeAlias = Callable[[Array], Array]
 """The inverse distribution function of a noise with a mean of 0 and an sd of 1."""
@@ -25,7 +25,7 @@ class QuickFit:
     - `memory`: anything that would make next year's refit faster.
     """
 
-    ages: Indices
+    ages: Integers
     abundance: Array
     natural_mortality: Array
     fishing_mortality: Array

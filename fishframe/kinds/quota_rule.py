@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from fishframe.kinds.component import Component
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class Situation:
     """
 
     quota: float
-    years: Indices
+    years: Integers
     indices: Mapping[str, Array]
     spawning_biomass: float
     catch_at: Callable[[float], float]

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal
 
 from fishframe.errors import PluginError
 from fishframe.kinds.parameter import Parameter, Parametric, Values
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 
 
 class Recruitment(Parametric):
@@ -45,11 +45,11 @@ class Recruitment(Parametric):
             cls.unit_powers = {**cls.unit_powers, cls.breakpoint: (0, 1)}
 
     @abstractmethod
-    def parameters(self, years: Indices) -> Sequence[Parameter]:
+    def parameters(self, years: Integers) -> Sequence[Parameter]:
         """The parameters of the form. `years` are the calendar years in which fish recruit."""
 
     @abstractmethod
-    def median(self, values: Values, parents: Array, years: Indices) -> Array:
+    def median(self, values: Values, parents: Array, years: Integers) -> Array:
         """The median recruits, above zero, in the shape of `parents`.
 
         `parents` can have several axes, and the last is `years`, as in `parameters`. For speed,
@@ -57,7 +57,7 @@ class Recruitment(Parametric):
         only if the form then gives the same medians.
         """
 
-    def rounded(self, values: Values, parents: Array, years: Indices) -> Array:
+    def rounded(self, values: Values, parents: Array, years: Integers) -> Array:
         """The median with any corner rounded, for estimators that need a smooth curve.
 
         A form with a corner works without this, but its fits are slower and may stop short.

@@ -8,7 +8,7 @@ the envelope (each row from its first non-zero to the diagonal) is linear in the
 import numpy as np
 from scipy.sparse import csr_array
 
-from fishframe.numerics.arrays import Array, Indices, Mask
+from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.numerics.kernel import kernel
 
 
@@ -57,7 +57,7 @@ class NormalEquations:
 
 
 @kernel
-def _last_rows(starts: Indices, columns: Indices, size: int) -> Indices:
+def _last_rows(starts: Integers, columns: Integers, size: int) -> Integers:
     last = np.zeros(size, np.intp)
     for row in range(len(starts) - 1):
         for entry in range(starts[row], starts[row + 1]):
@@ -67,8 +67,8 @@ def _last_rows(starts: Indices, columns: Indices, size: int) -> Indices:
 
 @kernel
 def _accumulate(
-    starts: Indices, columns: Indices, values: Array, weights: Array, size: int
-) -> tuple[Indices, Indices, Array]:
+    starts: Integers, columns: Integers, values: Array, weights: Array, size: int
+) -> tuple[Integers, Integers, Array]:
     """The lower envelope: element (i, j) is `envelope[origin[i] + j]`, for first[i] <= j <= i."""
     first = np.arange(size)
     for row in range(len(weights)):
@@ -94,7 +94,7 @@ def _accumulate(
 
 @kernel
 def _solve(
-    first: Indices, origin: Indices, envelope: Array, right: Array, damping: Array, free: Mask
+    first: Integers, origin: Integers, envelope: Array, right: Array, damping: Array, free: Mask
 ) -> Array:
     factor = envelope.copy()
     solution = right.copy()

@@ -1,5 +1,7 @@
 """How many cores a piece of work may use, and a map over them."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -18,7 +20,11 @@ CORES_VARIABLE = "FISHFRAME_CORES"
 
 
 def available_cores() -> int:
-    """The cores that this process may use: `FISHFRAME_CORES`, or else all that it can reach."""
+    """The cores that this process may use: `FISHFRAME_CORES`, or else all that it can reach.
+
+    >>> available_cores() >= 1
+    True
+    """
     if setting := os.environ.get(CORES_VARIABLE):
         if not setting.isdecimal() or int(setting) < 1:
             raise ConfigError(f"{CORES_VARIABLE} is '{setting}'. Set it to 1 or more, or unset it.")
@@ -29,7 +35,15 @@ def available_cores() -> int:
 
 
 def thread_map(function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """Apply a function that releases the GIL, such as a kernel, on the available cores."""
+    """Apply a function to each item, on the available cores, and return the outcomes in order.
+
+    - `function`: it runs in threads, so it saves time only if it releases the GIL, as a kernel
+      does.
+    - `items`: its arguments.
+
+    >>> thread_map(abs, [-1, 2, -3])
+    [1, 2, 3]
+    """
     cores = available_cores()
     if cores == 1:
         return [function(item) for item in items]

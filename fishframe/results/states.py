@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.results.building import variable
 
 
 def joint_states(
-    years: Indices, ages: Indices, covariance: Array, of: Sequence[str] = ("abundance",)
+    years: Integers, ages: Integers, covariance: Array, of: Sequence[str] = ("abundance",)
 ) -> dict[str, xr.Variable]:
     """The variables that let a forecast start from the joint uncertainty of the last states.
 

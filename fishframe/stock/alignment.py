@@ -8,13 +8,13 @@ import xarray as xr
 from fishframe.errors import DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.stock.extent import Extent
 from fishframe.stock.schema import BIOLOGY
 from fishframe.text import spans
 
 
-def align(tables: Mapping[str, Table], extent: Extent, years: Indices) -> Cells:
+def align(tables: Mapping[str, Table], extent: Extent, years: Integers) -> Cells:
     """The observations on common labels, with the ages that are yet to be folded."""
     ages = extent.ages
     observed = {key: table for key, table in tables.items() if key not in BIOLOGY}
@@ -32,7 +32,7 @@ def align(tables: Mapping[str, Table], extent: Extent, years: Indices) -> Cells:
     return Cells(years, ages, arrays)
 
 
-def on_labels(table: xr.DataArray, years: Indices, ages: Indices) -> Array:
+def on_labels(table: xr.DataArray, years: Integers, ages: Integers) -> Array:
     """The values on (year, age): NaN at a label that the table lacks, repeated along an axis."""
     values = table.transpose("year", "age", missing_dims="ignore").values.astype(float)
     for axis, (dim, labels) in enumerate((("year", years), ("age", ages))):

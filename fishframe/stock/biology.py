@@ -10,7 +10,7 @@ import xarray as xr
 from fishframe.errors import DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
-from fishframe.numerics.arrays import Array, Indices, Mask
+from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.stock.alignment import check_overlap, on_labels
 from fishframe.stock.extent import Extent
 from fishframe.stock.schema import BIOLOGY, OF_THE_CATCH, WEIGHTS
@@ -115,8 +115,8 @@ def _carried(history: Array) -> Array:
 
 
 def _ages_to_take(
-    key: str, last: int, is_plus: bool, extent: Extent, ages: Indices, warnings: list[str]
-) -> Indices:
+    key: str, last: int, is_plus: bool, extent: Extent, ages: Integers, warnings: list[str]
+) -> Integers:
     """Which age of a table that ends at `last` stands for each of `ages`."""
     oldest = extent.ages[-1]
     if last < oldest and not is_plus:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.reader import LIMITS, Table
-from fishframe.numerics.arrays import Indices
+from fishframe.numerics.arrays import Integers
 from fishframe.stock.schema import CATCHES
 from fishframe.stock.settings import DataSettings
 from fishframe.text import spans
@@ -18,16 +18,16 @@ from fishframe.text import spans
 class Extent:
     """The years and ages of the catch, after the settings have trimmed them."""
 
-    years: Indices
+    years: Integers
     """To the last year with a catch."""
-    ages: Indices
+    ages: Integers
     plus_group: bool
-    catch_ages: Indices
+    catch_ages: Integers
     """The ages before trimming."""
     latest_year: float
     """How far observations may run past the catch."""
 
-    def years_to(self, last: int) -> Indices:
+    def years_to(self, last: int) -> Integers:
         """The stock's years, if its last observation is in `last`."""
         last = max(last, self.years[-1])
         if last - self.years[0] >= LIMITS["years"]:
@@ -37,12 +37,12 @@ class Extent:
             )
         return np.arange(self.years[0], last + 1)
 
-    def observed_years(self, table: xr.DataArray) -> Indices:
+    def observed_years(self, table: xr.DataArray) -> Integers:
         """The years in which a table has a value that the stock can use."""
         years = _years_with_values(table)
         return years.compress((years >= self.years[0]) & (years <= self.latest_year))
 
-    def years_before(self, table: xr.DataArray) -> Indices:
+    def years_before(self, table: xr.DataArray) -> Integers:
         """The years before the stock's first in which a table has a value."""
         years = _years_with_values(table)
         return years.compress(years < self.years[0])
@@ -88,13 +88,13 @@ def extent_of(
 
 
 def _without_padding(
-    ages: Indices,
+    ages: Integers,
     catch: Table,
     abundance: Table | None,
     plus_group: bool,
     settings: DataSettings,
     warnings: list[str],
-) -> Indices:
+) -> Integers:
     """Old programs wanted a fixed number of ages, so tables were filled up with empty columns."""
     held = [t.values["age"].values[(t.values > 0).any("year")] for t in (catch, abundance) if t]
     oldest = max((int(fished.max()) for fished in held if len(fished)), default=ages[-1])
@@ -113,12 +113,12 @@ def _without_padding(
     return ages
 
 
-def _years_with_values(table: xr.DataArray) -> Indices:
+def _years_with_values(table: xr.DataArray) -> Integers:
     others = tuple(axis for axis, dim in enumerate(table.dims) if dim != "year")
     return np.asarray(table["year"].values[~np.isnan(table.values).all(axis=others)])
 
 
-def _trim(key: str, labels: Indices, span: tuple[int, int] | None) -> Indices:
+def _trim(key: str, labels: Integers, span: tuple[int, int] | None) -> Integers:
     first, last = int(labels.min()), int(labels.max())
     if span:
         if span[0] > last or span[1] < first:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fishframe.kinds.cells import Cells
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.stock.schema import OBSERVATIONS
 from fishframe.text import spans
 
@@ -39,7 +39,7 @@ def fold(cells: Cells, last_age: int, warnings: list[str]) -> Cells:
     return Cells(cells.years, cells.ages[kept], folded)
 
 
-def sum_ages(numbers: Array, years: Indices, label: str, warnings: list[str]) -> Array:
+def sum_ages(numbers: Array, years: Integers, label: str, warnings: list[str]) -> Array:
     """The plus group of each year, from its ages.
 
     Where only the oldest are missing, that year's own plus group began earlier, and the sum is

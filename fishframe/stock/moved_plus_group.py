@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.stock.schema import OBSERVATIONS
 from fishframe.text import spans
 
@@ -41,7 +41,7 @@ def moved_plus_groups(stock: xr.Dataset, plus_group: bool) -> list[str]:
     return warnings
 
 
-def _blocks(numbers: Array, is_plus: bool) -> list[tuple[int, Indices]]:
+def _blocks(numbers: Array, is_plus: bool) -> list[tuple[int, Integers]]:
     """The last column with fish, and the rows, of each suspect run of years."""
     rows = np.flatnonzero((numbers > 0).any(axis=1))
     oldest = numbers.shape[1] - 1

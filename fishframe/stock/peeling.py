@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fishframe.kinds.estimator import Model
 from fishframe.kinds.parameter import Parametric, without_settings
-from fishframe.numerics.arrays import Indices
+from fishframe.numerics.arrays import Integers
 from fishframe.results.identity import parameter_labels
 from fishframe.results.totals import last_year
 from fishframe.stock.schema import BIOLOGY, OBSERVATIONS
@@ -65,7 +65,7 @@ def peel(
     return drop_sources(stock, model, result, emptied)
 
 
-def peeled_end(end: ArrayLike, last_catch: int, years: int) -> Indices:
+def peeled_end(end: ArrayLike, last_catch: int, years: int) -> Integers:
     """The last year of each series that a peel may see.
 
     - `end`: the last year of each series in the full data.

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from fishframe.numerics.arrays import Indices
+from fishframe.numerics.arrays import Integers
 
 OBSERVATIONS = {"catch": "catch in numbers", "abundance": "survey estimate of abundance"}
 BIOLOGY = {
@@ -54,7 +54,7 @@ SOURCE_VARIABLES = {
 NO_PLUS_AGE = -1
 
 
-def plus_ages(stock: xr.Dataset) -> Indices:
+def plus_ages(stock: xr.Dataset) -> Integers:
     """Each source's `plus_age`, which stocks of the first release lack."""
     if "plus_age" in stock:
         return np.asarray(stock["plus_age"].values)

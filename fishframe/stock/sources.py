@@ -9,7 +9,7 @@ import xarray as xr
 from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
-from fishframe.numerics.arrays import Array, Indices
+from fishframe.numerics.arrays import Array, Integers
 from fishframe.stock.alignment import on_labels
 from fishframe.stock.extent import Extent
 from fishframe.stock.folding import sum_ages
@@ -68,7 +68,7 @@ def read_sources(
     return sources
 
 
-def source_variables(sources: Sequence[Source], years: Indices, ages: Indices) -> xr.Dataset:
+def source_variables(sources: Sequence[Source], years: Integers, ages: Integers) -> xr.Dataset:
     """The stock's variables on `source`."""
     variables = xr.Dataset(coords={"source": np.array([s.name for s in sources], object)})
     sizes = {"source": len(sources), "year": len(years), "age": len(ages)}

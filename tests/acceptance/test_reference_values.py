@@ -192,15 +192,17 @@ def test_particles_converge_on_that_cohort(noise):
 @needs_data
 @pytest.mark.parametrize(("noise", "exact"), [("gaussian", "kalman"), ("laplace", "grid")])
 @pytest.mark.parametrize(
-    ("scales", "rms"), [((0.625, 0.717), 0.3), ((0.3, 0.02), 0.05), ((0.02, 0.2), None)]
+    ("scales", "rms", "most_flagged"),
+    [((0.625, 0.717), 0.02, 0.15), ((0.3, 0.02), 0.02, 0.15), ((0.02, 0.2), None, 0.8)],
 )
-def test_particles_are_right_or_warn_on_every_cohort(noise, exact, scales, rms):
+def test_particles_are_right_or_warn_on_every_cohort(noise, exact, scales, rms, most_flagged):
     reference, found = (
         with_scales(noise, scales, it).isel(year=slice(1, None), age=slice(1, None))
         for it in (exact, "particle")
     )
     errors = np.abs(found["smoothed_mean"] - reference["smoothed_mean"]) / reference["smoothed_sd"]
     assert found["degenerate"].values[errors > 1].all()
+    assert found["degenerate"].mean() < most_flagged
     if rms:
         assert errors.median() < 0.02
         assert np.sqrt((errors**2).mean()) < rms

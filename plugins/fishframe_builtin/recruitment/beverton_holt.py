@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishframe.interfaces import Array, Indices, Parameter, Recruitment, Values
+from fishframe.interfaces import Array, Integers, Parameter, Recruitment, Values
 
 
 class BevertonHolt(Recruitment):
@@ -11,8 +11,8 @@ class BevertonHolt(Recruitment):
     name = "beverton-holt"
     unit_powers = {"a": (1, -1), "b": (0, -1)}  # noqa: RUF012
 
-    def parameters(self, years: Indices) -> list[Parameter]:
+    def parameters(self, years: Integers) -> list[Parameter]:
         return [Parameter("a", 2.0, 1e-3, 1e7, log=True), Parameter("b", 1.0, 1e-6, 1e4, log=True)]
 
-    def median(self, values: Values, parents: Array, years: Indices) -> Array:
+    def median(self, values: Values, parents: Array, years: Integers) -> Array:
         return np.asarray(values["a"] * parents / (1 + values["b"] * parents))

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import field_validator
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Indices, Parameter, Recruitment, Values, spans
+from fishframe.interfaces import Array, Integers, Parameter, Recruitment, Values, spans
 
 
 class ConstantRecruitment(Recruitment):
@@ -24,7 +24,7 @@ class ConstantRecruitment(Recruitment):
     def _in_order(cls, breaks: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(sorted(set(breaks)))
 
-    def parameters(self, years: Indices) -> list[Parameter]:
+    def parameters(self, years: Integers) -> list[Parameter]:
         if outside := [year for year in self.breaks if not years[0] <= year < years[-1]]:
             raise IncompatibleError(
                 f"A break in {spans(outside)} leaves a period with no recruits. Choose years in "
@@ -33,7 +33,7 @@ class ConstantRecruitment(Recruitment):
         firsts = [int(years[0]), *(year + 1 for year in self.breaks)]
         return [Parameter("level", 1.0, 1e-4, 1e4, labels=firsts, log=True)]
 
-    def median(self, values: Values, parents: Array, years: Indices) -> Array:
+    def median(self, values: Values, parents: Array, years: Integers) -> Array:
         levels = values["level"][np.searchsorted(self.breaks, years)]
         return np.asarray(levels * np.ones_like(parents))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishframe.interfaces import Array, Indices, Parameter, Recruitment, Values
+from fishframe.interfaces import Array, Integers, Parameter, Recruitment, Values
 
 # Near the uncertainty of log spawning biomass. A sharper corner gives a likelihood false optima.
 _ROUNDING = 0.04
@@ -15,15 +15,15 @@ class HockeyStickRecruitment(Recruitment):
     unit_powers = {"a": (1, -1), "b": (0, 1)}  # noqa: RUF012
     breakpoint = "b"
 
-    def parameters(self, years: Indices) -> list[Parameter]:
+    def parameters(self, years: Integers) -> list[Parameter]:
         return [
             Parameter("a", 1.2, 1e-3, 1e5, log=True),
             Parameter("b", 1.0, 0.01, 100.0, log=True, spread=(0.2, 3.0)),
         ]
 
-    def median(self, values: Values, parents: Array, years: Indices) -> Array:
+    def median(self, values: Values, parents: Array, years: Integers) -> Array:
         return np.asarray(values["a"] * np.minimum(parents, values["b"]))
 
-    def rounded(self, values: Values, parents: Array, years: Indices) -> Array:
+    def rounded(self, values: Values, parents: Array, years: Integers) -> Array:
         least = -np.logaddexp(-np.log(parents) / _ROUNDING, -np.log(values["b"]) / _ROUNDING)
         return np.asarray(values["a"] * np.exp(_ROUNDING * least))

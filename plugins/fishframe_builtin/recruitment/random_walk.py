@@ -1,6 +1,6 @@
 """R[y] = R[y - 1]"""
 
-from fishframe.interfaces import Array, Indices, Parameter, Recruitment, Values
+from fishframe.interfaces import Array, Integers, Parameter, Recruitment, Values
 
 
 class RandomWalk(Recruitment):
@@ -9,8 +9,8 @@ class RandomWalk(Recruitment):
     name = "random-walk"
     follows = "recruits"
 
-    def parameters(self, years: Indices) -> list[Parameter]:
+    def parameters(self, years: Integers) -> list[Parameter]:
         return []
 
-    def median(self, values: Values, parents: Array, years: Indices) -> Array:
+    def median(self, values: Values, parents: Array, years: Integers) -> Array:
         return parents

@@ -11,7 +11,7 @@ import xarray as xr
 from pydantic import Field
 
 import fishframe as ff
-from fishframe.interfaces import Array, Indices, Simulator, grow_older, share_caught
+from fishframe.interfaces import Array, Integers, Simulator, grow_older, share_caught
 from fishframe_builtin.simulators.truth import truth_dataset
 
 _BURN_IN = 40  # years
@@ -84,7 +84,7 @@ class SurveysAtAge(Simulator):
         )
         return stock, truth_dataset(stock, numbers, catch, natural, fishing)
 
-    def _fishing(self, rng: np.random.Generator, ages: Indices) -> Array:
+    def _fishing(self, rng: np.random.Generator, ages: Integers) -> Array:
         """The two oldest ages share a rate."""
         groups = np.minimum(np.arange(self.ages), self.ages - 2)
         correlation = _F_CORRELATION ** np.abs(np.subtract.outer(groups[:-1], groups[:-1]))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishframe import ConfigError, PluginError
-from fishframe.interfaces import Array, Indices, Recruitment, Values, kernel
+from fishframe.interfaces import Array, Integers, Recruitment, Values, kernel
 
 _SPACING = 2e-3
 _KNOTS = np.arange(-1.0, 3.0)[:, None]
@@ -23,7 +23,7 @@ class Curve:
     """
 
     form: Recruitment
-    years: Indices
+    years: Integers
     parents: float
     recruits: float
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import solve_banded
 from scipy.sparse import csc_array
 
-from fishframe.interfaces import Array, Indices, ParameterSet
+from fishframe.interfaces import Array, Integers, ParameterSet
 from fishframe_builtin.estimators.state_space.adjoints import by_whitening, times_precision
 from fishframe_builtin.estimators.state_space.equations import summed
 from fishframe_builtin.estimators.state_space.families import Family
@@ -162,7 +162,7 @@ def _shape_scores(
     ]
 
 
-def _other_links(links: Indices, at: Coefficients) -> list[Array]:
+def _other_links(links: Integers, at: Coefficients) -> list[Array]:
     """For each link, the product of the others."""
     if links.shape[1] == 1:
         return [np.ones(len(links))]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishframe.interfaces import Indices
+from fishframe.interfaces import Integers
 from fishframe_builtin.estimators.state_space.spans import written
 from fishframe_builtin.estimators.state_space.specification import Specification
 from fishframe_builtin.estimators.state_space.structure import FIRST
@@ -15,7 +15,7 @@ def describe(specification: Specification) -> dict[str, str]:
     history, structure = specification.history, specification.structure
     ages = history.cells.ages
 
-    def groups(table: Indices, among: Indices, in_pairs: bool = False) -> str:
+    def groups(table: Integers, among: Integers, in_pairs: bool = False) -> str:
         found = []
         for place in dict.fromkeys(table[among].tolist()):
             if place >= FIRST:

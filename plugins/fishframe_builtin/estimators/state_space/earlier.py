@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Array, Cells, Indices
+from fishframe.interfaces import Array, Cells, Integers
 
 
 @dataclass(frozen=True, eq=False)
 class Earlier:
     first_year: int
-    ages: Indices
+    ages: Integers
     numbers: Array
     fishing: Array
     names: list[str]

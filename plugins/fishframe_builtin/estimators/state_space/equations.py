@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Cells, Indices, Mask
+from fishframe.interfaces import Array, Cells, Integers, Mask
 
 SURVIVING, CAUGHT, FISHABLE, FISHING, FISHING_STEP = range(5)
 """What a term is: N exp(-a F - b M); Baranov's catch; the first times F; F; or a group's F."""
@@ -32,12 +32,12 @@ class Measure(NamedTuple):
 class Rows:
     """Rows in short. Each sums one measure in one year, from a first age to a last."""
 
-    lead: Indices
+    lead: Integers
     """The state that it predicts, or -1."""
-    measure: Indices
-    year: Indices
-    first: Indices
-    last: Indices
+    measure: Integers
+    year: Integers
+    first: Integers
+    last: Integers
 
     def __getitem__(self, chosen: Mask) -> "Rows":
         return Rows(*(column[chosen] for column in vars(self).values()))
@@ -50,17 +50,17 @@ class Equations(NamedTuple):
     absent lead or g borrows a neighbour's column, with a slope of zero.
     """
 
-    lead: Indices
-    entry_starts: Indices
-    column: Indices
-    row: Indices
+    lead: Integers
+    entry_starts: Integers
+    column: Integers
+    row: Integers
     """Of each sum."""
     sign: Array
-    term_starts: Indices
-    entry: Indices
+    term_starts: Integers
+    entry: Integers
     """Of each term's n."""
-    form: Indices
-    cell: Indices
+    form: Integers
+    cell: Integers
     log_weight: Array
     f_share: Array
     m_share: Array
@@ -90,7 +90,7 @@ class Measures:
     """Several measures as tables on (measure, year, age), with the states that each counts."""
 
     def __init__(
-        self, measures: list[Measure], numbers: Indices, fishing: Indices, groups: Indices
+        self, measures: list[Measure], numbers: Integers, fishing: Integers, groups: Integers
     ):
         self.forms = np.array([it.form for it in [*measures, Measure(FISHING)]])
         self._tables = np.empty((3, len(self.forms), *numbers.shape))
@@ -142,16 +142,16 @@ class Measures:
         )
 
 
-def _starts(counts: Indices) -> Indices:
+def _starts(counts: Integers) -> Integers:
     return np.concatenate([[0], np.cumsum(counts)])
 
 
-def _repeated(counts: Indices) -> tuple[Indices, Indices]:
+def _repeated(counts: Integers) -> tuple[Integers, Integers]:
     """For items with these counts of parts: each part's item, and its number within the item."""
     item = np.repeat(np.arange(len(counts)), counts)
     return item, np.arange(len(item)) - _starts(counts)[item]
 
 
-def summed(places: Indices, values: Array, size: int = 0) -> Array:
+def summed(places: Integers, values: Array, size: int = 0) -> Array:
     """For each place, the sum of the values that have it."""
     return np.asarray(np.bincount(places, values, size), float)

@@ -8,7 +8,7 @@ from fishframe import IncompatibleError
 from fishframe.interfaces import (
     Array,
     Distribution,
-    Indices,
+    Integers,
     Model,
     Noise,
     Parameter,
@@ -44,7 +44,7 @@ class Family:
     """`shapes` gives the full name, in the model, of each of the noise's other parameters."""
 
     noise: Noise
-    rows: Indices
+    rows: Integers
     shapes: dict[str, str]
 
     def at(self, parameters: ParameterSet, vector: Array) -> Standard:
@@ -80,7 +80,7 @@ class Families:
             self.slots |= {slot: (noise, shapes)} if rows.any() else {}
             self._add(noise, np.flatnonzero(rows), {it.name: f"{slot}.{it.name}" for it in shapes})
 
-    def _add_own(self, noise: Noise, source: str, rows: Indices) -> None:
+    def _add_own(self, noise: Noise, source: str, rows: Integers) -> None:
         shapes = _shapes(noise, f"surveys.{source}.noise")
         chosen = ParameterSet.of(noise=(noise, shapes))
         names = {it.name: f"noise_{it.name}[{source}]" for it in shapes}
@@ -92,7 +92,7 @@ class Families:
             self.own_parameters.append(own)
         self._add(noise, rows, {name: f"estimator.{it}" for name, it in names.items()})
 
-    def _add(self, noise: Noise, rows: Indices, shapes: dict[str, str]) -> None:
+    def _add(self, noise: Noise, rows: Integers, shapes: dict[str, str]) -> None:
         if len(rows) and not noise.is_gaussian:
             self.members.append(Family(noise, rows, shapes))
 

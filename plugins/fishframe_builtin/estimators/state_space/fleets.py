@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Cells, Indices, Label, Mask, last_year
+from fishframe.interfaces import Array, Cells, Integers, Label, Mask, last_year
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,8 @@ class Fleet:
     """On (year, column), as given."""
     sd_factor: Array
     """From known CVs, or else 1."""
-    first: Indices
-    last: Indices
+    first: Integers
+    last: Integers
     """The places of the youngest and the oldest age that each column counts."""
 
     @property
@@ -41,7 +41,7 @@ class Fleet:
     def seen(self) -> Mask:
         return self.values > 0
 
-    def labels(self, ages: Indices) -> list[Label]:
+    def labels(self, ages: Integers) -> list[Label]:
         own = ages[self.first].tolist() if self.has_ages else [None]
         return [Label.of_series(self.type, source=self.source, age=age) for age in own]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Indices, Mask, Recruitment, spans
+from fishframe.interfaces import Array, Integers, Mask, Recruitment, spans
 from fishframe_builtin.estimators.state_space.equations import (
     FISHING_STEP,
     SURVIVING,
@@ -27,18 +27,18 @@ F_STEP, SURVIVAL, RECRUITS, CATCH = range(4)
 class Roles:
     """What each row is, and the places of its parameters in the extended vector."""
 
-    part: Indices
-    year: Indices
-    age: Indices
+    part: Integers
+    year: Integers
+    age: Integers
     """The place of its first age, or the number of its group of F."""
-    series: Indices
+    series: Integers
     """-1 unless it is an observation."""
     datum: Array
     """The log observation, NaN if there is none, or 0 in a row that predicts a state."""
-    factor: Indices
+    factor: Integers
     """A catchability, which multiplies the prediction, or a multiplier, which divides it."""
-    power: Indices
-    sd: Indices
+    power: Integers
+    sd: Integers
     sd_factor: Array
 
     def __getitem__(self, chosen: Mask) -> "Roles":
@@ -124,7 +124,7 @@ class Layout:
             "sd_factor": fleet.sd_factor,
         }
 
-    def _links(self) -> Indices:
+    def _links(self) -> Integers:
         """A missing age keeps its place, so a link across it is the product of two or more."""
         roles, structure = self.roles, self.structure
         tables = np.full((CATCH + len(structure.fleets), len(structure.f_sd)), ZERO)
@@ -168,7 +168,7 @@ class Layout:
         )
 
 
-def _part(lead: Indices, age: Any, first: Any, last: Any, sd: Any) -> dict[str, Any]:
+def _part(lead: Integers, age: Any, first: Any, last: Any, sd: Any) -> dict[str, Any]:
     """Rows on (year, column) that each step from the year before. Values broadcast."""
     years = np.arange(len(lead))[:, None]
     return {

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishframe.interfaces import Array, Indices
+from fishframe.interfaces import Array, Integers
 from fishframe_builtin.estimators.state_space.adjoints import (
     Spreads,
     innovation_moments,
@@ -42,7 +42,7 @@ _QUADRATIC = 1e-7  # a step that promises less than this is lost in the rounding
 class Anchors(NamedTuple):
     """A weak prior for the first year's numbers of cohorts that are never observed alone."""
 
-    places: Indices
+    places: Integers
     mean: Array
     precision: Array
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fishframe.interfaces import Array, Indices, kernel
+from fishframe.interfaces import Array, Integers, kernel
 from fishframe_builtin.estimators.state_space.equations import Equations
 from fishframe_builtin.estimators.state_space.families import Standard
 from fishframe_builtin.estimators.state_space.layout import CATCH
@@ -33,7 +33,7 @@ class OneStep(NamedTuple):
     """Each state, as predicted from the years before it."""
 
 
-def one_step(mode: Mode, noises: Sequence[tuple[Indices, Standard]]) -> OneStep:
+def one_step(mode: Mode, noises: Sequence[tuple[Integers, Standard]]) -> OneStep:
     layout, anchors, found = mode.joint.layout, mode.joint.anchors, mode.point.residuals
     roles, (own, before, _, _) = layout.roles, mode.joint.whitening
     observed = [(rows, density) for rows, density in noises if roles.part[rows[0]] >= CATCH]
@@ -75,7 +75,7 @@ def _filter(
     equations: Equations,
     found: Residuals,
     sites: Whitening,
-    order: Indices,
+    order: Integers,
     covariance: Array,
     states: int,
 ) -> tuple[Array, Array, Array]:

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from fishframe.interfaces import Array, Indices
+from fishframe.interfaces import Array, Integers
 from fishframe_builtin.estimators.state_space.families import Standard
 from fishframe_builtin.estimators.state_space.mode import Joint, Mode
 from fishframe_builtin.estimators.state_space.tilted import nodes_for, tilt
@@ -63,7 +63,7 @@ class Settled:
 
 def settle(
     joint: Joint,
-    noises: Sequence[tuple[Indices, Standard]],
+    noises: Sequence[tuple[Integers, Standard]],
     near: Mode,
     find: Callable[[Joint, Mode], Mode | None],
     tolerance: float,
@@ -101,7 +101,7 @@ def settle(
     return best
 
 
-def _with_sites(joint: Joint, rows: Indices, sites: Array) -> Joint:
+def _with_sites(joint: Joint, rows: Integers, sites: Array) -> Joint:
     w, nu = joint.whitening.w.copy(), joint.whitening.nu.copy()
     w[rows], nu[rows] = sites
     return replace(joint, whitening=joint.whitening._replace(w=w, nu=nu))

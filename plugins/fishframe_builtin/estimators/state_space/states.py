@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Indices, Mask, share_caught, spans
+from fishframe.interfaces import Array, Integers, Mask, share_caught, spans
 from fishframe_builtin.estimators.state_space.fleets import History
 from fishframe_builtin.estimators.state_space.spans import members
 
@@ -18,11 +18,11 @@ _USUAL_F = 0.4
 class States:
     """By year, and within a year n and g take turns by age, so that the Hessian is a band."""
 
-    numbers: Indices
+    numbers: Integers
     """The place of n, on (year, age)."""
-    groups: Indices
+    groups: Integers
     """The place of g, on (year, group)."""
-    fishing: Indices
+    fishing: Integers
     """The place of the g that each cell is fished at, or -1 where F is 0."""
 
     @classmethod

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fishframe import ConfigError, IncompatibleError
-from fishframe.interfaces import Indices, Label, spans, suggest
+from fishframe.interfaces import Integers, Label, spans, suggest
 from fishframe_builtin.estimators.state_space.fleets import Fleet, History
 from fishframe_builtin.estimators.state_space.options import Options, SurveyOptions
 from fishframe_builtin.estimators.state_space.spans import members, written
@@ -24,7 +24,7 @@ class Element:
 
     parameter: str
     label: Label | None
-    cells: list[tuple[Indices, object]] = field(default_factory=list)
+    cells: list[tuple[Integers, object]] = field(default_factory=list)
     known: float = np.nan
 
 
@@ -32,10 +32,10 @@ class Element:
 class Places:
     """One fleet's parameters by age. A correlation is that with the next age."""
 
-    catchability: Indices
-    sd: Indices
-    power: Indices
-    correlation: Indices
+    catchability: Integers
+    sd: Integers
+    power: Integers
+    correlation: Integers
 
 
 class Structure:
@@ -84,7 +84,7 @@ class Structure:
         own = self._fleet_options(fleet)
 
         def point(
-            table: Indices, group: list[int], parameter: str, in_pairs: bool = False
+            table: Integers, group: list[int], parameter: str, in_pairs: bool = False
         ) -> Element:
             words = [] if is_catch else [fleet.name]
             if is_catch or group != (ages[:-1] if in_pairs else ages):
@@ -147,7 +147,7 @@ class Structure:
             )
 
     def _share(
-        self, what: str, owner: str, table: Indices, ages: list[int], in_pairs: bool = False
+        self, what: str, owner: str, table: Integers, ages: list[int], in_pairs: bool = False
     ) -> list[int]:
         """Point ages to what they share with other fleets, and return the remaining ones."""
         key, rest = f"shared_{what}", ages
@@ -159,7 +159,7 @@ class Structure:
                 rest = [age for age in rest if age not in group]
         return rest
 
-    def _point(self, table: Indices, ages: list[int], name: str, label: Label | None) -> Element:
+    def _point(self, table: Integers, ages: list[int], name: str, label: Label | None) -> Element:
         element = self._element(name, label)
         element.cells.append((table, np.subtract(ages, self._ages[0])))
         return element
@@ -167,7 +167,7 @@ class Structure:
     def _element(self, parameter: str, label: Label | None) -> Element:
         return self._elements.setdefault((parameter, label), Element(parameter, label))
 
-    def _table(self, place: int) -> Indices:
+    def _table(self, place: int) -> Integers:
         return np.full(len(self._ages), place)
 
 
@@ -175,7 +175,7 @@ _DEFAULT_SURVEY = SurveyOptions()
 
 
 def _partition(
-    key: str, given: str | Sequence[str] | None, ages: list[int], known: Indices
+    key: str, given: str | Sequence[str] | None, ages: list[int], known: Integers
 ) -> list[list[int]]:
     """Groups that hold every one of the ages."""
     if given is None:
@@ -187,7 +187,7 @@ def _partition(
 
 
 def _groups(
-    key: str, given: str | Sequence[str], ages: list[int], known: Indices, in_pairs: bool = False
+    key: str, given: str | Sequence[str], ages: list[int], known: Integers, in_pairs: bool = False
 ) -> list[list[int]]:
     """With `in_pairs`, each of the ages stands for itself and the next."""
     if given == "each":

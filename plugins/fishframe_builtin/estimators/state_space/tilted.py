@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishframe.interfaces import Array, Indices, kernel
+from fishframe.interfaces import Array, Integers, kernel
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _ALONG_DENSITY = np.array([-40.0, -14.0, -6.0, -2.6, -0.9, 0.0, 0.9, 2.6, 6.0, 14.0, 40.0])
@@ -16,7 +16,7 @@ _ALONG_CAVITY = np.array([-6.5, -3.6, -1.2, 1.2, 3.6, 6.5])
 
 
 class Nodes(NamedTuple):
-    starts: Indices
+    starts: Integers
     """Where each site's nodes begin."""
     e: Array
     weight: Array

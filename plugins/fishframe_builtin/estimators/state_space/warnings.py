@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishframe.interfaces import Array, Cells, Fit, Indices, spans
+from fishframe.interfaces import Array, Cells, Fit, Integers, spans
 from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
 from fishframe_builtin.estimators.state_space.specification import Specification
 
@@ -79,7 +79,7 @@ def alarms(specification: Specification, fit: Fit, fishing: Array) -> Iterator[s
         )
 
 
-def _ragged_ages(cells: Cells) -> Indices:
+def _ragged_ages(cells: Cells) -> Integers:
     """The old ages from the first with some zeros, if any that is caught has mostly zeros."""
     catch = cells.tables["catch"]
     catch = catch[(catch > 0).any(axis=1)]
