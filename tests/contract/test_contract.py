@@ -15,6 +15,7 @@ from tests.contract import listings
 from tests.support import write_study
 
 STORED = Path(__file__).with_name("format-1")
+WITH_ADVICE = Path(__file__).with_name("format-1-advice")
 
 
 def test_the_public_api_is_as_pinned():
@@ -38,20 +39,23 @@ def test_all_that_was_released_is_still_there():
     assert not extends("f(a, b)", "f(a)") and not extends("f(b, a=1)", "f(a=1)")
 
 
-def test_format_1_opens_whole():
-    tree = ff.load(STORED)
-    files = sorted(STORED.glob("models/*/*.nc"))
-    assert len(files) == len(tree.groups) - 1 == 16
+@pytest.mark.parametrize(("folder", "datasets"), [(STORED, 16), (WITH_ADVICE, 13)])
+def test_format_1_opens_whole(folder, datasets):
+    tree = ff.load(folder)
+    files = sorted(folder.glob("models/*/*.nc"))
+    assert len(files) == len(tree.groups) - 1 == datasets
     for path in files:
         node = (
             tree[path.parent.name] if path.stem == "result" else tree[path.parent.name][path.stem]
         )
-        for name, values in xr.load_dataset(path).variables.items():
+        own = xr.load_dataset(path)
+        np.testing.assert_equal(node.attrs, own.attrs)
+        for name, values in own.variables.items():
             np.testing.assert_array_equal(node[name], values)
-    stored = pd.read_csv(STORED / "comparison.csv", index_col="model")
+    stored = pd.read_csv(folder / "comparison.csv", index_col="model")
     for column in ("aic", "stock", "mohns_rho", "mase"):
         np.testing.assert_allclose(ff.compare(tree)[column], stored[column])
-    assert np.isfinite(ff.forecast(tree["cohort"])["catch"]).all()
+    assert all(np.isfinite(ff.forecast(it)["catch"]).all() for it in tree.children.values())
 
 
 def test_the_report_is_built_from_format_1(tmp_path):
@@ -59,6 +63,17 @@ def test_the_report_is_built_from_format_1(tmp_path):
     assert all(words in page for words in ("Model: cohort", "Model: kafka", "Catch options"))
     assert "could not be" not in page
     assert "One cohort through its life" in page and "said in earlier years" in page
+
+
+def test_stored_advice_is_reported_and_can_be_made_again(tmp_path):
+    out = shutil.copytree(WITH_ADVICE, tmp_path / "out")
+    page = rebuild_report(out).read_text(encoding="utf-8")
+    for words in ("Advised catch", "as the study asks", "F_p05", "Strategy evaluation", "tonnes"):
+        assert words in page
+    assert "could not be" not in page
+    model = ff.load(out)["laplace"]
+    again = ff.forecast(model, msy=model["msy"], intermediate={"f_multiplier": 1}, draws=200)
+    np.testing.assert_allclose(again["catch"], model["forecast"]["catch"], rtol=1e-3)
 
 
 def test_a_newer_format_is_refused_and_left_alone(tmp_path, small_stock):
