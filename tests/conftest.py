@@ -7,6 +7,8 @@ import fishframe as ff
 from fishframe.registry import catalogue
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Many tests start Python again, and each would otherwise compile all of the source.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(scope="session")

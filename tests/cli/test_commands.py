@@ -90,6 +90,7 @@ def test_a_simulated_stock_is_written_whole_and_checks(cli, tmp_path, simulator,
     assert all(word in printed for word in ("catch.csv", "encoding", "total", ": no. "))
 
 
+@pytest.mark.slow
 def test_the_demo_runs_and_never_overwrites_an_edit(cli, tmp_path, no_figures):
     status, printed, _ = cli("demo", tmp_path)
     assert status == 0 and "delta AIC" in printed

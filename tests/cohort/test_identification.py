@@ -218,7 +218,7 @@ def test_a_closed_year_has_next_to_no_fishing(small_stock, year):
     stock["catch"].loc[year] = 0
     result = ff.assess(stock, **SIMPLE)
     assert result["mean_fishing_mortality"].sel(year=year) < 1e-3
-    assert f"8 in `catch` were left out: ages 1-8 in {year}" in warnings_of(result)
+    assert f"8 zero values in `catch` were left out: ages 1-8 in {year}" in warnings_of(result)
     assert np.isfinite(result["biomass"]).all()
 
 

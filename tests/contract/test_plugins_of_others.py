@@ -21,9 +21,10 @@ EXAMPLE = ROOT / "plugins" / "example"
     [
         pytest.param(RELEASED, RELEASED / "example_tests.py", id="released"),
         # `.ci/run` installs this one with pip, and runs the same tests.
-        pytest.param(EXAMPLE, EXAMPLE / "tests", id="today", marks=pytest.mark.slow),
+        pytest.param(EXAMPLE, EXAMPLE / "tests", id="today"),
     ],
 )
+@pytest.mark.slow
 def test_the_example_plugin_passes_its_own_tests(package, tests, tmp_path):
     info = tmp_path / "fishframe_example-0.1.0.dist-info"
     info.mkdir()

@@ -56,7 +56,7 @@ def test_the_readme(reader):
     assert Path("cod/results/report.html").exists()
     assert list(pd.read_csv("stock/results/comparison.csv")["status"]) == ["ok", "ok"]
     assert Path("stock/results/models/laplace/catch_options.csv").exists()
-    assert set(pd.read_csv("stock/results/evaluation.csv")["procedure"]) == {"advice"}
+    assert set(pd.read_csv("stock/results/evaluation.csv")["procedure"]) == {"trial"}
     assert reader.session.result.attrs["converged"]
 
 
@@ -70,6 +70,7 @@ def test_the_first_assessment(reader):
     assert reader.session.result.attrs["converged"]
 
 
+@pytest.mark.slow
 def test_the_strategy_evaluation(reader, monkeypatch):
     # The demo need only write its files, since the page goes on to run the study.
     monkeypatch.setattr("fishframe.cli.examples.run_study", lambda study: 0)

@@ -52,6 +52,7 @@ def test_the_table_and_the_paths_are_stored_and_go_with_their_section(study):
     assert not (out / "evaluation.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_run_resumes_and_its_numbers_do_not_depend_on_the_spread(study, batches, tmp_path):
     batches.append(None)
     with pytest.raises(KeyboardInterrupt):

@@ -39,6 +39,7 @@ def objection(code):
     return pickle.loads(code.check())()
 
 
+@pytest.mark.slow
 def test_a_child_with_old_code_is_replaced_and_one_with_other_code_refuses(site, mine):
     biomass = pickle.dumps(partial(eval, "__import__('mine').BIOMASS"))
     old, child = Code.of([mine]), Child()

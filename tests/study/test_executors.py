@@ -102,6 +102,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(
     assert killed_midway == [True]
 
 
+@pytest.mark.slow
 def test_a_worker_that_lacks_a_plugin_says_so(cluster, site, tmp_path, small_stock):
     install_plugin(site, "local-only", TROUBLE)
     study = write_study(
@@ -146,6 +147,7 @@ def trouble(*ways):
     )
 
 
+@pytest.mark.slow
 def test_a_model_that_raises_or_dies_does_not_stop_the_others(tmp_path, small_stock):
     install_plugin(tmp_path / "site", "trouble", TROUBLE)
     study = write_study(tmp_path, small_stock, QUICK + trouble("die", "raise") + "[models.sound]")
@@ -169,6 +171,7 @@ def test_a_model_that_hangs_is_stopped_at_the_time_limit(tmp_path, small_stock, 
     assert "No model could be fitted" in (tmp_path / "results/report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_job_after_one_that_hangs_still_runs():
     with open_workers(2, jobs=1, time_limit=2) as workers:
         outcomes = dict(workers.run([("hung", partial(time.sleep, 600)), ("next", int)]))

@@ -294,7 +294,7 @@ CASES = [
     ),
     (
         "jobs_are_distinct",
-        broken(RunsTest, jobs=lambda _: [(i, lambda: i) for i in (1, 2)]),  # noqa: B023
+        broken(RunsTest, jobs=lambda *_: [(i, lambda: i) for i in (1, 2)]),  # noqa: B023
         "functools.partial",
     ),
     ("methods_are_spelt_right", broken(RunsTest, warning=list), "Did you mean `warnings`"),
