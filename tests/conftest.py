@@ -4,11 +4,11 @@ import sys
 import pytest
 
 import fishframe as ff
-from fishframe.registry import catalogue
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Many tests start Python again, and each would otherwise compile all of the source.
+# Many tests start Python again, and each would otherwise compile all that it imports.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 
 @pytest.fixture(scope="session")
@@ -25,6 +25,8 @@ def small_result(small_stock):
 @pytest.fixture
 def site(tmp_path, monkeypatch):
     """A folder on the import path for `install_plugin`, and a registry that has not yet looked."""
+    from fishframe.registry import catalogue  # not above, where it could not yet be cached
+
     folder = tmp_path / "site"
     folder.mkdir()
     monkeypatch.syspath_prepend(folder)

@@ -65,6 +65,7 @@ def test_the_report_is_built_from_format_1(tmp_path):
     assert "One cohort through its life" in page and "said in earlier years" in page
 
 
+@pytest.mark.slow
 def test_stored_advice_is_reported_and_can_be_made_again(tmp_path):
     out = shutil.copytree(WITH_ADVICE, tmp_path / "out")
     page = rebuild_report(out).read_text(encoding="utf-8")

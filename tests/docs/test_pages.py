@@ -60,6 +60,7 @@ def test_the_readme(reader):
     assert reader.session.result.attrs["converged"]
 
 
+@pytest.mark.slow
 def test_the_first_assessment(reader):
     page = DOCS / "tutorials/first-assessment.md"
     reader.follow(page)

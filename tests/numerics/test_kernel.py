@@ -8,6 +8,7 @@ import pytest
 HEAD = "from fishframe.interfaces import kernel\n"
 
 
+@pytest.mark.slow
 def test_a_cached_kernel_follows_a_change_to_one_that_it_calls(tmp_path):
     caller = "from inner import inner\n@kernel\ndef outer():\n    return inner()\nprint(outer())"
     (tmp_path / "outer.py").write_text(HEAD + caller)

@@ -81,11 +81,12 @@ def test_a_port_that_listens_and_never_answers_is_given_up(monkeypatch):
     ("victim", "sign", "words"),
     [
         ("scheduler", "SIGKILL", "has stopped"),
-        pytest.param("scheduler", "SIGTERM", "has stopped", marks=pytest.mark.slow),
-        pytest.param("scheduler", "SIGSTOP", "no longer answers", marks=pytest.mark.slow),
+        ("scheduler", "SIGTERM", "has stopped"),
+        ("scheduler", "SIGSTOP", "no longer answers"),
         ("worker", "SIGKILL", "lost its last worker"),
     ],
 )
+@pytest.mark.slow
 def test_a_run_ends_with_its_cluster(start, address, monkeypatch, caplog, victim, sign, words):
     processes = start()
 
