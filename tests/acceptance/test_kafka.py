@@ -16,6 +16,8 @@ from tests.validation.kafka import (
     trials,
 )
 
+pytestmark = pytest.mark.slow
+
 SEEDS = 30
 # RMS log differences from the official spawning biomass, by an independent implementation.
 REFERENCE = {"north-sea-cod": 0.14, "nea-mackerel": 0.22, "nss-herring": 0.26, "ebs-pollock": 0.27}

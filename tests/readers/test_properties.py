@@ -12,6 +12,8 @@ from tests.readers.lowestoft_files import MATRIX, SURVEY
 from tests.readers.twins import CLEAN, CSV, read
 from tests.readers.workbooks import FORMATS, ROWS, workbook
 
+pytestmark = pytest.mark.slow
+
 
 def random_table(rng):
     years = rng.integers(1900, 2020) + np.sort(rng.choice(15, rng.integers(2, 12), replace=False))

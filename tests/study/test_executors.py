@@ -81,6 +81,7 @@ def wait_for(path, alive=lambda: True):
         time.sleep(0.005)
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_same_numbers(study, unbroken, tmp_path, no_figures):
     assert_same_numbers(ff.run(study, tmp_path, jobs=2), unbroken)
 
@@ -161,6 +162,7 @@ def test_a_model_that_raises_or_dies_does_not_stop_the_others(tmp_path, small_st
     assert "ZeroDivisionError" in table.loc["raise", "note"]
 
 
+@pytest.mark.slow
 def test_a_model_that_hangs_is_stopped_at_the_time_limit(tmp_path, small_stock, site):
     install_plugin(site, "trouble", TROUBLE)
     study = write_study(tmp_path, small_stock, trouble("hang"), top="time_limit = 1")

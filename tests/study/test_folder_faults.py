@@ -15,7 +15,7 @@ from fishframe.output.report import rebuild_report
 from fishframe.study import execution
 from tests.support import QUICK, write_study
 
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_figures")]
 
 BASE = f"{QUICK}[models.Base]\n"
 
