@@ -1,4 +1,5 @@
 import csv
+import html
 import subprocess
 import sys
 
@@ -75,7 +76,7 @@ def test_a_study_mixes_these_components_with_the_built_in_ones(tmp_path):
     assert [row["status"] for row in rows] == ["ok"] * 6
     assert rows[0]["model"] == "siler+hyperbolic-secant+ensemble"
     assert "needs Gaussian noise" in printed
-    report = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+    report = html.unescape((tmp_path / "results" / "report.html").read_text(encoding="utf-8"))
     assert "Model: siler+hyperbolic-secant+ensemble" in report
     assert "could not be drawn" not in report
 
@@ -94,8 +95,8 @@ def test_a_slot_and_a_diagnostic_of_its_own_reach_the_report(tmp_path):
     low, high = results["rising"]["other_mortality"]["stock"].values
     assert low < results["rising"]["total_abundance"][-1] < high
     assert (tmp_path / "results/models/rising/other_mortality.csv").exists()
-    report = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
-    for words in ("selectivity rising", "under other natural mortalities", "Another natural"):
+    report = html.unescape((tmp_path / "results" / "report.html").read_text(encoding="utf-8"))
+    for words in ("selectivity 'rising'", "under other natural mortalities", "Another natural"):
         assert words in report
     assert "could not be" not in report
 
