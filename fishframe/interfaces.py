@@ -65,7 +65,7 @@ from fishframe.results.totals import (
     total_weights,
 )
 from fishframe.stock.peeling import drop_sources, peel, peeled_end
-from fishframe.text import spans, suggest
+from fishframe.text import listing, spans, suggest
 
 __all__ = [
     "API_VERSION",
@@ -133,6 +133,7 @@ __all__ = [
     "kernel",
     "last_year",
     "legend",
+    "listing",
     "mean_f_weights",
     "peel",
     "peeled_end",

@@ -13,7 +13,15 @@ ABSENT = "–"
 
 
 def listing(items: Iterable[object], most: int | None = 8, separator: str = ", ") -> str:
-    """Join items, counting those past the first `most`."""
+    """Join items for a message.
+
+    - `items`: what to list.
+    - `most`: how many to show, or None for all. The rest are counted.
+    - `separator`: what stands between two items.
+
+    >>> listing(["Q1", "Q3", "acoustic"], most=2)
+    'Q1, Q3 and 1 more'
+    """
     words = [str(item) for item in items]
     rest = f" and {len(words) - most} more" if most and len(words) > most else ""
     return separator.join(words[:most]) + rest

@@ -22,6 +22,17 @@ def small_result(small_stock):
     return ff.assess(small_stock, natural_mortality="constant")
 
 
+@pytest.fixture(scope="session")
+def surveyed_stock():
+    """Twenty years of six ages, with two surveys at age. Copy it before changing it."""
+    return ff.simulate("surveys-at-age", seed=1, years=20, ages=6)[0]
+
+
+@pytest.fixture(scope="session")
+def surveyed_result(surveyed_stock):
+    return ff.assess(surveyed_stock, estimator="state-space")
+
+
 @pytest.fixture
 def site(tmp_path, monkeypatch):
     """A folder on the import path for `install_plugin`, and a registry that has not yet looked."""

@@ -28,8 +28,7 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
     if measured := [it for it in range(first, first + settings.years) if past.biology_in(it)]:
         yield f"In {spans(measured)}, the stock has the weights and maturity that the data gives."
     if isinstance(curves := projection.recruitment, Curves):
-        names = listing((f"'{it.form.name}'" for it in curves.fits), separator=" or ")
-        yield f"Recruits follow {names}, as fitted to those of {spans(curves.pairs.years)}."
+        yield recruits_follow(curves)
     else:
         yield f"Recruits are resampled from {spans(projection.recruit_years)}."
     yield from other_catch(result, projection)
@@ -41,3 +40,8 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         f"The intervals cover {listing(covered)} and future recruitment. They do not cover "
         f"{listing(left_out)}, or a wrong model."
     )
+
+
+def recruits_follow(curves: Curves) -> str:
+    names = listing((f"'{it.form.name}'" for it in curves.fits), separator=" or ")
+    return f"Recruits follow {names}, as fitted to those of {spans(curves.pairs.years)}."

@@ -14,7 +14,7 @@ import xarray as xr
 from fishframe.advice.curve_checks import blind_to_spawners, curve_doubts
 from fishframe.advice.curve_summary import curve_variables
 from fishframe.advice.long_run import LongRun
-from fishframe.advice.plausibility import other_units
+from fishframe.advice.plausibility import FAR_BEYOND, NEVER_SEEN, other_units
 from fishframe.numerics.arrays import Array
 from fishframe.results.alarms import alarm_attributes, inherit_alarms
 from fishframe.results.building import variable
@@ -32,7 +32,7 @@ POINTS = {
     "b_pa": "estimated spawning biomass that is 95% sure to be above the limit",
 }
 _NEIGHBOURS = 7
-_BEYOND, _ABSURD = 1.5, 10.0  # times the largest stock seen
+_ABSURD = 10.0  # times the largest stock seen
 
 
 def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, Any]]) -> xr.Dataset:
@@ -141,7 +141,7 @@ def _alarms(
 def _warnings(
     points: dict[str, float], rates: Array, risk: Array, times_largest: float
 ) -> Iterator[str]:
-    if times_largest > _BEYOND:
+    if times_largest > FAR_BEYOND:
         yield _never_seen(times_largest)
     if np.isfinite(points["f_msy"]) and np.isnan(points["f_range_low"] + points["f_range_high"]):
         yield f"The range of F_MSY runs beyond the F tried, {rates[0]:.3g} to {rates[-1]:.3g}."
@@ -160,8 +160,7 @@ def _warnings(
 def _never_seen(times_largest: float) -> str:
     return (
         f"B_MSY is {significant(times_largest, 2)} times the largest spawning biomass ever "
-        "estimated. So B_MSY and MSY assume that growth, survival and recruitment stay the same at "
-        "a stock size that has never been observed."
+        f"estimated. So B_MSY and MSY {NEVER_SEEN}"
     )
 
 

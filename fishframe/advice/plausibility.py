@@ -10,6 +10,13 @@ from fishframe.results.access import stock_measure
 from fishframe.results.totals import TOTALS
 from fishframe.text import significant
 
+FAR_BEYOND = 1.5
+"""A stock of this many times the largest that was seen gets a warning."""
+NEVER_SEEN = (
+    "assume that growth, survival and recruitment stay the same at a stock size that has never "
+    "been observed."
+)
+
 _OTHER_UNITS = 30.0  # units differ by 1,000, and this is about halfway on the log scale
 _RECENT_RECRUITS = 10
 

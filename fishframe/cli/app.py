@@ -62,7 +62,7 @@ def _show_version(wanted: bool) -> None:
 def options(
     without: Annotated[
         list[str] | None,
-        typer.Option(metavar="PLUGIN", help=("Leave a plugin out. You can repeat this.")),
+        typer.Option(metavar="PLUGIN", help="Leave a plugin out. You can repeat this."),
     ] = None,
     version: Annotated[
         bool,
@@ -95,13 +95,13 @@ def run(
         Path | None,
         typer.Option(
             metavar="DIR",
-            help=("Where to write the results. Default: `results`, beside the study file."),
+            help="Where to write the results. Default: `results`, beside the study file.",
         ),
     ] = None,
     jobs: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help=("The number of processes. Default: all cores, if that saves time.")
+            metavar="N", help="The number of processes. Default: all cores, if that saves time."
         ),
     ] = None,
     scheduler: Annotated[
@@ -143,7 +143,7 @@ def import_(
     importer: Annotated[
         str | None,
         typer.Option(
-            "--format", metavar="NAME", help=("The format of the files. Default: detected.")
+            "--format", metavar="NAME", help="The format of the files. Default: detected."
         ),
     ] = None,
 ) -> None:

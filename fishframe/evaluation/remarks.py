@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from fishframe.advice.assumptions import recruits_follow
 from fishframe.advice.curves import Curves
-from fishframe.advice.plausibility import other_regime, other_units
+from fishframe.advice.plausibility import FAR_BEYOND, NEVER_SEEN, other_regime, other_units
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Procedure
-from fishframe.text import listing, significant, spans
+from fishframe.text import listing, significant
 
-_BEYOND = 1.5  # times the largest stock seen
 _MOST_DESCRIBED = 10
 
 
@@ -20,8 +20,7 @@ def assumptions(
     origin = "the last catch, since `[evaluation]` has no `quota`"
     origin = origin if settings.quota is None else "the `quota` of `[evaluation]`"
     yield f"The quota of {first_year} is {significant(quota)}: {origin}."
-    names = listing((f"'{it.name}'" for it in settings.recruitment), separator=" or ")
-    yield f"Recruits follow {names}, as fitted to those of {spans(curves.pairs.years)}."
+    yield recruits_follow(curves)
     for name, procedure in list(settings.procedures.items())[:_MOST_DESCRIBED]:
         yield f"'{name}' {_described(procedure)}."
 
@@ -34,11 +33,10 @@ def doubts(
     yield from other_units(result, sizes, {"The `quota`": settings.quota})
     yield from other_regime(curves.pairs.recruits, "the evaluation is based on", "evaluation")
     least = float(summary["median_spawning_biomass"].isel(period=-1).min())
-    if (times := least / np.nanmax(result["spawning_biomass"].values)) > _BEYOND:
+    if (times := least / np.nanmax(result["spawning_biomass"].values)) > FAR_BEYOND:
         yield (
             f"Under every procedure, the stock grows to {significant(times, 2)} times the largest "
-            "spawning biomass ever estimated, or more. So the results assume that growth, survival "
-            "and recruitment stay the same at a stock size that has never been observed."
+            f"spawning biomass ever estimated, or more. So the results {NEVER_SEEN}"
         )
 
 

@@ -50,7 +50,7 @@ INTERFACES = {
     "stock_measure series_labels",
     "Optimisers": "Optimiser Problem LocalModel Solution",
     "Sources of data": "Reader Input Table Importer Imported Simulator",
-    "Figures and messages": "axes styles legend spans suggest",
+    "Figures and messages": "axes styles legend listing spans suggest",
     "Speed": "kernel thread_map available_cores ProcessPool derive_seed",
     "Testing": "conformance_tests checks",
 }

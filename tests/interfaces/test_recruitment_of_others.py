@@ -14,16 +14,6 @@ from fishframe_builtin.recruitment import BevertonHolt, HockeyStickRecruitment
 QUICK = {"draws": 20, "years": 30, "limit": 150_000}
 
 
-@pytest.fixture(scope="module")
-def stock():
-    return ff.simulate("surveys-at-age", seed=1, years=20, ages=6)[0]
-
-
-@pytest.fixture(scope="module")
-def result(stock):
-    return ff.assess(stock, estimator="state-space")
-
-
 class Trend(Recruitment):
     name = "trend"
     origin: str
@@ -37,15 +27,16 @@ class Trend(Recruitment):
 
 
 @pytest.mark.parametrize("origin", ["first", "mean"])
-def test_a_trend_gives_the_same_advice_wherever_it_is_centred(result, origin):
+def test_a_trend_gives_the_same_advice_wherever_it_is_centred(surveyed_result, origin):
     found, wanted = (
-        ff.forecast(result, recruitment=Trend(origin=it), draws=50) for it in (origin, "fixed")
+        ff.forecast(surveyed_result, recruitment=Trend(origin=it), draws=50)
+        for it in (origin, "fixed")
     )
     assert_allclose(found["recruits"], wanted["recruits"], rtol=1e-3)
     assert "changes with the year" in found.attrs["warnings"]
 
 
-def test_a_parameter_for_each_year_fits_and_the_last_one_goes_on(stock):
+def test_a_parameter_for_each_year_fits_and_the_last_one_goes_on(surveyed_stock):
     class Yearly(Recruitment):
         name = "yearly"
 
@@ -56,24 +47,26 @@ def test_a_parameter_for_each_year_fits_and_the_last_one_goes_on(stock):
         def median(self, values, parents, years):
             return values["e"] * np.ones_like(parents)
 
-    found = ff.assess(stock, estimator="state-space", recruitment=Yearly())
+    found = ff.assess(surveyed_stock, estimator="state-space", recruitment=Yearly())
     expected = found["expected_recruits"].values[1:] / found.attrs["typical_recruits"]
     assert_allclose(expected, np.linspace(1.2, 0.8, 20)[:-1])
     assert_allclose(found["predicted_recruits"][-1], 0.8 * found.attrs["typical_recruits"], 1e-4)
 
 
-def test_a_breakpoint_is_a_spawning_biomass_without_being_declared_one(result):
+def test_a_breakpoint_is_a_spawning_biomass_without_being_declared_one(surveyed_result):
     class Stick(Recruitment):
         name = "stick"
         breakpoint = "b"
         parameters = HockeyStickRecruitment.parameters
         median = HockeyStickRecruitment.median
 
-    found, wanted = (ff.msy(result, recruitment=it, **QUICK) for it in (Stick(), "hockey-stick"))
+    found, wanted = (
+        ff.msy(surveyed_result, recruitment=it, **QUICK) for it in (Stick(), "hockey-stick")
+    )
     assert found["f_lim"].item() == pytest.approx(wanted["f_lim"].item(), rel=0.01)
 
 
-def test_depensation_is_not_taken_for_a_lack_of_density_dependence(result):
+def test_depensation_is_not_taken_for_a_lack_of_density_dependence(surveyed_result):
     class Depensatory(Recruitment):
         name = "depensatory"
 
@@ -83,7 +76,9 @@ def test_depensation_is_not_taken_for_a_lack_of_density_dependence(result):
         def median(self, values, parents, years):
             return values["a"] * parents**4 / (parents**4 + 0.3**4)
 
-    assert not json.loads(ff.msy(result, recruitment=Depensatory(), **QUICK).attrs["alarms"])
+    assert not json.loads(
+        ff.msy(surveyed_result, recruitment=Depensatory(), **QUICK).attrs["alarms"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -95,7 +90,7 @@ def test_depensation_is_not_taken_for_a_lack_of_density_dependence(result):
         (lambda parents: -parents, "'wrong' g.* median"),
     ],
 )
-def test_a_wrong_median_is_refused_by_name(stock, result, median, cause):
+def test_a_wrong_median_is_refused_by_name(surveyed_stock, surveyed_result, median, cause):
     class Wrong(BevertonHolt):
         name = "wrong"
 
@@ -103,12 +98,12 @@ def test_a_wrong_median_is_refused_by_name(stock, result, median, cause):
             return median(parents)
 
     with pytest.raises(ff.PluginError, match=cause):
-        ff.assess(stock, estimator="state-space", recruitment=Wrong())
+        ff.assess(surveyed_stock, estimator="state-space", recruitment=Wrong())
     with pytest.raises(ff.PluginError, match=cause):
-        ff.forecast(result, recruitment=Wrong(), draws=10)
+        ff.forecast(surveyed_result, recruitment=Wrong(), draws=10)
 
 
-def test_mistakes_in_the_class_are_named(stock, result):
+def test_mistakes_in_the_class_are_named(surveyed_stock, surveyed_result):
     with pytest.raises(ff.PluginError, match='must be "spawners" or "recruits"'):
         type("Ssb", (BevertonHolt,), {"follows": "ssb", "__module__": __name__})
 
@@ -116,7 +111,7 @@ def test_mistakes_in_the_class_are_named(stock, result):
         breakpoint = "c"
 
     with pytest.raises(ff.PluginError, match="no parameter 'c'"):
-        ff.forecast(result, recruitment=Unknown(), draws=10)
+        ff.forecast(surveyed_result, recruitment=Unknown(), draws=10)
 
     class Misspelt(BevertonHolt):
         def rouned(self, values, parents, years): ...
@@ -128,4 +123,4 @@ def test_mistakes_in_the_class_are_named(stock, result):
         parameters, median = BevertonHolt.parameters, BevertonHolt.median
 
     with pytest.raises(ff.PluginError, match="Unnamed needs a `name`"):
-        ff.assess(stock, estimator="state-space", recruitment=Unnamed())
+        ff.assess(surveyed_stock, estimator="state-space", recruitment=Unnamed())

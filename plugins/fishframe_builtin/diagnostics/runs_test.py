@@ -6,9 +6,7 @@ from math import comb
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Array, ResultDiagnostic, variable
-
-_MOST_NAMED = 8
+from fishframe.interfaces import Array, ResultDiagnostic, listing, variable
 
 
 class RunsTest(ResultDiagnostic):
@@ -42,9 +40,7 @@ class RunsTest(ResultDiagnostic):
         failing = ranked[ranked <= 0.05 * np.arange(1, len(ranked) + 1) / max(len(ranked), 1)]
         if len(failing):
             names = p_values["series"].values[p_values.values <= failing[-1]]
-            more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-            shown = ", ".join(names[:_MOST_NAMED]) + more
-            yield f"The residuals show a pattern over time (runs test): {shown}."
+            yield f"The residuals show a pattern over time (runs test): {listing(names)}."
 
 
 def _test(residuals: Array) -> tuple[int, int, float, float]:

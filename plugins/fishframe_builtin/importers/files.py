@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe import DataError
-from fishframe.interfaces import Input, Table
+from fishframe.interfaces import Input, Table, listing
 from fishframe_builtin.readers.decoding import read_lines
 from fishframe_builtin.readers.lowestoft import LowestoftReader
 from fishframe_builtin.readers.reading import Reading
@@ -84,5 +84,4 @@ def unread(folders: Iterable[Path], read: Collection[Path], root: Path) -> list[
         path.relative_to(root).as_posix() if path.is_relative_to(root) else path.name
         for path in sorted(paths)
     ]
-    more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
-    return [f"These files were not used: {', '.join(names[:_MOST_NAMES])}{more}."] if names else []
+    return [f"These files were not used: {listing(names, _MOST_NAMES)}."] if names else []
