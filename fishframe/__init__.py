@@ -24,7 +24,7 @@ from fishframe.errors import (
 
 if TYPE_CHECKING:
     from fishframe import plot
-    from fishframe.advice.per_recruit import reference_points
+    from fishframe.advice.reference_points.per_recruit import reference_points
     from fishframe.output.tree import load
     from fishframe.registry import register
     from fishframe.review.comparison import compare
@@ -59,7 +59,7 @@ _HOMES = {
     "msy": "study.advising",
     "profile": "study.diagnosing",
     "read_stock": "stock",
-    "reference_points": "advice.per_recruit",
+    "reference_points": "advice.reference_points.per_recruit",
     "register": "registry",
     "retrospective": "study.diagnosing",
     "run": "study.runner",

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.usual_options import trigger_of
+from fishframe.advice.forecast.usual_options import trigger_of
 from fishframe.results.access import stock_measure
 
 _BOUNDS = ("", "_lower", "_upper")

@@ -8,7 +8,7 @@ import xarray as xr
 
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.past import FISHERY_TABLES, estimates
-from fishframe.advice.population import Population, Year
+from fishframe.advice.population.dynamics import Population, Year
 from fishframe.errors import FishframeError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.closed_loop import QuickFit

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.population import Population, Year
+from fishframe.advice.population.dynamics import Population, Year
 from fishframe.evaluation.assessing import Assessor, Perceived, usual_recruits
 from fishframe.evaluation.quota import set_quota
 from fishframe.evaluation.records import Records

@@ -10,7 +10,7 @@ import cloudpickle
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.curve_checks import curve_doubts
+from fishframe.advice.recruitment.checks import curve_doubts
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.evaluation.loop import Batch
 from fishframe.evaluation.records import blank_records

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from fishframe.advice.population import Population, Year
-from fishframe.advice.quota import advised_catch
+from fishframe.advice.population.dynamics import Population, Year
+from fishframe.advice.population.quota import advised_catch
 from fishframe.errors import PluginError
 from fishframe.evaluation.records import Records
 from fishframe.evaluation.settings import Procedure

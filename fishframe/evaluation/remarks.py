@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.assumptions import recruits_follow
-from fishframe.advice.curves import Curves
+from fishframe.advice.forecast.assumptions import recruits_follow
 from fishframe.advice.plausibility import FAR_BEYOND, NEVER_SEEN, other_regime, other_units
+from fishframe.advice.recruitment.curves import Curves
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Procedure
 from fishframe.text import listing, significant
 

@@ -9,12 +9,12 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
-from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import Fishery
-from fishframe.advice.pairs import Pairs
 from fishframe.advice.past import Past
-from fishframe.advice.population import Population, Year, future
-from fishframe.advice.start import Start, estimated_states, survival_sd
+from fishframe.advice.population.dynamics import Population, Year, future
+from fishframe.advice.population.start import Start, estimated_states, survival_sd
+from fishframe.advice.recruitment.curves import Curves
+from fishframe.advice.recruitment.pairs import Pairs
 from fishframe.errors import IncompatibleError
 from fishframe.evaluation.sampling import Sampling
 from fishframe.evaluation.settings import EvaluationSettings, Scenario

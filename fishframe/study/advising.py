@@ -9,11 +9,11 @@ from typing import Any, Self
 import xarray as xr
 from pydantic import Field, field_serializer
 
-from fishframe.advice import msy_scan
-from fishframe.advice.catch_options import catch_options, forecast_work
-from fishframe.advice.long_run import LongRun
-from fishframe.advice.msy_points import msy_points
-from fishframe.advice.per_recruit import per_recruit_points
+from fishframe.advice.forecast.catch_options import catch_options, forecast_work
+from fishframe.advice.reference_points import msy_scan
+from fishframe.advice.reference_points.long_run import LongRun
+from fishframe.advice.reference_points.msy_points import msy_points
+from fishframe.advice.reference_points.per_recruit import per_recruit_points
 from fishframe.advice.settings import ForecastSettings, MsySettings, Option, Span
 from fishframe.errors import FitError
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic

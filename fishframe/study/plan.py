@@ -7,9 +7,9 @@ from pathlib import Path
 
 import xarray as xr
 
-from fishframe.advice.catch_options import check_forecast
 from fishframe.advice.early_checks import check_years_and_curves
-from fishframe.advice.msy_scan import check_msy
+from fishframe.advice.forecast.catch_options import check_forecast
+from fishframe.advice.reference_points.msy_scan import check_msy
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.evaluation.plan import check_evaluation
 from fishframe.kinds.diagnostic import Diagnostic

@@ -8,8 +8,8 @@ import pytest
 from scipy.optimize import least_squares
 
 import fishframe as ff
-from fishframe.advice.curves import Curves
-from fishframe.advice.pairs import Pairs
+from fishframe.advice.recruitment.curves import Curves
+from fishframe.advice.recruitment.pairs import Pairs
 from fishframe.interfaces import create
 from fishframe_builtin.recruitment import BevertonHolt
 from tests.advice.results import beverton_holt, by_hand, with_curve

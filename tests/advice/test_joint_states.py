@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fishframe as ff
-from fishframe.advice.pairs import past_recruits
-from fishframe.advice.start import Start
+from fishframe.advice.population.start import Start
+from fishframe.advice.recruitment.pairs import past_recruits
 from tests.validation.advice import coverage
 
 BOUNDS = ("_lower", "", "_upper")

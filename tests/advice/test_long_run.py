@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 import fishframe as ff
-from fishframe.advice.long_run import LongRun
+from fishframe.advice.reference_points.long_run import LongRun
 from fishframe.advice.settings import MsySettings
 from tests.advice.results import MATURE, PATTERN, WEIGHT, beverton_holt, with_curve
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.projection import Projection
+from fishframe.advice.forecast.projection import Projection
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.dynamics import share_caught
 from fishframe.results.totals import TOTALS

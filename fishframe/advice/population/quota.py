@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from fishframe.advice.population import Population, Year
+from fishframe.advice.population.dynamics import Population, Year
 from fishframe.advice.roots import falls_to_zero
 from fishframe.errors import PluginError
 from fishframe.kinds.harvest_rule import HarvestRule

@@ -6,7 +6,7 @@ A parameter with a `spread` causes local optima, as a hockey stick's break does.
 
 import numpy as np
 
-from fishframe.advice.scaled_form import ScaledForm
+from fishframe.advice.recruitment.scaled_form import ScaledForm
 from fishframe.numerics.arrays import Array, Mask
 
 _BATCH = 1000

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import PARTS, Fishery
-from fishframe.advice.pairs import Pairs, past_recruits
 from fishframe.advice.past import Past
-from fishframe.advice.population import Population, Year, future
-from fishframe.advice.quota import advised_catch, catch_leaving, check_rates
+from fishframe.advice.population.dynamics import Population, Year, future
+from fishframe.advice.population.quota import advised_catch, catch_leaving, check_rates
+from fishframe.advice.population.start import Start, fished_at, survival_sd
+from fishframe.advice.recruitment.curves import Curves
+from fishframe.advice.recruitment.pairs import Pairs, past_recruits
 from fishframe.advice.settings import ForecastSettings, Option
-from fishframe.advice.start import Start, fished_at, survival_sd
 from fishframe.errors import IncompatibleError
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fishframe.advice.pairs import Pairs
+from fishframe.advice.recruitment.pairs import Pairs
 from fishframe.errors import PluginError
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.kinds.parameter import Parameter

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.curves import Curves, Fits
+from fishframe.advice.recruitment.curves import Curves, Fits
 from fishframe.numerics.arrays import Array
 from fishframe.results.building import variable
 

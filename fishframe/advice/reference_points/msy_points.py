@@ -11,10 +11,10 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from fishframe.advice.curve_checks import blind_to_spawners, curve_doubts
-from fishframe.advice.curve_summary import curve_variables
-from fishframe.advice.long_run import LongRun
 from fishframe.advice.plausibility import FAR_BEYOND, NEVER_SEEN, other_units
+from fishframe.advice.recruitment.checks import blind_to_spawners, curve_doubts
+from fishframe.advice.recruitment.summary import curve_variables
+from fishframe.advice.reference_points.long_run import LongRun
 from fishframe.numerics.arrays import Array
 from fishframe.results.alarms import alarm_attributes, inherit_alarms
 from fishframe.results.building import variable

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from fishframe.advice.curves import Curves
-from fishframe.advice.own_prediction import other_catch
-from fishframe.advice.projection import Projection
+from fishframe.advice.forecast.own_prediction import other_catch
+from fishframe.advice.forecast.projection import Projection
+from fishframe.advice.recruitment.curves import Curves
 from fishframe.text import listing, spans
 
 

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.past import Past, estimates
-from fishframe.advice.population import Population, Year
+from fishframe.advice.population.dynamics import Population, Year
+from fishframe.advice.recruitment.curves import Curves
 from fishframe.errors import IncompatibleError
 from fishframe.numerics.arrays import Array
 from fishframe.results.totals import NORMAL_SCORES, mean_f_weights

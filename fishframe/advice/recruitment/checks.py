@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishframe.advice.curves import Curves
+from fishframe.advice.recruitment.curves import Curves
 from fishframe.text import listing
 
 _NEARLY_A_LINE = 0.8

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.curves import Curves, Fits
-from fishframe.advice.long_run import LongRun
+from fishframe.advice.recruitment.curves import Curves, Fits
+from fishframe.advice.reference_points.long_run import LongRun
 from fishframe.advice.roots import falls_to_zero
 from fishframe.advice.settings import MsySettings
 from fishframe.errors import ConfigError, IncompatibleError

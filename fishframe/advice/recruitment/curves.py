@@ -13,9 +13,9 @@ from typing import Self
 
 import numpy as np
 
-from fishframe.advice.curve_fitting import best_points
-from fishframe.advice.pairs import Pairs
-from fishframe.advice.scaled_form import ScaledForm
+from fishframe.advice.recruitment.fitting import best_points
+from fishframe.advice.recruitment.pairs import Pairs
+from fishframe.advice.recruitment.scaled_form import ScaledForm
 from fishframe.kinds.recruitment import Recruitment
 from fishframe.numerics.arrays import Array, Integers
 

@@ -17,8 +17,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import Fishery
+from fishframe.advice.recruitment.curves import Curves
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.dynamics import grow_older
 

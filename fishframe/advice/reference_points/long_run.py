@@ -14,12 +14,12 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.curves import Curves
-from fishframe.advice.pairs import Pairs
 from fishframe.advice.past import Past
-from fishframe.advice.population import Population, future
+from fishframe.advice.population.dynamics import Population, future
+from fishframe.advice.population.start import Start, survival_sd
+from fishframe.advice.recruitment.curves import Curves
+from fishframe.advice.recruitment.pairs import Pairs
 from fishframe.advice.settings import MsySettings
-from fishframe.advice.start import Start, survival_sd
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import PARTS
+from fishframe.advice.forecast.projection import Projection
 from fishframe.advice.plausibility import other_regime, other_units
-from fishframe.advice.projection import Projection
+from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.text import listing, significant, spans
 

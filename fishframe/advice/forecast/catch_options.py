@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.assumptions import assumptions
-from fishframe.advice.curve_checks import curve_doubts
-from fishframe.advice.curves import Curves
 from fishframe.advice.fishery import PARTS
-from fishframe.advice.forecast_warnings import (
+from fishframe.advice.forecast.assumptions import assumptions
+from fishframe.advice.forecast.own_prediction import other_recruits
+from fishframe.advice.forecast.projection import Projection
+from fishframe.advice.forecast.usual_options import usual_options
+from fishframe.advice.forecast.warnings import (
     option_warnings,
     projection_warnings,
     setting_warnings,
 )
-from fishframe.advice.own_prediction import other_recruits
-from fishframe.advice.projection import Projection
+from fishframe.advice.recruitment.checks import curve_doubts
+from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.settings import ForecastSettings, Option
-from fishframe.advice.usual_options import usual_options
 from fishframe.errors import ConfigError, IncompatibleError
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.results.alarms import alarm_attributes, inherit_alarms

@@ -1,0 +1,1 @@
+"""The short-term forecast, and its table of catch options."""

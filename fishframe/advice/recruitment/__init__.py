@@ -1,0 +1,1 @@
+"""Future recruits: from past year classes, or from curves that are fitted to them."""

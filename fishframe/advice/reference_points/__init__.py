@@ -1,0 +1,1 @@
+"""Reference points: per recruit, and MSY from the long run."""
