@@ -29,9 +29,9 @@ if TYPE_CHECKING:
     from fishframe.registry import register
     from fishframe.review.comparison import compare
     from fishframe.stock import read_stock
-    from fishframe.study.advising import forecast, msy
-    from fishframe.study.assessment import assess
-    from fishframe.study.diagnosing import (
+    from fishframe.study.api.advising import forecast, msy
+    from fishframe.study.api.assessment import assess
+    from fishframe.study.api.diagnosing import (
         diagnose,
         hindcast,
         jitter,
@@ -41,31 +41,31 @@ if TYPE_CHECKING:
         runs_test,
         self_test,
     )
-    from fishframe.study.evaluating import evaluate
+    from fishframe.study.api.evaluating import evaluate
+    from fishframe.study.api.simulation import simulate
     from fishframe.study.runner import run
-    from fishframe.study.simulation import simulate
 
 # Imported on first use, so that the command line starts without the numerical libraries.
 _HOMES = {
-    "assess": "study.assessment",
+    "assess": "study.api.assessment",
     "compare": "review.comparison",
-    "diagnose": "study.diagnosing",
-    "evaluate": "study.evaluating",
-    "forecast": "study.advising",
-    "hindcast": "study.diagnosing",
-    "jitter": "study.diagnosing",
-    "leave_one_out": "study.diagnosing",
+    "diagnose": "study.api.diagnosing",
+    "evaluate": "study.api.evaluating",
+    "forecast": "study.api.advising",
+    "hindcast": "study.api.diagnosing",
+    "jitter": "study.api.diagnosing",
+    "leave_one_out": "study.api.diagnosing",
     "load": "output.tree",
-    "msy": "study.advising",
-    "profile": "study.diagnosing",
+    "msy": "study.api.advising",
+    "profile": "study.api.diagnosing",
     "read_stock": "stock",
     "reference_points": "advice.reference_points.per_recruit",
     "register": "registry",
-    "retrospective": "study.diagnosing",
+    "retrospective": "study.api.diagnosing",
     "run": "study.runner",
-    "runs_test": "study.diagnosing",
-    "self_test": "study.diagnosing",
-    "simulate": "study.simulation",
+    "runs_test": "study.api.diagnosing",
+    "self_test": "study.api.diagnosing",
+    "simulate": "study.api.simulation",
 }
 
 __all__ = [

@@ -9,8 +9,8 @@ from fishframe import registry
 from fishframe.cli.terminal import say, show_table
 from fishframe.errors import FishframeError
 from fishframe.output.description import describe_model, describe_sources, describe_stock
-from fishframe.study.models import ModelSettings
-from fishframe.study.plan import plan, read_data
+from fishframe.study.settings.models import ModelSettings
+from fishframe.study.settings.plan import plan, read_data
 from fishframe.text import listing
 
 _EXPLAINED = 20  # models; a larger comparison gets a line for each

@@ -11,7 +11,7 @@ from fishframe.cli.terminal import say
 from fishframe.output.folder import write_new
 from fishframe.output.stock_files import stock_files
 from fishframe.output.tables import listed, to_csv
-from fishframe.study.simulation import simulate
+from fishframe.study.api.simulation import simulate
 
 
 def write_simulation(name: str, out: Path, seed: int) -> None:

@@ -8,8 +8,14 @@ from fishframe.cli.terminal import say
 from fishframe.errors import explained_by
 from fishframe.output.description import describe_stock
 from fishframe.output.folder import write_new
-from fishframe.study.importing import STUDY_FILE, convert, dropped, refuse_unsupported, study_files
-from fishframe.study.plan import plan, read_data
+from fishframe.study.api.importing import (
+    STUDY_FILE,
+    convert,
+    dropped,
+    refuse_unsupported,
+    study_files,
+)
+from fishframe.study.settings.plan import plan, read_data
 
 
 def import_study(path: Path, out: Path, name: str | None, drop: bool, **options: Any) -> None:

@@ -12,13 +12,13 @@ from fishframe.kinds.estimator import Model
 from fishframe.output.tables import RESULT_TABLES
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.manifest import Manifest
-from fishframe.study.advising import Forecast
-from fishframe.study.assessment import fit
-from fishframe.study.collecting import collect, jobs_of, read_only
-from fishframe.study.jobs import Failure, Workers
-from fishframe.study.plan import Study
-from fishframe.study.progress import Meter
-from fishframe.study.store import Packed, Store
+from fishframe.study.api.advising import Forecast
+from fishframe.study.api.assessment import fit
+from fishframe.study.running.collecting import collect, jobs_of, read_only
+from fishframe.study.running.jobs import Failure, Workers
+from fishframe.study.running.progress import Meter
+from fishframe.study.settings.plan import Study
+from fishframe.study.storage.store import Packed, Store
 
 
 @dataclass(eq=False)

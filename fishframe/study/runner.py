@@ -24,14 +24,14 @@ from fishframe.output.tables import RESULT_TABLES, Layout, table_names, to_csv
 from fishframe.output.tree import build_tree
 from fishframe.results.manifest import COMPARISON, EVALUATION, MANIFEST, REPORT, Manifest
 from fishframe.review.comparison import compare
-from fishframe.study.advising import Forecast, Msy, ReferencePoints, advice_of
-from fishframe.study.code import Code
+from fishframe.study.api.advising import Forecast, Msy, ReferencePoints, advice_of
 from fishframe.study.execution import Execution
-from fishframe.study.jobs import Failure, Workers, open_workers
-from fishframe.study.plan import Study, plan, read_data
-from fishframe.study.progress import open_meter
-from fishframe.study.provenance import digest, stock_digest
-from fishframe.study.store import Store
+from fishframe.study.running.code import Code
+from fishframe.study.running.jobs import Failure, Workers, open_workers
+from fishframe.study.running.progress import open_meter
+from fishframe.study.settings.plan import Study, plan, read_data
+from fishframe.study.storage.provenance import digest, stock_digest
+from fishframe.study.storage.store import Store
 from fishframe.study.stored_evaluation import StoredEvaluation
 
 

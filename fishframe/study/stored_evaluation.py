@@ -21,14 +21,14 @@ from fishframe.numerics.arrays import Array
 from fishframe.output.tables import listed, to_csv
 from fishframe.results.alarms import alarms_of
 from fishframe.results.manifest import BATCHES, EVALUATION, EVALUATION_TABLE
-from fishframe.study.assessment import fit
-from fishframe.study.code import Code
-from fishframe.study.evaluating import run_batches
+from fishframe.study.api.assessment import fit
+from fishframe.study.api.evaluating import run_batches
 from fishframe.study.execution import Execution
-from fishframe.study.jobs import Workers
-from fishframe.study.progress import open_meter
-from fishframe.study.provenance import digest
-from fishframe.study.store import Packed
+from fishframe.study.running.code import Code
+from fishframe.study.running.jobs import Workers
+from fishframe.study.running.progress import open_meter
+from fishframe.study.storage.provenance import digest
+from fishframe.study.storage.store import Packed
 
 Opener = Callable[[int, int], AbstractContextManager[Workers]]
 """Opens workers for a count of jobs, each of which makes so many fits."""

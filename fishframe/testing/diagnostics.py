@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from fishframe.interfaces import Diagnostic, Fitted
 from fishframe.output import netcdf
 from fishframe.output.tables import listed
-from fishframe.study.assessment import fit, model_for
-from fishframe.study.collecting import collect
+from fishframe.study.api.assessment import fit, model_for
+from fishframe.study.running.collecting import collect
 from fishframe.testing.tools import attempting, expect, expect_no_misspelling, sample_stock
 
 _ESTIMATORS = ("kalman", "kafka")

@@ -11,7 +11,7 @@ from fishframe.results.identity import series_labels
 from fishframe.results.schema import missing_from
 from fishframe.results.totals import TOTALS
 from fishframe.stock import validate
-from fishframe.study.assessment import fit, model_for
+from fishframe.study.api.assessment import fit, model_for
 from fishframe.testing.tools import attempting, expect, expect_close, sample_stock
 
 

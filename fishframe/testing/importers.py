@@ -11,8 +11,8 @@ import numpy as np
 from fishframe.errors import FishframeError
 from fishframe.interfaces import Importer
 from fishframe.output.folder import write_new
-from fishframe.study.importing import STUDY_FILE, study_files
-from fishframe.study.plan import plan, read_data
+from fishframe.study.api.importing import STUDY_FILE, study_files
+from fishframe.study.settings.plan import plan, read_data
 from fishframe.testing.tools import attempting, expect
 
 

@@ -9,7 +9,7 @@ from scipy.sparse import issparse
 from fishframe.interfaces import Cells, Mortality, ParameterSet
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.derivatives import differences
-from fishframe.study.assessment import assess
+from fishframe.study.api.assessment import assess
 from fishframe.testing.tools import (
     attempting,
     declared,

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 from fishframe.interfaces import Noise, Values
 from fishframe.numerics.arrays import Array
-from fishframe.study.assessment import assess
+from fishframe.study.api.assessment import assess
 from fishframe.testing.tools import (
     attempting,
     declared,

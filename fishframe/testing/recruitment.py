@@ -4,7 +4,7 @@ import numpy as np
 
 from fishframe.interfaces import ParameterSet, Recruitment
 from fishframe.numerics.arrays import Array
-from fishframe.study.assessment import assess
+from fishframe.study.api.assessment import assess
 from fishframe.testing.tools import (
     attempting,
     declared,

@@ -13,7 +13,7 @@ from fishframe.interfaces import Parameter, ParameterSet
 from fishframe.kinds.parameter import Parametric
 from fishframe.numerics.arrays import Array
 from fishframe.stock import read_stock
-from fishframe.study.simulation import simulate
+from fishframe.study.api.simulation import simulate
 
 
 def expect(holds: object, complaint: str) -> None:

@@ -3,7 +3,7 @@
 import pytest
 
 import fishframe as ff
-from fishframe.study.plan import read_data
+from fishframe.study.settings.plan import read_data
 from tests.real_data import DATA, needs_data
 from tests.stock.tables import warnings_of
 

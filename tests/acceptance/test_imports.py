@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 import fishframe as ff
 from fishframe.cli.importing import import_study
-from fishframe.study.plan import plan, read_data
+from fishframe.study.settings.plan import plan, read_data
 from tests.real_data import DATA, needs_data
 
 pytestmark = needs_data

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fishframe as ff
-from fishframe.study.assessment import fit, model_for
+from fishframe.study.api.assessment import fit, model_for
 from tests.real_data import needs_data
 from tests.validation.kafka import (
     SCENARIOS,

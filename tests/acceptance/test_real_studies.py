@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fishframe as ff
-from fishframe.study.plan import read_data
+from fishframe.study.settings.plan import read_data
 from tests.real_data import DATA, needs_data, surveyed, vniro
 from tests.support import write_study
 

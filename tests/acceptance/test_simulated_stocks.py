@@ -5,7 +5,7 @@ import pytest
 import fishframe as ff
 from fishframe.cohort.identification import identify
 from fishframe.cohort.survey import Survey
-from fishframe.study.assessment import model_for
+from fishframe.study.api.assessment import model_for
 
 pytestmark = pytest.mark.slow
 

@@ -120,7 +120,7 @@ def test_memory_does_not_grow_with_the_years():
 
 
 def test_long_work_shows_its_progress(monkeypatch, capsys):
-    monkeypatch.setattr("fishframe.study.advising._LONG_MSY", 0)
+    monkeypatch.setattr("fishframe.study.api.advising._LONG_MSY", 0)
     ff.msy(with_curve(beverton_holt), **SMALL)
     assert "MSY: 100% done" in capsys.readouterr().err
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 import fishframe as ff
-from fishframe.study.plan import read_data
+from fishframe.study.settings.plan import read_data
 from tests.benchmarks.timing import on_real_stocks, take_turns
 from tests.real_data import DATA, vniro
 

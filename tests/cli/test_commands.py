@@ -6,7 +6,7 @@ import pytest
 
 import fishframe as ff
 from fishframe.cli import main
-from fishframe.study.plan import read_data
+from fishframe.study.settings.plan import read_data
 from tests.support import install_plugin, write_study
 
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from fishframe.cli.terminal import show_table
-from fishframe.study.progress import open_meter
+from fishframe.study.running.progress import open_meter
 from tests.support import command, write_study
 
 LEGACY = os.environ | {"PYTHONIOENCODING": "cp1252"}

@@ -11,7 +11,7 @@ from fishframe.cohort.identification import cohort_parameters
 from fishframe.cohort.likelihood import Likelihood
 from fishframe.cohort.survey import Survey
 from fishframe.numerics.derivatives import differences
-from fishframe.study.assessment import model_for
+from fishframe.study.api.assessment import model_for
 from fishframe_builtin.mortality import Constant
 
 SIMPLE = {"natural_mortality": "constant"}

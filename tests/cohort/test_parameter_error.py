@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishframe as ff
-from fishframe.study.assessment import fit, model_for
+from fishframe.study.api.assessment import fit, model_for
 
 
 def log_sd(result, name):

@@ -16,9 +16,9 @@ from fishframe.evaluation.settings import EvaluationSettings, Procedure, Scenari
 from fishframe.interfaces import Cells
 from fishframe.kinds.options import describe_options, meaning, summary
 from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Units
-from fishframe.study.config import ReportSettings, StudySettings
-from fishframe.study.diagnostic_settings import DiagnosticSettings
-from fishframe.study.models import ModelSettings
+from fishframe.study.settings.config import ReportSettings, StudySettings
+from fishframe.study.settings.diagnostics import DiagnosticSettings
+from fishframe.study.settings.models import ModelSettings
 from fishframe_builtin.estimators.state_space.options import SurveyOptions
 
 PUBLIC_API = Path(__file__).with_name("public_api.txt")

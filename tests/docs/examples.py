@@ -6,8 +6,8 @@ import pandas as pd
 
 import fishframe as ff
 from fishframe.stock import assemble
-from fishframe.study.config import StudySettings
-from fishframe.study.plan import plan
+from fishframe.study.settings.config import StudySettings
+from fishframe.study.settings.plan import plan
 from tests.importers import samples
 
 STUDY = tomllib.loads("""

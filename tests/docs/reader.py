@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from fishframe.cli.app import app
 from fishframe.registry import catalogue
-from fishframe.study.plan import plan, read_data
+from fishframe.study.settings.plan import plan, read_data
 
 FILE = re.compile(r"# (\S+\.(?:toml|py))(, at its end)?\n")
 """The first line of a block that is to be saved."""

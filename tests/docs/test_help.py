@@ -14,7 +14,7 @@ import fishframe as ff
 from fishframe import interfaces, testing
 from fishframe.cli.examples import write_simulation
 from fishframe.evaluation.settings import Procedure
-from fishframe.study.models import ModelSettings
+from fishframe.study.settings.models import ModelSettings
 from tests.contract import listings, pages
 
 PUBLIC = {

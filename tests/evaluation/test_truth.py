@@ -10,7 +10,7 @@ from fishframe.evaluation.settings import EvaluationSettings
 from fishframe.evaluation.truth import Truth
 from fishframe.interfaces import Fitted
 from fishframe.results.alarms import alarm_attributes, alarms_of
-from fishframe.study.assessment import fit, model_for
+from fishframe.study.api.assessment import fit, model_for
 from tests.evaluation.procedures import under
 
 SETTINGS = EvaluationSettings(truth="base", limit=1e5, replicates=1000, **under("perfect"))

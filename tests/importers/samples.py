@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishframe.output.folder import write_new
-from fishframe.study.importing import convert, study_files
-from fishframe.study.plan import read_data
+from fishframe.study.api.importing import convert, study_files
+from fishframe.study.settings.plan import read_data
 
 FIRST_YEAR = 2001
 

@@ -9,7 +9,7 @@ import fishframe as ff
 from fishframe import registry
 from fishframe.cli.app import app
 from fishframe.interfaces import Imported
-from fishframe.study.importing import study_files
+from fishframe.study.api.importing import study_files
 from fishframe.testing import checks, importers
 from fishframe_builtin.importers import Asap3Importer
 from tests.importers.samples import Sample, sam_files, simple_asap, vpa_files, write

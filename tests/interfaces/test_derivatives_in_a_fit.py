@@ -7,7 +7,7 @@ import pytest
 import statsmodels.api as sm
 
 from fishframe.interfaces import Parameter, ParameterSet, fit_parameters
-from fishframe.study.assessment import model_for
+from fishframe.study.api.assessment import model_for
 
 RNG = np.random.default_rng(0)
 DESIGN = np.column_stack([np.ones(200), RNG.normal(size=(200, 2))])

@@ -11,8 +11,8 @@ from functools import partial
 import pytest
 
 import fishframe as ff
-from fishframe.study import cluster
-from fishframe.study.jobs import open_workers
+from fishframe.study.running import cluster
+from fishframe.study.running.jobs import open_workers
 from tests.support import install_plugin, with_path, write_study
 
 pytest.importorskip("distributed")

@@ -11,8 +11,8 @@ import fishframe as ff
 from fishframe import registry
 from fishframe.parallel.processes import Child
 from fishframe.registry.sources import read_sources
-from fishframe.study.code import Code
-from fishframe.study.jobs import open_workers
+from fishframe.study.running.code import Code
+from fishframe.study.running.jobs import open_workers
 from tests.support import install_plugin
 
 PLUGIN = """

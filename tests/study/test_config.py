@@ -1,8 +1,8 @@
 import pytest
 
 import fishframe as ff
-from fishframe.study import naming
-from fishframe.study.plan import plan, read_data
+from fishframe.study.settings import naming
+from fishframe.study.settings.plan import plan, read_data
 from tests.support import write_study
 
 

@@ -7,8 +7,8 @@ import xarray as xr
 
 import fishframe as ff
 from fishframe.stock.peeling import peel
-from fishframe.study.assessment import model_for
-from fishframe.study.plan import read_data
+from fishframe.study.api.assessment import model_for
+from fishframe.study.settings.plan import read_data
 from tests.real_data import DATA, needs_data
 
 SIMPLE = {"natural_mortality": "constant"}

@@ -13,7 +13,7 @@ import pytest
 
 import fishframe as ff
 from fishframe.interfaces import ProcessPool
-from fishframe.study.jobs import Failure, open_workers
+from fishframe.study.running.jobs import Failure, open_workers
 from tests.support import (
     QUICK,
     assert_same_numbers,

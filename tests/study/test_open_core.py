@@ -24,7 +24,7 @@ from fishframe.interfaces import (
 )
 from fishframe.output.report import rebuild_report
 from fishframe.registry import catalogue
-from fishframe.study.plan import plan, read_data
+from fishframe.study.settings.plan import plan, read_data
 from fishframe.testing.tools import sample_stock
 from tests.support import QUICK, write_study
 

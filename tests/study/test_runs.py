@@ -93,7 +93,9 @@ def test_a_result_is_not_reused_once_its_inputs_change(
     if change == "damage":
         os.truncate(tmp_path / "results/models/model/result.nc", 3000)
     if change == "version":
-        monkeypatch.setattr("fishframe.study.provenance._library_versions", lambda: {"numpy": "9"})
+        monkeypatch.setattr(
+            "fishframe.study.storage.provenance._library_versions", lambda: {"numpy": "9"}
+        )
     run(QUICK, **options.get(change, {}))
     assert len(fits) == 2
 

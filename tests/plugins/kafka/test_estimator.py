@@ -6,8 +6,8 @@ from scipy.stats import norm
 
 import fishframe as ff
 from fishframe.interfaces import share_caught
-from fishframe.study.assessment import fit as fit_model
-from fishframe.study.assessment import model_for
+from fishframe.study.api.assessment import fit as fit_model
+from fishframe.study.api.assessment import model_for
 from tests.plugins.kafka.stocks import absolute, fit, relative, said, width
 
 VARIANTS = [

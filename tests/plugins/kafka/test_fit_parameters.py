@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from fishframe.interfaces import Parameter, ParameterSet, fit_parameters
-from fishframe.study.assessment import model_for
+from fishframe.study.api.assessment import model_for
 from tests.plugins.kafka.stocks import relative
 
 X = np.column_stack([np.ones(400), np.linspace(0, 2, 400)])

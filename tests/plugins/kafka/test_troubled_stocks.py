@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishframe as ff
-from fishframe.study.plan import read_data
+from fishframe.study.settings.plan import read_data
 from fishframe.testing.tools import sample_stock
 from fishframe_builtin.estimators import Kafka
 from tests.plugins.kafka.stocks import fit, relative, said, width

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import fishframe as ff
 from fishframe.parallel.threads import serial_blas
-from fishframe.study.assessment import model_for
+from fishframe.study.api.assessment import model_for
 from fishframe_builtin.estimators.state_space.likelihood import Likelihood
 from fishframe_builtin.estimators.state_space.specification import Specification
 from tests.plugins.state_space.dense import Case

@@ -14,10 +14,10 @@ from fishframe.evaluation.summary import joined
 from fishframe.kinds.diagnostic import Fitted
 from fishframe.kinds.options import lists_keys
 from fishframe.numerics.arrays import Array
-from fishframe.study.assessment import fit, model_for
-from fishframe.study.code import Code
-from fishframe.study.jobs import Failure, Workers, open_workers
-from fishframe.study.progress import Meter, open_meter
+from fishframe.study.api.assessment import fit, model_for
+from fishframe.study.running.code import Code
+from fishframe.study.running.jobs import Failure, Workers, open_workers
+from fishframe.study.running.progress import Meter, open_meter
 
 
 @lists_keys(EvaluationSettings, Procedure, Scenario)

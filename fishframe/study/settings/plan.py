@@ -15,9 +15,9 @@ from fishframe.evaluation.plan import check_evaluation
 from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.kinds.estimator import Model
 from fishframe.stock import assemble
-from fishframe.study.config import StudySettings, read_settings
-from fishframe.study.models import ModelSettings
-from fishframe.study.naming import Namer
+from fishframe.study.settings.config import StudySettings, read_settings
+from fishframe.study.settings.models import ModelSettings
+from fishframe.study.settings.naming import Namer
 from fishframe.text import suggest
 
 _MOST_COMBINATIONS = 10_000

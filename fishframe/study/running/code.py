@@ -12,7 +12,7 @@ from fishframe import registry
 from fishframe.kinds.component import Component
 from fishframe.registry.catalogue import catalogue
 from fishframe.registry.sources import modules_of, read_sources
-from fishframe.study.provenance import digest, versions
+from fishframe.study.storage.provenance import digest, versions
 from fishframe.text import listing
 
 

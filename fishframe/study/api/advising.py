@@ -20,7 +20,7 @@ from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.kinds.options import lists_keys
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.access import Result, as_dataset
-from fishframe.study.progress import open_shares
+from fishframe.study.running.progress import open_shares
 
 # Work of about five seconds or more shows its progress.
 _LONG_FORECAST, _LONG_MSY = 5e7, 2e8

@@ -10,7 +10,7 @@ import xarray as xr
 from fishframe.errors import FitError, PluginError
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job
 from fishframe.review.diagnoses import judged
-from fishframe.study.jobs import Failure
+from fishframe.study.running.jobs import Failure
 
 
 def read_only(fitted: Fitted) -> Fitted:

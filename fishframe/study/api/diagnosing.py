@@ -14,10 +14,10 @@ from fishframe.errors import ConfigError, IncompatibleError
 from fishframe.kinds.diagnostic import Diagnostic, Fitted
 from fishframe.results.access import as_dataset
 from fishframe.results.alarms import inherit_alarms
-from fishframe.study.assessment import fit, model_for
-from fishframe.study.code import Code
-from fishframe.study.collecting import collect, jobs_of, read_only
-from fishframe.study.jobs import open_workers
+from fishframe.study.api.assessment import fit, model_for
+from fishframe.study.running.code import Code
+from fishframe.study.running.collecting import collect, jobs_of, read_only
+from fishframe.study.running.jobs import open_workers
 from fishframe.text import listing
 
 _HINDCAST = ["hindcast_year", "hindcast", "outcome", "previous", "mase", "pooled_mase"]

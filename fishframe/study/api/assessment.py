@@ -19,8 +19,8 @@ from fishframe.results.identity import IDENTITY, identity_variables
 from fishframe.results.schema import CARRIED, FORMAT_VERSION, missing_from
 from fishframe.review.checks import common_alarms
 from fishframe.stock import validate
-from fishframe.study.models import ModelSettings
-from fishframe.study.provenance import stock_digest, versions
+from fishframe.study.settings.models import ModelSettings
+from fishframe.study.storage.provenance import stock_digest, versions
 from fishframe.text import listing
 
 

@@ -13,9 +13,9 @@ from fishframe.errors import ConfigError, explained_by
 from fishframe.evaluation.settings import EvaluationSettings
 from fishframe.kinds.settings import SettingError, Settings
 from fishframe.stock import DataSettings
-from fishframe.study.diagnostic_settings import DiagnosticSettings
-from fishframe.study.models import ModelSettings, model_keys
-from fishframe.study.naming import check_names
+from fishframe.study.settings.diagnostics import DiagnosticSettings
+from fishframe.study.settings.models import ModelSettings, model_keys
+from fishframe.study.settings.naming import check_names
 from fishframe.text import suggest
 
 _MOST_BYTES = 1_000_000

@@ -11,8 +11,8 @@ from fishframe.errors import ConfigError, FishframeError
 from fishframe.kinds.diagnostic import Job
 from fishframe.parallel.processes import CheckedPool
 from fishframe.parallel.threads import available_cores
-from fishframe.study.cluster import open_cluster
-from fishframe.study.code import Code
+from fishframe.study.running.cluster import open_cluster
+from fishframe.study.running.code import Code
 
 Tag = TypeVar("Tag")
 

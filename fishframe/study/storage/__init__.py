@@ -1,0 +1,1 @@
+"""Stored work, and what it was made from."""
