@@ -1,7 +1,7 @@
 """The stock dataset: the input of every estimator."""
 
-from fishframe.stock.assembly import assemble, read_stock
+from fishframe.stock.assembly.stock import assemble, read_stock
+from fishframe.stock.checks.validation import validate
 from fishframe.stock.settings import DataSettings
-from fishframe.stock.validation import validate
 
 __all__ = ["DataSettings", "assemble", "read_stock", "validate"]

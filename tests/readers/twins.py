@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.stock import DataSettings
-from fishframe.stock.loading import load_table
+from fishframe.stock.reading.loading import load_table
 
 CLEAN = xr.DataArray(
     [[1200.5, 30.0, 0.0], [1500.0, np.nan, 2.25], [1234567.0, 45.0, 0.125]],

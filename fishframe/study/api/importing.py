@@ -15,7 +15,7 @@ from fishframe.kinds.settings import Settings
 from fishframe.output.study_file import comment, toml_lines
 from fishframe.output.tables import to_csv
 from fishframe.stock import DataSettings, assemble
-from fishframe.stock.other_programs import importers_for
+from fishframe.stock.reading.other_programs import importers_for
 from fishframe.text import listing
 
 STUDY_FILE = "study.toml"

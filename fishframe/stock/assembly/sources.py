@@ -10,10 +10,10 @@ from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Integers
-from fishframe.stock.alignment import on_labels
-from fishframe.stock.extent import Extent
-from fishframe.stock.folding import sum_ages
-from fishframe.stock.known_cvs import cvs_at_age, cvs_by_year
+from fishframe.stock.assembly.alignment import on_labels
+from fishframe.stock.assembly.extent import Extent
+from fishframe.stock.assembly.folding import sum_ages
+from fishframe.stock.assembly.known_cvs import cvs_at_age, cvs_by_year
 from fishframe.stock.schema import INDICES, NO_PLUS_AGE, SOURCE_VARIABLES
 from fishframe.stock.settings import DataSettings, SourceSettings
 from fishframe.text import listing, spans, suggest

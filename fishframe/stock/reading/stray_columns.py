@@ -7,7 +7,7 @@ import numpy as np
 
 from fishframe.errors import DataError
 from fishframe.kinds.reader import Table
-from fishframe.stock.plausibility import check_not_proportions
+from fishframe.stock.checks.plausibility import check_not_proportions
 from fishframe.stock.settings import DataSettings
 
 _ERRORS = re.compile(

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.reader import Table
-from fishframe.stock.loading import load_table
+from fishframe.stock.checks.validation import check_values
+from fishframe.stock.reading.loading import load_table
 from fishframe.stock.schema import BIOLOGY, CATCHES, TOTAL_CATCHES
 from fishframe.stock.settings import DataSettings
-from fishframe.stock.validation import check_values
 
 
 def load_tables(settings: DataSettings, folder: Path) -> dict[str, Table]:

@@ -13,7 +13,7 @@ import xarray as xr
 from fishframe import registry
 from fishframe.errors import DataError, explained_by
 from fishframe.kinds.reader import Input, Reader, Table
-from fishframe.stock.other_programs import refuse_assessment
+from fishframe.stock.reading.other_programs import refuse_assessment
 from fishframe.stock.settings import DataSettings, TableFile
 from fishframe.text import listing, spans
 

@@ -11,8 +11,8 @@ from fishframe.errors import DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Integers, Mask
-from fishframe.stock.alignment import check_overlap, on_labels
-from fishframe.stock.extent import Extent
+from fishframe.stock.assembly.alignment import check_overlap, on_labels
+from fishframe.stock.assembly.extent import Extent
 from fishframe.stock.schema import BIOLOGY, OF_THE_CATCH, WEIGHTS
 from fishframe.text import spans
 

@@ -14,21 +14,21 @@ from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.options import lists_keys
 from fishframe.kinds.reader import Table
-from fishframe.stock.alignment import align
-from fishframe.stock.biology import with_biology
-from fishframe.stock.extent import Extent, extent_of
-from fishframe.stock.folding import fold
-from fishframe.stock.keys import load_tables
-from fishframe.stock.known_cvs import cvs_at_age
-from fishframe.stock.moved_plus_group import moved_plus_groups
-from fishframe.stock.plausibility import check_plausibility
-from fishframe.stock.proportions import catch_from_proportions
+from fishframe.stock.assembly.alignment import align
+from fishframe.stock.assembly.biology import with_biology
+from fishframe.stock.assembly.extent import Extent, extent_of
+from fishframe.stock.assembly.folding import fold
+from fishframe.stock.assembly.known_cvs import cvs_at_age
+from fishframe.stock.assembly.proportions import catch_from_proportions
+from fishframe.stock.assembly.sources import read_sources, source_variables
+from fishframe.stock.checks.moved_plus_group import moved_plus_groups
+from fishframe.stock.checks.plausibility import check_plausibility
+from fishframe.stock.checks.validation import validate
+from fishframe.stock.reading.keys import load_tables
+from fishframe.stock.reading.stray_columns import true_indices
+from fishframe.stock.reading.surveys import by_source
 from fishframe.stock.schema import AT_AGE, TABLES
 from fishframe.stock.settings import DataSettings, SourceSettings
-from fishframe.stock.sources import read_sources, source_variables
-from fishframe.stock.stray_columns import true_indices
-from fishframe.stock.surveys import by_source
-from fishframe.stock.validation import validate
 from fishframe.text import spans
 
 

@@ -8,9 +8,9 @@ import xarray as xr
 
 from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.reader import Table
-from fishframe.stock.alignment import align, check_overlap, on_labels
-from fishframe.stock.biology import with_biology
-from fishframe.stock.extent import extent_of
+from fishframe.stock.assembly.alignment import align, check_overlap, on_labels
+from fishframe.stock.assembly.biology import with_biology
+from fishframe.stock.assembly.extent import extent_of
 from fishframe.stock.schema import TOTAL_CATCHES
 from fishframe.stock.settings import DataSettings
 from fishframe.text import spans

@@ -9,7 +9,7 @@ from fishframe.errors import DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Integers
-from fishframe.stock.extent import Extent
+from fishframe.stock.assembly.extent import Extent
 from fishframe.stock.schema import BIOLOGY
 from fishframe.text import spans
 

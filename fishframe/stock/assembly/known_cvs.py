@@ -7,7 +7,7 @@ from fishframe.errors import DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Mask
-from fishframe.stock.alignment import on_labels
+from fishframe.stock.assembly.alignment import on_labels
 from fishframe.text import spans
 
 _LARGEST_TYPICAL = 3.0

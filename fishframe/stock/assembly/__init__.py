@@ -1,0 +1,1 @@
+"""From tables to one stock, on common years and ages."""

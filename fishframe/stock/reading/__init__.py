@@ -1,0 +1,1 @@
+"""From what a user gave for each key of `[data]` to tables."""
