@@ -1,5 +1,6 @@
 """A stock as the model sees it: the catch and each survey as a fleet, on common years and ages."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,6 +9,7 @@ import xarray as xr
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Cells, Integers, Label, Mask, last_year
+from fishframe_builtin.estimators.state_space.spans import members
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +61,11 @@ class History:
     """The catch comes first."""
     left_out: list[str]
     """The sources with no value above zero."""
+    while_closed: dict[str, Integers]
+    """For each index of fishable biomass, the closed years whose values are left out."""
 
     @classmethod
-    def of(cls, stock: xr.Dataset) -> Self:
+    def of(cls, stock: xr.Dataset, closed_years: Sequence[str] = ()) -> Self:
         given = Cells.of(stock)
         candidates = [_table(stock, name) for name in ("catch", "abundance") if name in stock]
         candidates += [_source(stock, row) for row in range(stock.sizes.get("source", 0))]
@@ -71,6 +75,16 @@ class History:
                 f"An index has the name '{twins[0]}', which is also the name of a table. Rename "
                 "the index."
             )
+        closed = np.isin(
+            given.years, [year for it in closed_years for year in members(it, given.years)]
+        )
+        while_closed = {}
+        for place, fleet in enumerate(candidates):
+            # F says which fish are fishable, so with no F the index measures nothing.
+            if fleet.measures == "fishable-biomass" and fleet.seen[closed].any():
+                while_closed[fleet.name] = given.years[closed & fleet.seen.any(axis=1)]
+                values = np.where(closed[:, None], np.nan, fleet.values)
+                candidates[place] = replace(fleet, values=values)
         used = [fleet for fleet in candidates if fleet.seen.any()]
         if len(used) < 2:
             raise IncompatibleError(
@@ -86,6 +100,7 @@ class History:
             bool(stock.attrs["plus_group"]),
             [_trimmed(fleet, count) for fleet in used],
             [fleet.name for fleet in candidates if fleet not in used],
+            while_closed,
         )
 
     @property

@@ -42,7 +42,7 @@ class Specification:
     def __init__(
         self, stock: xr.Dataset, options: Options, model: Model, earlier: Earlier | None = None
     ) -> None:
-        self.model, self.history = model, History.of(stock)
+        self.model, self.history = model, History.of(stock, options.closed_years)
         history, recruitment = self.history, model.recruitment
         earlier = earlier or Earlier.of(model.earlier)
         earlier = earlier if earlier and np.array_equal(earlier.ages, history.cells.ages) else None

@@ -20,6 +20,11 @@ def warnings(likelihood: Likelihood, found: Evaluation) -> Iterator[str]:
     cells = history.cells
     for name in history.left_out:
         yield f"'{name}' is left out: it has no value above zero."
+    for name, closed in history.while_closed.items():
+        yield (
+            f"The values of '{name}' in {spans(closed)} are left out. It measures fishable "
+            "biomass, which depends on F at age, and there is no F in the `closed_years`."
+        )
     for fleet in history.fleets:
         if count := (fleet.values == 0).sum():
             years = spans(cells.years[(fleet.values == 0).any(axis=1)])
