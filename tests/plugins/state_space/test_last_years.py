@@ -26,3 +26,13 @@ def test_a_fishable_index_loses_its_closed_years_with_a_warning(stock):
     assert "'autumn' in 2008-2009 are left out" in whole.attrs["warnings"]
     assert "are left out" not in cut.attrs["warnings"]
     assert_allclose(whole["abundance"], cut["abundance"])
+
+
+def test_the_steps_of_f_have_the_covariance_of_their_groups(stock):
+    stock["catch"].loc[:, 1] = 0
+    fixed = {"f_sd[2]": 0.3, "f_sd[3-6]": 0.1, "f_correlation": 0.5}
+    result = fit(stock, f_groups=["2", "3-4", "5+"], f_sd_groups=["2", "3+"], fix=fixed)
+    covariance = result["f_step_covariance"].values
+    assert not covariance[0].any()
+    assert_allclose(covariance[1], [0, 0.09, 0.015, 0.015, 0.0075, 0.0075])
+    assert_allclose(covariance[2], [0, 0.015, 0.01, 0.01, 0.005, 0.005])

@@ -9,6 +9,7 @@ from fishframe.interfaces import (
     TOTALS,
     Array,
     Fit,
+    Integers,
     build_result,
     interval,
     joint_states,
@@ -25,6 +26,7 @@ from fishframe_builtin.estimators.state_space.layout import CATCH
 from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
 from fishframe_builtin.estimators.state_space.series import Observations
 from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.structure import Structure
 from fishframe_builtin.estimators.state_space.warnings import alarms, warnings
 
 _TOTALS = TOTALS | {"total_catch": "estimated catch, by weight if there are weights"}
@@ -104,10 +106,15 @@ def _joint_states(history: History, uncertainty: Uncertainty) -> dict[str, xr.Va
 def _for_projection(
     specification: Specification, found: Evaluation, natural: Array
 ) -> dict[str, xr.Variable]:
-    """The noise in survival, and the biology of the years that have only a survey."""
+    """The noise in survival and in F, and the biology of the years that have only a survey."""
     history, sd = specification.history, found.coefficients.extended
     by_age = np.append(np.nan, sd[specification.structure.process_sd[1:]])
     variables = {"survival_sd": variable("age", by_age, "sd of the log of survival into this age")}
+    variables["f_step_covariance"] = variable(
+        ("age", "other_age"),
+        _f_step_covariance(specification.structure, history.cells.ages, sd),
+        "covariance of the yearly steps in log F",
+    )
     tables = {**history.cells.tables, "natural_mortality": natural}
     names = [name for name in _BIOLOGY if name in tables]
     later = np.array([tables[name][history.catch_years : -1] for name in names])
@@ -116,6 +123,15 @@ def _for_projection(
         variables["later_biology"] = variable(dims, later, words)
         variables["later_biology"].attrs["tables"] = " ".join(names)
     return variables
+
+
+def _f_step_covariance(structure: Structure, ages: Integers, extended: Array) -> Array:
+    """Ages of one group step together. An age that is not fished has an sd of zero."""
+    group = np.zeros(len(ages))
+    for number, own in enumerate(structure.f_groups):
+        group[np.isin(ages, own)] = number
+    sd, rho = extended[structure.f_sd], extended[structure.f_correlation[0]]
+    return np.asarray(np.outer(sd, sd) * rho ** np.abs(group - group[:, None]))
 
 
 def _likelihood_parts(specification: Specification, found: Evaluation) -> dict[str, xr.Variable]:
