@@ -40,7 +40,8 @@ class ObservationModel:
         ln observation = ln catchability + power ln(what it measures) + sd x noise
 
     - `series`: the label of each series.
-    - `catchability`, `power`, `sd`: arrays on (draw, series).
+    - `catchability`, `power`, `sd`: arrays on (draw, series). The catchability of the catch is the
+      share of it that is reported.
     - `correlation`: on (draw, series), that of the noise with the series before it, in the same
       table and year.
     - `noises`: for each series, the inverse distribution function of its noise, which has a mean of

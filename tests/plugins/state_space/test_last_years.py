@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fishframe as ff
+from fishframe.study.api.assessment import model_for
 
 
 @pytest.fixture
@@ -36,3 +37,13 @@ def test_the_steps_of_f_have_the_covariance_of_their_groups(stock):
     assert not covariance[0].any()
     assert_allclose(covariance[1], [0, 0.09, 0.015, 0.015, 0.0075, 0.0075])
     assert_allclose(covariance[2], [0, 0.015, 0.01, 0.01, 0.005, 0.005])
+
+
+def test_a_truth_reports_the_share_of_its_catch_that_the_last_year_did(stock):
+    entries = [{"years": "2010-2014", "ages": "1-2"}, {"years": "2005-2013", "ages": "3+"}]
+    options = {"catch_multipliers": entries, "fix": {"catch_multiplier": 1.25}}
+    model = model_for(stock, 0, {"estimator": {"use": "state-space", **options}})
+    truths = model.estimator.draw_truths(
+        stock, model, fit(stock, **options), 2, np.random.default_rng(0)
+    )
+    assert_allclose(truths.observation_model.catchability[0, :6], [0.8, 0.8, 1, 1, 1, 1])

@@ -75,10 +75,12 @@ def draw_truths(likelihood: Likelihood, fit: Fit, draws: int, rng: np.random.Gen
 
 
 def _observation_model(specification: Specification, fit: Fit, extended: Array) -> ObservationModel:
-    """Future catches have no multiplier, and a known CV is the mean of the past ones."""
+    """The catch keeps its last multipliers, and a known CV is the mean of the past ones."""
     history, roles = specification.history, specification.layout.roles
     pivots = np.zeros(extended.shape[1])
     pivots[roles.factor] = specification.pivot
+    last_fished = np.flatnonzero(history.fleets[0].seen.any(axis=1))[-1]
+    reported = 1 / extended[:, specification.structure.multiplier[last_fished]]
     series, noises, columns = [], [], []
     for part, (fleet, places) in enumerate(
         zip(history.fleets, specification.structure.fleets, strict=True), CATCH
@@ -88,9 +90,10 @@ def _observation_model(specification: Specification, fit: Fit, extended: Array) 
         for column, age in enumerate(fleet.first):
             q, power = places.catchability[age], extended[:, places.power[age]]
             links = places.correlation[fleet.first[column - 1] : age] if column else [0]
+            scale = extended[:, q] * np.exp((1 - power) * pivots[q])
             columns.append(
                 [
-                    extended[:, q] * np.exp((1 - power) * pivots[q]),
+                    reported[:, age] if part == CATCH else scale,
                     power,
                     extended[:, places.sd[age]]
                     * fleet.sd_factor[fleet.seen[:, column], column].mean(),
