@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any, ClassVar, Literal, Self, TypeVar
 
@@ -181,6 +181,15 @@ class Estimator(Parametric):
         the real data. Leave the stock unchanged. If this returns None, a full fit is made.
         """
         return None
+
+    def continued(self, last_fished: int, closed_years: Collection[int]) -> Self:
+        """For strategy evaluation: the estimator for data that goes on into simulated years.
+
+        `last_fished` is the last real year with a catch above zero. `closed_years` are the years
+        since then with no fishing. Override this if an option is a calendar year, or if the
+        estimator must be told of a closure.
+        """
+        return self
 
     def draw_truths(
         self,

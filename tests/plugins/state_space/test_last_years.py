@@ -47,3 +47,19 @@ def test_a_truth_reports_the_share_of_its_catch_that_the_last_year_did(stock):
         stock, model, fit(stock, **options), 2, np.random.default_rng(0)
     )
     assert_allclose(truths.observation_model.catchability[0, :6], [0.8, 0.8, 1, 1, 1, 1])
+
+
+def test_a_continued_model_has_the_later_closures_and_keeps_its_last_multiplier(stock):
+    options = {"catch_multipliers": ["2000", "2005-2010"], "closed_years": ["2011+"]}
+    options["fix"] = {"catch_multiplier[2005-2010]": 2}
+    real = stock.sel(year=slice(2011)).copy(deep=True)
+    real["catch"].loc[2011] = 0
+    estimator = model_for(real, 0, {"estimator": {"use": "state-space", **options}}).estimator
+    stock["catch"].loc[[2011, 2013]] = 0
+    result = ff.assess(stock, estimator=estimator.continued(2010, [2011, 2013]))
+    fishing = result["fishing_mortality"]
+    assert result["year"][(fishing == 0).all("age")].values.tolist() == [2011, 2013]
+    total = fishing + result["natural_mortality"]
+    removed = result["abundance"] * fishing / total * (1 - np.exp(-total))
+    ratio = removed.sel(age=3) / result["fitted"].sel(series="catch age 3")
+    assert_allclose(ratio.sel(year=[2004, 2005, 2012, 2014]), [1, 2, 2, 2])

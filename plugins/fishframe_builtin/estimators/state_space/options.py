@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from fishframe.interfaces import Estimator, Noise, Settings, create
-from fishframe_builtin.estimators.state_space.spans import Groups, Span, members
+from fishframe_builtin.estimators.state_space.spans import Groups, Span, members, written
 
 Shared = dict[str, dict[str, Span]]
 _SHARED = ("shared_catchability", "shared_sd", "shared_power", "shared_correlation")
@@ -45,6 +45,16 @@ class Multiplier(Settings):
     @classmethod
     def _years_alone(cls, given: Any) -> Any:
         return given if isinstance(given, Mapping | Multiplier) else {"years": given}
+
+    @property
+    def label(self) -> str:
+        return self.years + ("" if self.ages == "all" else f",{self.ages}")
+
+    def continued(self, last_fished: int) -> Self:
+        """One that holds in the last year goes on for ever."""
+        if not members(self.years, [last_fished]):
+            return self
+        return self.model_copy(update={"years": f"{self.years},{last_fished}+"})
 
 
 class Options(Estimator):
@@ -91,6 +101,22 @@ class Options(Estimator):
                 "closed_years": tuple(it for it in self.closed_years if members(it, past)),
             }
         )
+
+    def continued(self, last_fished: int, closed_years: Collection[int]) -> Self:
+        past = range(last_fished + 1)
+        closed = {*closed_years, *(year for it in self.closed_years for year in members(it, past))}
+        multipliers = tuple(it.continued(last_fished) for it in self.catch_multipliers)
+        update: dict[str, Any] = {
+            "closed_years": (written(sorted(closed)),) if closed else (),
+            "catch_multipliers": multipliers,
+        }
+        renamed = {
+            f"catch_multiplier[{old.label}]": f"catch_multiplier[{new.label}]"
+            for old, new in zip(self.catch_multipliers, multipliers, strict=True)
+        }
+        for key in ("fix", "start", "bounds"):
+            update[key] = {renamed.get(name, name): it for name, it in getattr(self, key).items()}
+        return self.model_copy(update=update)
 
     def without_sources(self, sources: Collection[str]) -> Self:
         def kept(by_source: Mapping[str, Any]) -> dict[str, Any]:

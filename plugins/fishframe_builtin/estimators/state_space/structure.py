@@ -133,7 +133,7 @@ class Structure:
         for entry in self._options.catch_multipliers:
             years, ages = members(entry.years, cells.years), members(entry.ages, cells.ages)
             where = np.outer(np.isin(cells.years, years), np.isin(cells.ages, ages))
-            text = entry.years + ("" if entry.ages == "all" else f",{entry.ages}")
+            text = entry.label
             if (where & taken).any() or not (where & caught).any():
                 fault = "overlaps another" if (where & taken).any() else "has no catch above zero"
                 raise IncompatibleError(f'catch_multipliers: "{text}" {fault}. Correct it.')
