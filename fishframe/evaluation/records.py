@@ -8,7 +8,7 @@ import xarray as xr
 from fishframe.evaluation.sampling import Source
 from fishframe.numerics.arrays import Array, Integers
 from fishframe.results.totals import last_year
-from fishframe.stock.schema import BIOLOGY, CVS
+from fishframe.stock.schema import BIOLOGY, KNOWN_ERRORS
 
 
 def blank_records(stock: xr.Dataset, years: int, recent_years: int) -> xr.Dataset:
@@ -16,8 +16,8 @@ def blank_records(stock: xr.Dataset, years: int, recent_years: int) -> xr.Datase
     last, first = last_year(stock), int(stock["year"][0])
     blank = stock.reindex(year=np.arange(first, max(last + years, int(stock["year"][-1])) + 1))
     recent = stock.sel(year=slice(last - recent_years + 1, last))
-    for name in (it for it in (*BIOLOGY, *CVS) if it in stock):
-        known = stock[name] if name in CVS else recent[name]
+    for name in (it for it in (*BIOLOGY, *KNOWN_ERRORS) if it in stock):
+        known = stock[name] if name in KNOWN_ERRORS else recent[name]
         count = known.count("year")
         usual = known.sum("year") / count.where(count > 0)
         blank[name] = blank[name].where(blank[name].notnull() | (blank["year"] <= last), usual)

@@ -47,8 +47,8 @@ class Input:
 
     @property
     def holds_sources(self) -> bool:
-        """Whether it is a table of all the indices, or of their CVs."""
-        return self.key in ("indices", "index_cv")
+        """Whether it is a table of all the indices, or of their CVs or precisions."""
+        return self.key in ("indices", "index_cv", "index_precision")
 
     def check_size(self, **counts: int) -> None:
         """Refuse too many `bytes`, `cells`, `years`, `ages` or `sources`, before allocating."""

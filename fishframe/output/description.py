@@ -31,15 +31,17 @@ def describe_sources(stock: xr.Dataset) -> pd.DataFrame:
             cells = source["index_at_age"].notnull()
             held = cells.any("age").values
             ages = spans(source["age"].values[cells.any("year").values])
-        has_cvs = any(
-            source[key].notnull().any() for key in ("index_cv", "index_at_age_cv") if key in source
-        )
+        values = "at age" if by_age else "totals"
+        for measure, words in (("cv", "CVs"), ("precision", "precisions")):
+            key = f"index_at_age_{measure}" if by_age else f"index_{measure}"
+            if key in source and source[key].notnull().any():
+                values += f", with {words}"
         return {
             "index": str(source["source"].item()),
             "measures": str(source["measures"].item()),
             "years": spans(source["year"].values[held], most=6),
             "ages": ages + "+" * (plus_age != NO_PLUS_AGE),
-            "values": ("at age" if by_age else "totals") + ", with CVs" * has_cvs,
+            "values": values,
             "timing": f"{float(source['timing']):g}",
             "catchability": f"{catchability:g}" if np.isfinite(catchability) else "estimated",
         }

@@ -8,14 +8,18 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.output.tables import to_csv
-from fishframe.stock.schema import NO_PLUS_AGE, TABLES, plus_ages
+from fishframe.stock.schema import CATCH_ERRORS, INDEX_ERRORS, NO_PLUS_AGE, TABLES, plus_ages
+
+_SUFFIXES = {"indices": "", **{key: key.removeprefix("index") for key in INDEX_ERRORS}}
+"""For each key of `[data]` that has sources, what follows `index` in the names of its variables."""
 
 
 def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
     """The files by name, and the TOML that names them."""
-    tables = {key: stock[key].to_pandas() for key in (*TABLES, "catch_cv") if key in stock}
+    tables = {key: stock[key].to_pandas() for key in (*TABLES, *CATCH_ERRORS) if key in stock}
     if "index" in stock and "index_at_age" not in stock:
-        for key, name in (("indices", "index"), ("index_cv", "index_cv")):
+        for key, suffix in _SUFFIXES.items():
+            name = f"index{suffix}"
             if name in stock:
                 tables[key] = stock[name].transpose("year", "source").to_pandas()
     lines = [
@@ -29,7 +33,7 @@ def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
     if "abundance" in stock:
         lines.append(f"abundance_timing = {stock.attrs['abundance_timing']}")
     if "index_at_age" in stock:
-        for key, suffix in (("indices", ""), ("index_cv", "_cv")):
+        for key, suffix in _SUFFIXES.items():
             named = _tables_of_sources(stock, suffix)
             lines += [f"\n[data.{key}]"] * bool(named)
             for name, (stem, table) in named.items():
@@ -41,7 +45,7 @@ def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
 
 
 def _tables_of_sources(stock: xr.Dataset, suffix: str) -> dict[str, tuple[str, pd.DataFrame]]:
-    """The stem of a file and its table, for each source's values or their CVs."""
+    """The stem of a file and its table, for each source's values or their errors."""
     tables = {}
     for number, name in enumerate(map(str, stock["source"].values), 1):
         source = stock.isel(source=number - 1)

@@ -36,10 +36,20 @@ INDICES = {
     "index_at_age": (("source", "year", "age"), "index of abundance at age"),
     "index_cv": (("source", "year"), "known CV of an index without ages"),
     "index_at_age_cv": (("source", "year", "age"), "known CV of the index at age"),
+    "index_precision": (("source", "year"), "relative precision of an index without ages"),
+    "index_at_age_precision": (("source", "year", "age"), "relative precision of the index at age"),
 }
 """The values of the sources, with their axes and long names."""
 
-CVS = ("catch_cv", "index_cv", "index_at_age_cv")
+ERROR_MEASURES = ("cv", "precision")
+"""The ways to say how good each observation is. Each is a suffix, as in `catch_cv`."""
+CATCH_ERRORS = {
+    "catch_cv": "known CV of the catch",
+    "catch_precision": "relative precision of the catch",
+}
+INDEX_ERRORS = ("index_cv", "index_precision")
+"""The keys of `[data]` that are laid out as `indices` is."""
+KNOWN_ERRORS = (*CATCH_ERRORS, *INDEX_ERRORS, "index_at_age_cv", "index_at_age_precision")
 
 SOURCE_VARIABLES = {
     "measures": "what the index measures",

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, field_validator
 
 from fishframe.kinds.settings import Settings
-from fishframe.stock.schema import AT_AGE, TOTAL_CATCHES
+from fishframe.stock.schema import AT_AGE, CATCH_ERRORS, INDEX_ERRORS, TOTAL_CATCHES
 
 
 def _ordered(span: tuple[int, int]) -> tuple[int, int]:
@@ -94,6 +94,11 @@ class DataSettings(Settings):
     """Known CVs of the indices, laid out as `indices` is."""
     catch_cv: Any = None
     """Known CVs of the catch, by year and age or by year alone."""
+    index_precision: Any = None
+    """How much each value of the indices counts in the fit, like SAM's weights. It is laid out as
+    `indices` is. Default: 1."""
+    catch_precision: Any = None
+    """How much each catch counts in the fit, like SAM's weights. Default: 1."""
     catch_weight: Any = None
     """Mean weight at age in the catch. Default: `stock_weight`."""
     stock_weight: Any = None
@@ -135,9 +140,9 @@ class DataSettings(Settings):
 
     def tables(self) -> dict[str, Any]:
         """The tables that are given. That of one source has a key such as `indices.spring`."""
-        keys = (*AT_AGE, "catch_proportions", *TOTAL_CATCHES, "catch_cv")
+        keys = (*AT_AGE, "catch_proportions", *TOTAL_CATCHES, *CATCH_ERRORS)
         tables = {key: getattr(self, key) for key in keys}
-        for key in ("indices", "index_cv"):
+        for key in ("indices", *INDEX_ERRORS):
             given = getattr(self, key)
             if isinstance(given, Mapping) and "file" not in given:
                 tables |= {f"{key}.{name}": table for name, table in given.items()}

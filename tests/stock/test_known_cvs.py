@@ -42,7 +42,6 @@ def test_the_variances_of_folded_ages_add():
 @pytest.mark.parametrize(
     ("cvs", "message"),
     [
-        ({"autumn": CV.iloc[1:]}, "no CV at ages 1-4 in 2001"),
         ({"eggs": pd.Series([0.1, 0, 0.1, 0.1], CV.index)}, "a CV of 0 in 2002"),
         ({"eggs": CV}, "has no ages"),
         ({"autum": CV}, "Did you mean 'autumn'"),
@@ -53,8 +52,40 @@ def test_cvs_that_do_not_fit_are_refused(cvs, message):
         surveyed(index_cv=cvs)
 
 
+def test_a_year_with_no_cv_is_kept_with_a_warning():
+    stock = surveyed(index_cv={"autumn": CV.iloc[1:], "eggs": CV[2].rename(None).iloc[:-1]})
+    assert stock["index_at_age_cv"].sel(source="autumn").count("age").values.tolist() == [
+        0,
+        4,
+        4,
+        4,
+    ]
+    assert "no CV at ages 1-4 in 2001" in stock.attrs["warnings"]
+    assert "no CV in 2004" in stock.attrs["warnings"]
+
+
+def test_a_plus_group_has_no_cv_if_one_of_its_ages_has_none():
+    stock = surveyed(catch_cv=CV.mask((CV.loc[2001, 4] == CV) & (CV.columns == 4)), ages=(1, 3))
+    assert np.isnan(stock["catch_cv"].loc[2001, 3])
+
+
+def test_precisions_may_be_of_any_size_and_have_gaps():
+    stock = surveyed(index_precision={"autumn": CATCH.iloc[1:] * 1e-7}, catch_precision=CATCH)
+    assert_array_equal(stock["catch_precision"], CATCH)
+    assert_allclose(stock["index_at_age_precision"].sel(source="autumn")[1:], CATCH[1:] * 1e-7)
+    assert stock.attrs["warnings"] == surveyed().attrs["warnings"]
+    with pytest.raises(ff.DataError, match="a precision of 0"):
+        surveyed(catch_precision=0)
+
+
+def test_folded_precisions_are_those_of_the_folded_cvs():
+    stock = surveyed(catch_cv=CV, catch_precision=CV**-2, ages=(1, 3))
+    assert_allclose(stock["catch_precision"], stock["catch_cv"] ** -2)
+
+
 def test_a_stock_with_surveys_at_age_reads_back_from_its_files(tmp_path):
-    stock = surveyed(index_cv={"eggs": CV[2].rename(None), "autumn": CV}, catch_cv=CV)
+    errors = {"eggs": CV[2].rename(None), "autumn": CV}
+    stock = surveyed(index_cv=errors, catch_cv=CV, index_precision=errors, catch_precision=CV)
     files, data = stock_files(stock)
     for name, content in files.items():
         (tmp_path / name).write_bytes(content)

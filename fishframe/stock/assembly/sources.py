@@ -13,7 +13,7 @@ from fishframe.numerics.arrays import Array, Integers
 from fishframe.stock.assembly.alignment import on_labels
 from fishframe.stock.assembly.extent import Extent
 from fishframe.stock.assembly.folding import sum_ages
-from fishframe.stock.assembly.known_cvs import cvs_at_age, cvs_by_year
+from fishframe.stock.assembly.known_errors import KnownErrors
 from fishframe.stock.schema import INDICES, NO_PLUS_AGE, SOURCE_VARIABLES
 from fishframe.stock.settings import DataSettings, SourceSettings
 from fishframe.text import listing, spans, suggest
@@ -32,25 +32,33 @@ class Source:
 
 def read_sources(
     tables: Mapping[str, Table],
-    cvs: Mapping[str, Table],
+    errors: Mapping[str, Mapping[str, Table]],
     data: DataSettings,
     extent: Extent,
     warnings: list[str],
 ) -> list[Source]:
-    """The indices that the stock can use. Settings in the study win over those in the file."""
+    """The indices that the stock can use. Settings in the study win over those in the file.
+
+    `errors` has the tables of each of `ERROR_MEASURES`, by source.
+    """
     if not tables:
         return []
     chosen = data.sources
     _check_names("sources", chosen, tables)
-    _check_names("index_cv", cvs, tables)
+    for measure, by_source in errors.items():
+        _check_names(f"index_{measure}", by_source, tables)
     sources = []
     for name, table in tables.items():
         overrides = chosen[name].model_dump(exclude_unset=True) if name in chosen else {}
         settings = SourceSettings(**{**table.sources.get(name, {}), **overrides})
         if settings.exclude:
             continue
-        cv = cvs[name] if name in cvs and cvs[name].values.notnull().any() else None
-        if source := _source(name, table, cv, settings, extent, warnings):
+        known = [
+            KnownErrors(measure, by_source[name], f"the index '{name}'", warnings)
+            for measure, by_source in errors.items()
+            if name in by_source and by_source[name].values.notnull().any()
+        ]
+        if source := _source(name, table, known, settings, extent, warnings):
             sources.append(source)
             warnings.extend(
                 text for (_, key), text in table.guesses.items() if key not in overrides
@@ -109,7 +117,7 @@ def _encoding_hint(tables: Mapping[str, Table]) -> str:
 def _source(
     name: str,
     table: Table,
-    cv: Table | None,
+    errors: Sequence[KnownErrors],
     settings: SourceSettings,
     extent: Extent,
     warnings: list[str],
@@ -132,7 +140,7 @@ def _source(
     cells = Cells(extent.years_to(observed.max()), ages, {})
     plus_age = NO_PLUS_AGE
     if by_age:
-        values = _at_age(name, table, cv, cells, is_plus, extent, warnings)
+        values = _at_age(name, table, errors, cells, is_plus, extent, warnings)
         held = extent.ages[~np.isnan(values["index_at_age"]).all(axis=0)]
         if not len(held):
             return None
@@ -141,8 +149,8 @@ def _source(
         ages = held if plus_age == NO_PLUS_AGE else extent.ages[extent.ages >= held[0]]
     else:
         values = {"index": on_labels(table.values, cells.years, ages[:1])[:, 0]}
-        if cv:
-            values["index_cv"] = cvs_by_year(cv, values["index"], cells, f"the index '{name}'")
+        for known in errors:
+            values[f"index_{known.measure}"] = known.by_year(values["index"], cells)
     if plus_age != NO_PLUS_AGE and not extent.plus_group:
         warnings.append(
             f"The index '{name}' ends in the plus group {plus_age}+, but the stock has none. It "
@@ -192,7 +200,7 @@ def _covered_ages(
 def _at_age(
     name: str,
     table: Table,
-    cv: Table | None,
+    errors: Sequence[KnownErrors],
     cells: Cells,
     is_plus: bool,
     extent: Extent,
@@ -207,8 +215,8 @@ def _at_age(
     if oldest > last:
         kept[:, -1] = sum_ages(numbers[:, last - first :], years, f"The index '{name}'", warnings)
     values = {"index_at_age": kept}
-    if cv:
-        values["index_at_age_cv"] = cvs_at_age(cv, numbers, unfolded, last, f"the index '{name}'")
+    for known in errors:
+        values[f"index_at_age_{known.measure}"] = known.at_age(numbers, unfolded, last)
     margins = (0, 0), (first - extent.ages[0], extent.ages[-1] - last)
     padded = {key: np.pad(array, margins, constant_values=np.nan) for key, array in values.items()}
     return {"index": _total(name, kept, cells, warnings), **padded}

@@ -18,7 +18,7 @@ from fishframe.stock.assembly.alignment import align
 from fishframe.stock.assembly.biology import with_biology
 from fishframe.stock.assembly.extent import Extent, extent_of
 from fishframe.stock.assembly.folding import fold
-from fishframe.stock.assembly.known_cvs import cvs_at_age
+from fishframe.stock.assembly.known_errors import KnownErrors
 from fishframe.stock.assembly.proportions import catch_from_proportions
 from fishframe.stock.assembly.sources import read_sources, source_variables
 from fishframe.stock.checks.moved_plus_group import moved_plus_groups
@@ -27,7 +27,7 @@ from fishframe.stock.checks.validation import validate
 from fishframe.stock.reading.keys import load_tables
 from fishframe.stock.reading.stray_columns import true_indices
 from fishframe.stock.reading.surveys import by_source
-from fishframe.stock.schema import AT_AGE, TABLES
+from fishframe.stock.schema import AT_AGE, CATCH_ERRORS, ERROR_MEASURES, TABLES
 from fishframe.stock.settings import DataSettings, SourceSettings
 from fishframe.text import spans
 
@@ -69,7 +69,8 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
         tables["catch"] = catch_from_proportions(tables, settings)
     at_age = {key: table for key, table in tables.items() if key in AT_AGE}
     extent = extent_of(at_age, indices.values(), settings, warnings)
-    sources = read_sources(indices, by_source("index_cv", tables), settings, extent, warnings)
+    errors = {measure: by_source(f"index_{measure}", tables) for measure in ERROR_MEASURES}
+    sources = read_sources(indices, errors, settings, extent, warnings)
     surveys = {f"The index '{it.name}'": indices[it.name] for it in sources}
     surveys |= {"`abundance`": tables["abundance"]} if "abundance" in tables else {}
     warnings += _early_surveys(surveys, extent, settings)
@@ -79,7 +80,7 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     cells = align(at_age, extent, extent.years_to(last))
     cells = _complete(with_biology(cells, at_age, extent, warnings))
     _warn_of_absent_catch(cells, extent, warnings)
-    stock = _on_years_and_ages(cells, tables.get("catch_cv"), extent.ages[-1], warnings)
+    stock = _on_years_and_ages(cells, tables, extent.ages[-1], warnings)
     if sources:
         stock.update(source_variables(sources, cells.years, extent.ages))
     warnings += moved_plus_groups(stock, extent.plus_group)
@@ -98,7 +99,7 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
 
 
 def _on_years_and_ages(
-    cells: Cells, catch_cv: Table | None, last_age: int, warnings: list[str]
+    cells: Cells, tables: dict[str, Table], last_age: int, warnings: list[str]
 ) -> xr.Dataset:
     """The variables on (year, age), with any ages past `last_age` folded into it."""
     folded = fold(cells, last_age, warnings) if cells.ages[-1] > last_age else cells
@@ -107,9 +108,11 @@ def _on_years_and_ages(
         for key, long_name in TABLES.items()
         if key in folded.tables
     }
-    if catch_cv:
-        cvs = cvs_at_age(catch_cv, cells.tables["catch"], cells, last_age, "the catch")
-        variables["catch_cv"] = ("year", "age"), cvs, {"long_name": "known CV of the catch"}
+    for key, long_name in CATCH_ERRORS.items():
+        if key in tables:
+            known = KnownErrors(key.removeprefix("catch_"), tables[key], "the catch", warnings)
+            errors = known.at_age(cells.tables["catch"], cells, last_age)
+            variables[key] = ("year", "age"), errors, {"long_name": long_name}
     return xr.Dataset(variables, {"year": folded.years, "age": folded.ages})
 
 

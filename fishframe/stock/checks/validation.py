@@ -4,11 +4,19 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import DataError
-from fishframe.stock.schema import CVS, INDICES, NO_PLUS_AGE, SHARES, TABLES, plus_ages
+from fishframe.stock.schema import (
+    CATCH_ERRORS,
+    INDICES,
+    KNOWN_ERRORS,
+    NO_PLUS_AGE,
+    SHARES,
+    TABLES,
+    plus_ages,
+)
 from fishframe.text import spans
 
 _AXES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys((*TABLES, "catch_cv"), ("year", "age")),
+    **dict.fromkeys((*TABLES, *CATCH_ERRORS), ("year", "age")),
     **{name: dims for name, (dims, _) in INDICES.items()},
 }
 
@@ -36,8 +44,8 @@ def validate(stock: xr.Dataset) -> None:
                     f"`{name}` must lie on ({', '.join(dims)}), not {stock[name].dims}."
                 )
             check_values(name, stock[name], f"`{name}`")
-            if name in CVS and (stock[name].values == 0).any():
-                raise DataError(f"`{name}` has a CV of 0. Write NaN where there is no CV.")
+            if name in KNOWN_ERRORS and (stock[name].values == 0).any():
+                raise DataError(f"`{name}` has a value of 0. Write NaN where it is not known.")
     if "index_at_age" in stock:
         _check_ages_of_sources(stock)
     if not (stock["catch"].values > 0).any():

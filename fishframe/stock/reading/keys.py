@@ -6,7 +6,14 @@ from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.reader import Table
 from fishframe.stock.checks.validation import check_values
 from fishframe.stock.reading.loading import load_table
-from fishframe.stock.schema import BIOLOGY, CATCHES, TOTAL_CATCHES
+from fishframe.stock.schema import (
+    BIOLOGY,
+    CATCH_ERRORS,
+    CATCHES,
+    INDEX_ERRORS,
+    KNOWN_ERRORS,
+    TOTAL_CATCHES,
+)
 from fishframe.stock.settings import DataSettings
 
 
@@ -18,7 +25,7 @@ def load_tables(settings: DataSettings, folder: Path) -> dict[str, Table]:
         table = tables[key] = load_table(key, settings, folder)
         _check_axes(key, table)
         check_values(key, table.values, table.details["from"])
-        if "_cv" in key.partition(".")[0] and table.values.isnull().all():
+        if key.partition(".")[0] in KNOWN_ERRORS and table.values.isnull().all():
             raise DataError(f"`{key}`: {table.details['from']} has only missing values.")
     return tables
 
@@ -36,8 +43,10 @@ def _check_keys(settings: DataSettings) -> None:
             "`total_catch_biomass`, by weight. A total is not used with any other catch."
         )
     has_indices = any(key.startswith("indices") for key in given)
-    if not has_indices and (settings.sources or settings.index_cv is not None):
-        key = "sources" if settings.sources else "index_cv"
+    describing = ["sources"] if settings.sources else []
+    describing += [key for key in INDEX_ERRORS if getattr(settings, key) is not None]
+    if describing and not has_indices:
+        key = describing[0]
         raise ConfigError(f"`{key}` describes indices, but the data has no `indices`. Add them.")
 
 
@@ -45,14 +54,16 @@ def _check_axes(key: str, table: Table) -> None:
     """Observations are never repeated along an axis, as one value of the biology may be."""
     axes = set(table.values.indexes)
     labelled = len(axes) == table.values.ndim
-    if key in ("indices", "index_cv"):
+    if key in ("indices", *INDEX_ERRORS):
         fits, wanted = {"source", "year"} <= axes, "years and sources, or a Lowestoft survey file"
     elif key.startswith("indices."):
         fits, wanted = "year" in axes, "years, with or without ages"
     elif key in TOTAL_CATCHES:
         fits, wanted = labelled and axes <= {"year"}, "years, with one value for each"
-    elif key.startswith("index_cv.") or key == "catch_cv":
-        fits, wanted = labelled and (key != "catch_cv" or "source" not in axes), "years or ages"
+    elif key in CATCH_ERRORS:
+        fits, wanted = labelled and "source" not in axes, "years or ages"
+    elif key.partition(".")[0] in INDEX_ERRORS:
+        fits, wanted = labelled, "years or ages"
     else:
         fits = "source" not in axes if key in BIOLOGY else axes == {"year", "age"}
         wanted = "years and ages"
