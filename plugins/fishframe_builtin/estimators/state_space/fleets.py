@@ -26,7 +26,7 @@ class Fleet:
     values: Array
     """On (year, column), as given."""
     sd_factor: Array
-    """From known CVs, or else 1."""
+    """From known CVs and precisions, or else 1."""
     first: Integers
     last: Integers
     """The places of the youngest and the oldest age that each column counts."""
@@ -114,7 +114,7 @@ def _table(stock: xr.Dataset, name: str) -> Fleet:
     values = stock.variables[name].values
     ages = np.arange(values.shape[1])
     measures, timing = ("catch", 0) if name == "catch" else ("numbers", stock.abundance_timing)
-    factor = _sd_factor(stock, f"{name}_cv", ..., values.shape)
+    factor = _sd_factor(stock, name, ..., values.shape)
     return Fleet(name, name, measures, float(timing), np.nan, values, factor, ages, ages)
 
 
@@ -140,17 +140,23 @@ def _source(stock: xr.Dataset, row: int) -> Fleet:
         float(fact("timing")),
         float(fact("catchability")),
         values,
-        _sd_factor(stock, f"{kind}_cv", row, values.shape),
+        _sd_factor(stock, kind, row, values.shape),
         first,
         last,
     )
 
 
 def _sd_factor(stock: xr.Dataset, name: str, row: object, shape: tuple[int, ...]) -> Array:
-    if name not in stock.variables:
-        return np.ones(shape)
-    cv = stock.variables[name].values[row].reshape(shape)  # type: ignore[call-overload]
-    return np.where(np.isnan(cv), 1.0, np.sqrt(np.log1p(cv**2)))
+    """What multiplies the sd of each observation in the variable `name`."""
+
+    def known(key: str) -> Array:
+        if key not in stock.variables:
+            return np.full(shape, np.nan)
+        return np.reshape(stock.variables[key].values[row], shape)  # type: ignore[call-overload]
+
+    from_cv = np.sqrt(np.log1p(known(f"{name}_cv") ** 2))
+    from_precision = 1 / np.sqrt(known(f"{name}_precision"))
+    return np.asarray(np.nan_to_num(from_cv, nan=1.0) * np.nan_to_num(from_precision, nan=1.0))
 
 
 def _trimmed(fleet: Fleet, years: int) -> Fleet:
