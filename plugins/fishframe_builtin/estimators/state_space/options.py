@@ -79,6 +79,11 @@ class Options(Estimator):
     "1995-1997", or a table of `years` and `ages`."""
     closed_years: tuple[Span, ...] = ()
     """Years with no fishing. Otherwise a catch of zero counts as missing."""
+    typical_recruits: float | None = Field(default=None, gt=0)
+    """The recruits that count as 1 in the recruitment form. Set it to `fix` a known curve.
+    Default: their rough geometric mean."""
+    typical_spawners: float | None = Field(default=None, gt=0)
+    """Like `typical_recruits`, for the spawning biomass."""
     surveys: dict[str, SurveyOptions] = Field(default_factory=dict)
     """The options of each survey, by its name. They are `catchability_groups`, `sd_groups`,
     `power_groups`, `correlation_groups` and `noise`. `abundance` counts as a survey."""

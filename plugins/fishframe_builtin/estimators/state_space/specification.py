@@ -59,7 +59,7 @@ class Specification:
         crude_sums = summed(layout.equations.row, layout.equations.sign * sums)
         first = int(np.searchsorted(layout.roles.part[layout.equations.row], RECRUITS))
         self.recruit_sums = slice(first, first + len(self._cells.years))
-        self.curve = self._curve(recruitment, sums[self.recruit_sums], earlier)
+        self.curve = self._curve(recruitment, options, sums[self.recruit_sums], earlier)
         self.factor_sign = np.where(layout.roles.part == CATCH, 1.0, -1.0)
         self.pivot = self._pivots(crude_sums)
         own = own_parameters(self.structure.elements, self._crude_values(crude_sums))
@@ -129,13 +129,21 @@ class Specification:
         table[-1] = table[-2]
         return table
 
-    def _curve(self, form: Recruitment, log_parents: Array, earlier: Earlier | None) -> Curve:
+    def _curve(
+        self, form: Recruitment, options: Options, log_parents: Array, earlier: Earlier | None
+    ) -> Curve:
         """A refit keeps the typical values, so that the parameters keep their meaning."""
         if len(log_parents) < 3:
             raise IncompatibleError("'state-space' needs 3 or more years of data.")
         recruits = self.crude[self.states.numbers[:, 0]].mean()
         typical = (log_parents.mean() if form.follows == "spawners" else recruits, recruits)
-        curve = Curve(form, self._cells.years[1:], *(earlier.typical if earlier else typical))
+        parents, recruits = earlier.typical if earlier else typical
+        follows_spawners = form.follows == "spawners"
+        if stated := options.typical_spawners if follows_spawners else options.typical_recruits:
+            parents = np.log(stated)
+        if options.typical_recruits:
+            recruits = np.log(options.typical_recruits)
+        curve = Curve(form, self._cells.years[1:], parents, recruits)
         curve.check_units()
         return curve
 

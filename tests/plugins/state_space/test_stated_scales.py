@@ -1,0 +1,43 @@
+"""Weights of observations, and a recruitment curve that is known in the units of the data."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import fishframe as ff
+
+
+@pytest.fixture(scope="module")
+def stock():
+    return ff.simulate("surveys-at-age", seed=1, years=20, ages=6)[0]
+
+
+def test_a_precision_acts_as_the_cv_with_that_variance(stock):
+    weights = np.random.default_rng(0).uniform(0.5, 8, stock["catch"].shape)
+    weights[3] = np.nan
+    dims = ("year", "age")
+    weighted = stock.assign(catch_precision=(dims, weights))
+    with_cvs = stock.assign(catch_cv=(dims, np.sqrt(np.expm1(1 / np.nan_to_num(weights, nan=1)))))
+    ours, expected, plain = (
+        ff.assess(it, estimator="state-space").attrs["objective"]
+        for it in (weighted, with_cvs, stock)
+    )
+    assert ours == pytest.approx(expected, abs=1e-6)
+    assert abs(ours - plain) > 1
+
+
+def test_typical_values_put_a_fixed_curve_in_the_units_of_the_data(stock):
+    plain = ff.assess(stock, estimator="state-space")
+    recruits, spawners = (float(plain[it].mean()) for it in ("recruits", "spawning_biomass"))
+    result = ff.assess(
+        stock,
+        estimator={
+            "use": "state-space",
+            "typical_recruits": recruits,
+            "typical_spawners": spawners,
+        },
+        recruitment={"use": "beverton-holt", "fix": {"a": 3, "b": 2}},
+    )
+    relative = result["spawners"][1:] / spawners
+    expected = recruits * 3 * relative / (1 + 2 * relative)
+    assert_allclose(result["expected_recruits"][1:], expected, rtol=1e-5)
