@@ -8,9 +8,9 @@ import xarray as xr
 
 from fishframe import DataError
 from fishframe.interfaces import Input, Table, listing
-from fishframe_builtin.readers.decoding import read_lines
+from fishframe_builtin.common.text.decoding import read_lines
+from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.readers.lowestoft import LowestoftReader
-from fishframe_builtin.readers.reading import Reading
 
 _MOST_NAMES = 60
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import reduce
 
-from fishframe_builtin.readers.reading import Reading, Row
+from fishframe_builtin.common.text.reading import Reading, Row
 
 _ADDRESS = r"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})"
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from fishframe_builtin.readers.numerals import is_number, is_value
-from fishframe_builtin.readers.reading import Cell, Reading, Row
+from fishframe_builtin.common.text.numerals import is_number, is_value
+from fishframe_builtin.common.text.reading import Cell, Reading, Row
 from fishframe_builtin.readers.recognition.labels import AGE_WORDS
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "spaces": " "}

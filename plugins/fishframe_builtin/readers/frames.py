@@ -4,7 +4,7 @@ from numbers import Real
 
 import pandas as pd
 
-from fishframe_builtin.readers.reading import Cell, Reading, Row
+from fishframe_builtin.common.text.reading import Cell, Reading, Row
 from fishframe_builtin.readers.recognition.labels import is_calendar_year, names_year_or_age
 
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from fishframe.interfaces import Input, Reader, Table
+from fishframe_builtin.common.text.decoding import read_lines
+from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.readers.cell_range import within_range
-from fishframe_builtin.readers.decoding import read_lines
 from fishframe_builtin.readers.delimited import split
 from fishframe_builtin.readers.frames import frame_rows
-from fishframe_builtin.readers.reading import Reading
 from fishframe_builtin.readers.recognition import recognise
 
 

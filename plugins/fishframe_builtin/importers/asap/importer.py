@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from fishframe.interfaces import Array, Cells, Imported, Importer, spans
+from fishframe_builtin.common.text.decoding import opening_lines
 from fishframe_builtin.importers.asap.catch import catch_tables
 from fishframe_builtin.importers.asap.indices import index_tables
 from fishframe_builtin.importers.asap.numbers import words_of
 from fishframe_builtin.importers.asap.parser import AsapFile, parse
 from fishframe_builtin.importers.catch_parts import frame
-from fishframe_builtin.readers.decoding import opening_lines
 
 _OPENING = 200
 _SIGNS = re.compile(r"#.*(asap|number of years)", re.IGNORECASE)

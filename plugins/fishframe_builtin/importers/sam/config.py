@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishframe import DataError
+from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.importers.files import text_of
-from fishframe_builtin.readers.reading import Reading
 
 NONE = -1
 """No parameter, which the file writes as NA or as any negative number."""

@@ -8,6 +8,7 @@ import xarray as xr
 
 from fishframe import DataError
 from fishframe.interfaces import Imported, Importer, Input
+from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.importers.files import (
     catch_at_age,
     lacking,
@@ -21,7 +22,6 @@ from fishframe_builtin.importers.sam.folder import data_files, find_files
 from fishframe_builtin.importers.sam.observation import observation_options
 from fishframe_builtin.importers.sam.process import fishing_options, recruitment
 from fishframe_builtin.importers.sam.unsupported import unsupported_fields
-from fishframe_builtin.readers.reading import Reading
 
 _DISCARDS = ("landed_share", "landings_weight", "discard_weight")
 

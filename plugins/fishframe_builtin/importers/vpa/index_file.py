@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from fishframe_builtin.common.text.decoding import opening_lines
 from fishframe_builtin.importers.files import entries, files_in
-from fishframe_builtin.readers.decoding import opening_lines
 
 _FILE_NAME = re.compile(r"[^\s,;#].*\.[A-Za-z]\w{0,4}")
 _FEWEST_FILES, _MOST_LINES = 3, 60

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fishframe import DataError
-from fishframe_builtin.readers.decoding import opening_lines
+from fishframe_builtin.common.text.decoding import opening_lines
 
 UNUSED = "unused"
 """Totals by weight, and the starting values and results of a VPA."""

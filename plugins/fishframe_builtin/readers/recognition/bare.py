@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from fishframe.interfaces import Table
-from fishframe_builtin.readers.numerals import is_value
-from fishframe_builtin.readers.reading import Cell, Reading, Row
+from fishframe_builtin.common.text.numerals import is_value
+from fishframe_builtin.common.text.reading import Cell, Reading, Row
 from fishframe_builtin.readers.recognition.entries import tabulate
 from fishframe_builtin.readers.recognition.grid import (
     cell_at,

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from fishframe.interfaces import Array, Table, spans
-from fishframe_builtin.readers.numerals import read_numbers
-from fishframe_builtin.readers.reading import Cell, Reading
+from fishframe_builtin.common.text.numerals import read_numbers
+from fishframe_builtin.common.text.reading import Cell, Reading
 from fishframe_builtin.readers.recognition.age_labels import (
     check_unknown_words,
     marks_plus_groups,

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from fishframe_builtin.readers.numerals import is_number, is_value
-from fishframe_builtin.readers.reading import Cell, Reading, Row
+from fishframe_builtin.common.text.numerals import is_number, is_value
+from fishframe_builtin.common.text.reading import Cell, Reading, Row
 
 
 def filled(cells: Iterable[Cell]) -> list[Cell]:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from fishframe.interfaces import Table
-from fishframe_builtin.readers.numerals import is_number, is_value
-from fishframe_builtin.readers.reading import Cell, Reading, Row
+from fishframe_builtin.common.text.numerals import is_number, is_value
+from fishframe_builtin.common.text.reading import Cell, Reading, Row
 from fishframe_builtin.readers.recognition.entries import tabulate
 from fishframe_builtin.readers.recognition.grid import cell_at, check_lengths, filled, has_number
 from fishframe_builtin.readers.recognition.labels import (

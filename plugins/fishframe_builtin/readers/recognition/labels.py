@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from fishframe_builtin.readers.reading import Cell
+from fishframe_builtin.common.text.reading import Cell
 
 AGE_WORDS = (
     r"ages?|âges?|alder|alter|edad|idade|aldur|età|ikä|wiek|возраст|возр|年齢|年龄|年齡|연령"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fishframe_builtin.readers.reading import Cell, Reading
+from fishframe_builtin.common.text.reading import Cell, Reading
 
 _ERRORS = {"cv", "se", "sd", "sigma"}
 

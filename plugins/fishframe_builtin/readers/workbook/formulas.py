@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from fishframe_builtin.readers.numerals import is_missing
-from fishframe_builtin.readers.reading import Reading, Row
+from fishframe_builtin.common.text.numerals import is_missing
+from fishframe_builtin.common.text.reading import Reading, Row
 from fishframe_builtin.readers.recognition.grid import filled
 from fishframe_builtin.readers.recognition.labels import is_summary
 

@@ -7,11 +7,11 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from fishframe import DataError
 from fishframe.interfaces import Input, Reader, Table
+from fishframe_builtin.common.text.decoding import opening_bytes
+from fishframe_builtin.common.text.numerals import is_number
+from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.readers.cell_range import within_range
-from fishframe_builtin.readers.decoding import opening_bytes
 from fishframe_builtin.readers.frames import to_rows
-from fishframe_builtin.readers.numerals import is_number
-from fishframe_builtin.readers.reading import Reading
 from fishframe_builtin.readers.recognition import recognise
 from fishframe_builtin.readers.workbook.formulas import refuse_lost_values, with_errors
 from fishframe_builtin.readers.workbook.inspection import inspect_archive

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fishframe.interfaces import Array
-from fishframe_builtin.readers.reading import Cell, Reading
+from fishframe_builtin.common.text.reading import Cell, Reading
 
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "#н/д", "<na>", "-", "–", "—", "."}
 _NAMES = {".": "point", ",": "comma"}

@@ -9,8 +9,8 @@ from itertools import takewhile
 import numpy as np
 
 from fishframe.interfaces import Array
-from fishframe_builtin.readers.numerals import is_value, read_numbers
-from fishframe_builtin.readers.reading import Cell, Reading
+from fishframe_builtin.common.text.numerals import is_value, read_numbers
+from fishframe_builtin.common.text.reading import Cell, Reading
 
 _OLDEST = 999
 """Anything larger in the place of an age is a year, and the file an ordinary table."""

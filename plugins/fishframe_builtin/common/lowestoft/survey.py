@@ -12,8 +12,8 @@ import numpy as np
 import xarray as xr
 
 from fishframe.interfaces import Array, Table
-from fishframe_builtin.readers.lowestoft.lines import Line, read_rows, read_span, read_years
-from fishframe_builtin.readers.reading import Reading
+from fishframe_builtin.common.lowestoft.lines import Line, read_rows, read_span, read_years
+from fishframe_builtin.common.text.reading import Reading
 
 _AGELESS_CODES = ([-1, -1], [99, 99])
 _NO_AGES = range(-1, 0)

@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 
 from fishframe.interfaces import Array, Table, spans
-from fishframe_builtin.readers.lowestoft.lines import (
+from fishframe_builtin.common.lowestoft.lines import (
     Line,
     data_lines,
     read_rows,
     read_span,
     read_years,
 )
-from fishframe_builtin.readers.reading import Reading
+from fishframe_builtin.common.text.reading import Reading
 
 _FORMATS = {
     1: ("a row for each year", ("year", "age")),

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from fishframe.interfaces import Input, Reader, Table
-from fishframe_builtin.readers.decoding import opening_lines, read_lines
-from fishframe_builtin.readers.lowestoft.lines import Line, significant
-from fishframe_builtin.readers.lowestoft.matrix import matrix_header, read_matrix
-from fishframe_builtin.readers.lowestoft.survey import fleet_headers, read_survey
-from fishframe_builtin.readers.reading import Reading
+from fishframe_builtin.common.lowestoft.lines import Line, significant
+from fishframe_builtin.common.lowestoft.matrix import matrix_header, read_matrix
+from fishframe_builtin.common.lowestoft.survey import fleet_headers, read_survey
+from fishframe_builtin.common.text.decoding import opening_lines, read_lines
+from fishframe_builtin.common.text.reading import Reading
 
 _OPENING = 10
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fishframe_builtin.readers.reading import Reading
+from fishframe_builtin.common.text.reading import Reading
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",

@@ -1,0 +1,1 @@
+"""The Lowestoft format of the ICES VPA suite."""

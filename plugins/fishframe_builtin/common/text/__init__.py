@@ -1,0 +1,1 @@
+"""Text files: their encodings, their cells and their numbers."""
