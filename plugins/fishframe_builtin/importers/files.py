@@ -8,9 +8,9 @@ import xarray as xr
 
 from fishframe import DataError
 from fishframe.interfaces import Input, Table, listing
+from fishframe_builtin.common.lowestoft.files import read_lowestoft
 from fishframe_builtin.common.text.decoding import read_lines
 from fishframe_builtin.common.text.reading import Reading
-from fishframe_builtin.readers.lowestoft import LowestoftReader
 
 _MOST_NAMES = 60
 
@@ -39,14 +39,14 @@ def text_of(path: Path) -> tuple[list[str], Reading]:
 
 
 def read_matrix(path: Path) -> Table:
-    table = LowestoftReader().read(_checked(path, "import"))
+    table = read_lowestoft(_checked(path, "import"))
     if "source" in table.values.dims:
         raise DataError(f"{path} holds surveys, where a table of years and ages is expected.")
     return table
 
 
 def read_surveys(path: Path) -> Table:
-    table = LowestoftReader().read(_checked(path, "indices"))
+    table = read_lowestoft(_checked(path, "indices"))
     if "source" not in table.values.dims:
         raise DataError(f"{path} is not a survey file: it has no fleet with a name and a header.")
     return table

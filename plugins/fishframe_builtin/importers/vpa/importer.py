@@ -6,11 +6,11 @@ from typing import Any
 
 from fishframe import DataError
 from fishframe.interfaces import Imported, Importer
+from fishframe_builtin.common.lowestoft.files import holds_surveys
 from fishframe_builtin.importers.files import files_in, lacking, read_surveys, unread
 from fishframe_builtin.importers.vpa.catch import catch_tables
 from fishframe_builtin.importers.vpa.index_file import IndexFile, index_files
 from fishframe_builtin.importers.vpa.roles import UNUSED, roles_of, usual_role
-from fishframe_builtin.readers.lowestoft import holds_surveys
 
 _BIOLOGY = (
     "stock_weight",
