@@ -43,9 +43,9 @@ def test_a_truth_reports_the_share_of_its_catch_that_the_last_year_did(stock):
     entries = [{"years": "2010-2014", "ages": "1-2"}, {"years": "2005-2013", "ages": "3+"}]
     options = {"catch_multipliers": entries, "fix": {"catch_multiplier": 1.25}}
     model = model_for(stock, 0, {"estimator": {"use": "state-space", **options}})
-    truths = model.estimator.draw_truths(
-        stock, model, fit(stock, **options), 2, np.random.default_rng(0)
-    )
+    result = fit(stock, **options)
+    assert_allclose(result["reported_share"], [0.8, 0.8, 1, 1, 1, 1])
+    truths = model.estimator.draw_truths(stock, model, result, 2, np.random.default_rng(0))
     assert_allclose(truths.observation_model.catchability[0, :6], [0.8, 0.8, 1, 1, 1, 1])
 
 

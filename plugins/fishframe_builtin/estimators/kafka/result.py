@@ -55,6 +55,11 @@ def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit) -> xr.Datase
     future = ("forecast_year", "age")
     variables = {
         **_filter_variables(found),
+        "reported_share": variable(
+            "age",
+            np.full(len(history.cells.ages), np.nan_to_num(share, nan=1.0)),
+            "share of the catch that is reported in the last years",
+        ),
         "recruits_assumed": variable("year", assumed, "whether the recruits come from a trend"),
         **interval(
             "predicted_total_abundance", "forecast_year", predicted, "predicted total abundance"

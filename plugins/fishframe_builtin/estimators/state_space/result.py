@@ -106,7 +106,7 @@ def _joint_states(history: History, uncertainty: Uncertainty) -> dict[str, xr.Va
 def _for_projection(
     specification: Specification, found: Evaluation, natural: Array
 ) -> dict[str, xr.Variable]:
-    """The noise in survival and in F, and the biology of the years that have only a survey."""
+    """The noise in survival and F, the last multipliers, and the biology after the last catch."""
     history, sd = specification.history, found.coefficients.extended
     by_age = np.append(np.nan, sd[specification.structure.process_sd[1:]])
     variables = {"survival_sd": variable("age", by_age, "sd of the log of survival into this age")}
@@ -114,6 +114,12 @@ def _for_projection(
         ("age", "other_age"),
         _f_step_covariance(specification.structure, history.cells.ages, sd),
         "covariance of the yearly steps in log F",
+    )
+    last_fished = np.flatnonzero(history.fleets[0].seen.any(axis=1))[-1]
+    variables["reported_share"] = variable(
+        "age",
+        1 / sd[specification.structure.multiplier[last_fished]],
+        "share of the catch that is reported in the last years",
     )
     tables = {**history.cells.tables, "natural_mortality": natural}
     names = [name for name in _BIOLOGY if name in tables]
