@@ -3,22 +3,24 @@
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_BUILT_INTO_NUMBA = ("math", "numba", "numpy")
 
 
 def kernel(function: Function) -> Function:
     """Compile a `function` of arrays and numbers with numba, on its first call.
 
     A kernel is serial and releases the GIL, so threads can share it. Division by zero gives inf or
-    NaN, as in numpy. It may call the kernels of its own folder. The compiled code is cached on
-    disk.
+    NaN, as in numpy. It may call other kernels. The compiled code is cached on disk, and is
+    compiled again when a kernel or a constant that it uses has changed.
 
     >>> @kernel
     ... def survivors(numbers, rate):
@@ -26,9 +28,6 @@ def kernel(function: Function) -> Function:
     >>> round(survivors(100.0, 0.2), 1)
     81.9
     """
-    # Numba's cache notices a change to the kernel's own file, but not to the kernels that it
-    # calls. The cache is named after the function, so the name now covers the whole folder.
-    function.__qualname__ += f"_{_folder_digest(Path(function.__code__.co_filename).parent)}"
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError, OSError):  # no folder is writable, so each process compiles
         compiled._cache = _ForgivingCache(function)  # what `cache=True` does, with numba's class
@@ -37,6 +36,11 @@ def kernel(function: Function) -> Function:
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A damaged or unwritable file costs a compilation, where numba would fail the call."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        # Numba notices a change to the kernel's own file, but not to what it takes from others.
+        compiled_in = b"\0".join(_compiled_in(self._py_func, [], set()))
+        return super()._index_key(signature, codegen), hashlib.sha256(compiled_in).hexdigest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with self._or_forget():
@@ -55,7 +59,36 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
                 self.flush()  # an empty index mends the cache, and points at no wrong file
 
 
-@cache
-def _folder_digest(folder: Path) -> str:
-    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()[:8]
+def _compiled_in(value: Any, names: list[str], seen: set[object]) -> Iterator[bytes]:
+    """All that numba would copy from a value into machine code. `names` are those its user says."""
+    value = getattr(value, "py_func", value)
+    if isinstance(value, FunctionType) and value not in seen:
+        seen.add(value)
+        names = list(_names_in(value.__code__))
+        used = [value.__globals__[name] for name in names if name in value.__globals__]
+        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
+        yield from _compiled_in((value.__code__, value.__defaults__, *used, *enclosed), names, seen)
+    elif isinstance(value, CodeType):
+        yield value.co_code
+        yield from _compiled_in((value.co_names, value.co_consts), names, seen)
+    elif isinstance(value, ModuleType) and (key := (value, *names)) not in seen:
+        seen.add(key)
+        if value.__name__.partition(".")[0] not in _BUILT_INTO_NUMBA:
+            yield from _compiled_in(tuple(map(vars(value).get, names)), names, seen)
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from _compiled_in(item, names, seen)
+    elif isinstance(value, np.ndarray):
+        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    elif isinstance(value, type):  # a named tuple or an enumeration
+        members = getattr(value, "_fields", None), getattr(value, "__members__", None)
+        yield repr(members).encode()
+    elif isinstance(value, int | float | complex | str | bytes | np.generic):
+        yield repr(value).encode()
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names_in(inner)

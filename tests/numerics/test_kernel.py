@@ -1,5 +1,4 @@
 import runpy
-import subprocess
 import sys
 
 import numba
@@ -8,13 +7,26 @@ import pytest
 HEAD = "from fishframe.interfaces import kernel\n"
 
 
-@pytest.mark.slow
-def test_a_cached_kernel_follows_a_change_to_one_that_it_calls(tmp_path):
-    caller = "from inner import inner\n@kernel\ndef outer():\n    return inner()\nprint(outer())"
-    (tmp_path / "outer.py").write_text(HEAD + caller)
-    for value in (1, 22):
-        (tmp_path / "inner.py").write_text(f"{HEAD}@kernel\ndef inner():\n    return {value}")
-        assert int(subprocess.check_output([sys.executable, "outer.py"], cwd=tmp_path)) == value
+@pytest.mark.parametrize(
+    ("source", "imports", "use"),
+    [
+        ("@kernel\ndef inner():\n    return {}", "from far.away import inner", "inner()"),
+        ("SIZE = {}", "from far.away import SIZE", "SIZE"),
+        ("SIZE = {}", "import far.away", "far.away.SIZE"),
+        ("import numpy\nSIZES = numpy.array([{}])", "from far.away import SIZES", "SIZES[0]"),
+        ("N = {}\n@kernel\ndef inner():\n    return N", "from far import away", "away.inner()"),
+    ],
+)
+def test_a_cached_kernel_follows_a_change_elsewhere(tmp_path, monkeypatch, source, imports, use):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "far").mkdir()
+    (tmp_path / "outer.py").write_text(f"{HEAD}{imports}\n@kernel\ndef outer():\n    return {use}")
+    for value, is_cached in ((1, False), (1, True), (22, False)):
+        (tmp_path / "far/away.py").write_text(HEAD + source.format(value))
+        outer = runpy.run_path(str(tmp_path / "outer.py"), run_name="__main__")["outer"]
+        assert (outer(), bool(outer.stats.cache_hits)) == (value, is_cached)
+        del sys.modules["far"], sys.modules["far.away"]
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
