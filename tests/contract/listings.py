@@ -19,7 +19,7 @@ from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Un
 from fishframe.study.settings.config import ReportSettings, StudySettings
 from fishframe.study.settings.diagnostics import DiagnosticSettings
 from fishframe.study.settings.models import ModelSettings
-from fishframe_builtin.estimators.state_space.options import SurveyOptions
+from fishframe_builtin.estimators.state_space.settings.options import SurveyOptions
 
 PUBLIC_API = Path(__file__).with_name("public_api.txt")
 MODULES = {"ff": ff, "ff.plot": ff.plot, "interfaces": interfaces, "testing": testing}

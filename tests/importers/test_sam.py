@@ -7,8 +7,8 @@ from numpy.testing import assert_array_equal
 import fishframe as ff
 from fishframe import registry
 from fishframe.study.api.importing import convert, refuse_unsupported
-from fishframe_builtin.estimators.state_space.fleets import History
-from fishframe_builtin.estimators.state_space.structure import FIRST, Structure
+from fishframe_builtin.estimators.state_space.history import History
+from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, Structure
 from tests.importers.samples import Sample, imported, matrix, rows, sam_files, write
 
 SAMPLE = Sample.drawn()

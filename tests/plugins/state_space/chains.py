@@ -6,8 +6,8 @@ import numpy as np
 
 from fishframe_builtin.estimators import Grid
 from fishframe_builtin.estimators.state_space.equations import SURVIVING, Measure, Measures, Rows
-from fishframe_builtin.estimators.state_space.families import Standard
 from fishframe_builtin.estimators.state_space.mode import Anchors, Joint, find_mode
+from fishframe_builtin.estimators.state_space.noise.families import Standard
 from fishframe_builtin.estimators.state_space.residuals import Whitening
 from fishframe_builtin.estimators.state_space.sites import settle
 from tests.plugins.chains import distribution, simulated_chain

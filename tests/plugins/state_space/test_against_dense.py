@@ -8,7 +8,7 @@ import fishframe as ff
 from fishframe.parallel.threads import serial_blas
 from fishframe.study.api.assessment import model_for
 from fishframe_builtin.estimators.state_space.likelihood import Likelihood
-from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 from tests.plugins.state_space.dense import Case
 
 

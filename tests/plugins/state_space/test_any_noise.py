@@ -9,8 +9,8 @@ from scipy.integrate import quad
 
 import fishframe as ff
 from fishframe_builtin.estimators.state_space import sites
-from fishframe_builtin.estimators.state_space.families import Standard
-from fishframe_builtin.estimators.state_space.figures import summaries
+from fishframe_builtin.estimators.state_space.noise.families import Standard
+from fishframe_builtin.estimators.state_space.results.figures import summaries
 from fishframe_builtin.estimators.state_space.tilted import nodes_for, tilt
 from fishframe_builtin.noise import Gaussian
 from tests.plugins.chains import distribution

@@ -15,12 +15,12 @@ from scipy.sparse import csc_array
 from fishframe.interfaces import Array, Integers, ParameterSet
 from fishframe_builtin.estimators.state_space.adjoints import by_whitening, times_precision
 from fishframe_builtin.estimators.state_space.equations import summed
-from fishframe_builtin.estimators.state_space.families import Family
 from fishframe_builtin.estimators.state_space.hessian import half_solve
 from fishframe_builtin.estimators.state_space.mode import Mode
+from fishframe_builtin.estimators.state_space.noise.families import Family
+from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, ONE
 from fishframe_builtin.estimators.state_space.sites import Tilted
-from fishframe_builtin.estimators.state_space.specification import Coefficients, Specification
-from fishframe_builtin.estimators.state_space.structure import FIRST, ONE
+from fishframe_builtin.estimators.state_space.stock_model import Coefficients, Specification
 
 _STEP = 1e-5
 _SCORES = np.linspace(0.005, 0.995, 100)

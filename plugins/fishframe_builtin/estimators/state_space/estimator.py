@@ -7,14 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.interfaces import Figures, Model, Noise, QuickFit, Slot, Truths
-from fishframe_builtin.estimators.state_space.closed_loop import draw_truths, quick_refit
-from fishframe_builtin.estimators.state_space.description import describe
-from fishframe_builtin.estimators.state_space.figures import figures, summaries
 from fishframe_builtin.estimators.state_space.fitting import fit_model
-from fishframe_builtin.estimators.state_space.options import Options
-from fishframe_builtin.estimators.state_space.replicate import replicate
-from fishframe_builtin.estimators.state_space.result import state_space_result
-from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.results.dataset import state_space_result
+from fishframe_builtin.estimators.state_space.results.description import describe
+from fishframe_builtin.estimators.state_space.results.figures import figures, summaries
+from fishframe_builtin.estimators.state_space.settings.options import Options
+from fishframe_builtin.estimators.state_space.simulation.closed_loop import draw_truths, quick_refit
+from fishframe_builtin.estimators.state_space.simulation.replicate import replicate
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 
 
 class StateSpace(Options):

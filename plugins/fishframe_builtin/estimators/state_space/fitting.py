@@ -8,8 +8,8 @@ import numpy as np
 from fishframe import FitError
 from fishframe.interfaces import Array, Fit, Model, ParameterSet, fit_parameters
 from fishframe_builtin.estimators.state_space.likelihood import SETTLED, Likelihood
-from fishframe_builtin.estimators.state_space.parameters import resumed
-from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.settings.parameters import resumed
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 
 _STARTS = 3  # where a form has local optima. Each start here costs a whole fit.
 

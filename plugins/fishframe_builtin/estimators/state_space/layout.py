@@ -7,6 +7,7 @@ import numpy as np
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Integers, Mask, Recruitment, spans
+from fishframe_builtin.estimators.state_space.crude import States
 from fishframe_builtin.estimators.state_space.equations import (
     FISHING_STEP,
     SURVIVING,
@@ -15,9 +16,8 @@ from fishframe_builtin.estimators.state_space.equations import (
     Rows,
     measure_of,
 )
-from fishframe_builtin.estimators.state_space.fleets import Fleet, History
-from fishframe_builtin.estimators.state_space.states import States
-from fishframe_builtin.estimators.state_space.structure import ONE, ZERO, Places, Structure
+from fishframe_builtin.estimators.state_space.history import Fleet, History
+from fishframe_builtin.estimators.state_space.settings.grouping import ONE, ZERO, Places, Structure
 
 F_STEP, SURVIVAL, RECRUITS, CATCH = range(4)
 """The parts of the model, in the order that they act in a year. The surveys follow the catch."""

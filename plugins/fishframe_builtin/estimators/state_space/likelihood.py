@@ -13,7 +13,7 @@ from fishframe.interfaces import Array
 from fishframe_builtin.estimators.state_space.derivatives import average_information, gradient_of
 from fishframe_builtin.estimators.state_space.mode import Joint, Mode, find_mode
 from fishframe_builtin.estimators.state_space.sites import Settled, settle
-from fishframe_builtin.estimators.state_space.specification import Coefficients, Specification
+from fishframe_builtin.estimators.state_space.stock_model import Coefficients, Specification
 
 SETTLED = 1e-3
 """Sites that a sweep changes by less than this give L to about 0.001."""

@@ -13,9 +13,9 @@ from scipy.special import ndtr, ndtri
 
 from fishframe.interfaces import Array, Integers, kernel
 from fishframe_builtin.estimators.state_space.equations import Equations
-from fishframe_builtin.estimators.state_space.families import Standard
 from fishframe_builtin.estimators.state_space.layout import CATCH
 from fishframe_builtin.estimators.state_space.mode import Mode
+from fishframe_builtin.estimators.state_space.noise.families import Standard
 from fishframe_builtin.estimators.state_space.residuals import Residuals, Whitening
 from fishframe_builtin.estimators.state_space.sites import Tilted
 

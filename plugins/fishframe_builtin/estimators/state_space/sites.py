@@ -14,8 +14,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fishframe.interfaces import Array, Integers
-from fishframe_builtin.estimators.state_space.families import Standard
 from fishframe_builtin.estimators.state_space.mode import Joint, Mode
+from fishframe_builtin.estimators.state_space.noise.families import Standard
 from fishframe_builtin.estimators.state_space.tilted import nodes_for, tilt
 
 _WEAKEST_CAVITY = 0.02

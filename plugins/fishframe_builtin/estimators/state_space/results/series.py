@@ -10,7 +10,7 @@ from fishframe_builtin.estimators.state_space.layout import CATCH
 from fishframe_builtin.estimators.state_space.likelihood import Evaluation
 from fishframe_builtin.estimators.state_space.one_step import one_step
 from fishframe_builtin.estimators.state_space.residuals import sums_at
-from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 
 
 class Observations:

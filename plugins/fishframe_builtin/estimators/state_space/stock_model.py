@@ -8,18 +8,18 @@ import xarray as xr
 
 from fishframe import IncompatibleError, PluginError
 from fishframe.interfaces import Array, Model, ParameterSet, Recruitment
-from fishframe_builtin.estimators.state_space.curve import Curve
+from fishframe_builtin.estimators.state_space.crude import States, crude_tables
 from fishframe_builtin.estimators.state_space.earlier import Earlier
 from fishframe_builtin.estimators.state_space.equations import summed
-from fishframe_builtin.estimators.state_space.families import Families
-from fishframe_builtin.estimators.state_space.fleets import History
+from fishframe_builtin.estimators.state_space.history import History
 from fishframe_builtin.estimators.state_space.layout import CATCH, RECRUITS, Layout
 from fishframe_builtin.estimators.state_space.mode import Anchors, Joint
-from fishframe_builtin.estimators.state_space.options import Options
-from fishframe_builtin.estimators.state_space.parameters import own_parameters, resumed
+from fishframe_builtin.estimators.state_space.model.recruitment import Curve
+from fishframe_builtin.estimators.state_space.noise.families import Families
 from fishframe_builtin.estimators.state_space.residuals import Whitening, sums_at
-from fishframe_builtin.estimators.state_space.states import States, crude_tables
-from fishframe_builtin.estimators.state_space.structure import FIRST, ONE, Structure
+from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, ONE, Structure
+from fishframe_builtin.estimators.state_space.settings.options import Options
+from fishframe_builtin.estimators.state_space.settings.parameters import own_parameters, resumed
 
 _FLAT = 1e-4  # the precision of an anchor that only keeps its state finite
 

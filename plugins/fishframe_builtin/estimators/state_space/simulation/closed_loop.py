@@ -12,7 +12,7 @@ from fishframe_builtin.estimators.state_space.fitting import fit_model, search
 from fishframe_builtin.estimators.state_space.hessian import half_solve
 from fishframe_builtin.estimators.state_space.layout import CATCH, SURVIVAL
 from fishframe_builtin.estimators.state_space.likelihood import Likelihood
-from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 from fishframe_builtin.optimisers.least_squares import LeastSquares
 
 _QUICK = LeastSquares(tolerance=0.01, max_iterations=40)  # estimates to a few hundredths of an sd

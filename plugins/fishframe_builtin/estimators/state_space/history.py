@@ -9,7 +9,7 @@ import xarray as xr
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Cells, Integers, Label, Mask, last_year
-from fishframe_builtin.estimators.state_space.spans import members
+from fishframe_builtin.estimators.state_space.settings.spans import members
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishframe.interfaces import Array, Cells, Fit, Integers, spans
 from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
-from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 
 _FEWEST_YEARS = 5
 _PROPORTIONAL = 0.95  # a slope of log recruits on log spawners above this is a straight line

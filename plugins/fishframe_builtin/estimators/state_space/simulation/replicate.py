@@ -11,7 +11,7 @@ from scipy.linalg import solve_banded
 from fishframe.interfaces import Array, mean_f_weights, total_weights
 from fishframe_builtin.estimators.state_space.hessian import half_solve
 from fishframe_builtin.estimators.state_space.likelihood import Likelihood
-from fishframe_builtin.estimators.state_space.specification import Specification
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 
 
 def replicate(

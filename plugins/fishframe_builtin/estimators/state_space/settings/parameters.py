@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from fishframe.interfaces import Array, Parameter, ParameterSet
-from fishframe_builtin.estimators.state_space.structure import FIRST, Element
+from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, Element
 
 _SMALLEST_SD = 3e-4
 _COLLAPSED_SD = 0.01

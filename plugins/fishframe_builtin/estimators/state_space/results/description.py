@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishframe.interfaces import Integers
-from fishframe_builtin.estimators.state_space.spans import written
-from fishframe_builtin.estimators.state_space.specification import Specification
-from fishframe_builtin.estimators.state_space.structure import FIRST
+from fishframe_builtin.estimators.state_space.settings.grouping import FIRST
+from fishframe_builtin.estimators.state_space.settings.spans import written
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 
 
 def describe(specification: Specification) -> dict[str, str]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Integers, Mask, share_caught, spans
-from fishframe_builtin.estimators.state_space.fleets import History
-from fishframe_builtin.estimators.state_space.spans import members
+from fishframe_builtin.estimators.state_space.history import History
+from fishframe_builtin.estimators.state_space.settings.spans import members
 
 _USUAL_F = 0.4
 

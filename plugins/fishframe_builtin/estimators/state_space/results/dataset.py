@@ -18,16 +18,16 @@ from fishframe.interfaces import (
     total_weights,
     variable,
 )
-from fishframe_builtin.estimators.state_space.description import describe, notes
 from fishframe_builtin.estimators.state_space.equations import summed
-from fishframe_builtin.estimators.state_space.fleets import History
-from fishframe_builtin.estimators.state_space.intervals import Uncertainty
+from fishframe_builtin.estimators.state_space.history import History
 from fishframe_builtin.estimators.state_space.layout import CATCH
 from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
-from fishframe_builtin.estimators.state_space.series import Observations
-from fishframe_builtin.estimators.state_space.specification import Specification
-from fishframe_builtin.estimators.state_space.structure import Structure
-from fishframe_builtin.estimators.state_space.warnings import alarms, warnings
+from fishframe_builtin.estimators.state_space.results.description import describe, notes
+from fishframe_builtin.estimators.state_space.results.intervals import Uncertainty
+from fishframe_builtin.estimators.state_space.results.series import Observations
+from fishframe_builtin.estimators.state_space.results.warnings import alarms, warnings
+from fishframe_builtin.estimators.state_space.settings.grouping import Structure
+from fishframe_builtin.estimators.state_space.stock_model import Specification
 
 _TOTALS = TOTALS | {"total_catch": "estimated catch, by weight if there are weights"}
 _PROCESSES = ("steps in fishing mortality", "noise in survival", "noise in recruitment")

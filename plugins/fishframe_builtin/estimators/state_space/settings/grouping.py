@@ -11,9 +11,9 @@ import numpy as np
 
 from fishframe import ConfigError, IncompatibleError
 from fishframe.interfaces import Integers, Label, spans, suggest
-from fishframe_builtin.estimators.state_space.fleets import Fleet, History
-from fishframe_builtin.estimators.state_space.options import Options, SurveyOptions
-from fishframe_builtin.estimators.state_space.spans import members, written
+from fishframe_builtin.estimators.state_space.history import Fleet, History
+from fishframe_builtin.estimators.state_space.settings.options import Options, SurveyOptions
+from fishframe_builtin.estimators.state_space.settings.spans import members, written
 
 ZERO, ONE, FIRST = 0, 1, 2
 

@@ -16,7 +16,7 @@ from fishframe.interfaces import (
     create,
 )
 from fishframe_builtin.estimators.state_space.layout import CATCH, SURVIVAL, Layout
-from fishframe_builtin.estimators.state_space.options import Options
+from fishframe_builtin.estimators.state_space.settings.options import Options
 
 _HELD = ("location", "scale")
 

@@ -1,0 +1,1 @@
+"""The model, with one file for each equation."""

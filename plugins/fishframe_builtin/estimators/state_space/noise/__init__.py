@@ -1,0 +1,1 @@
+"""The noise: its families, and its correlation over age."""

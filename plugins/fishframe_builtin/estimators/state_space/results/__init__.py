@@ -1,0 +1,1 @@
+"""A fit as a result: its dataset, its warnings and its figures."""

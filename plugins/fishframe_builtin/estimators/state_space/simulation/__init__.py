@@ -1,0 +1,1 @@
+"""Drawing from a fit: for the self-test, and for strategy evaluation."""
