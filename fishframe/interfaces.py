@@ -11,6 +11,7 @@ The names that are neither classes nor functions are these:
 - `API_VERSION`: the version of these interfaces. A plugin's module states the version that it needs
   as `FISHFRAME_API`.
 - `TOTALS`: the yearly totals of a result, with their long names.
+- `MEASURES`: for each thing that an index can measure, the tables that weigh a fish.
 - `PROBABILITIES`: 0.025, 0.5 and 0.975, in the order in which intervals are stacked.
 - `Array`, `Integers`, `Mask`: the types of numpy arrays of floats, of integers and of booleans.
 - `Values`: parameter values by name. Each is a float, or an array if the parameter has labels.
@@ -22,7 +23,11 @@ The names that are neither classes nor functions are these:
 from fishframe.cohort.chain import Chain, Posterior
 from fishframe.cohort.estimator import CohortEstimator
 from fishframe.drawing import Axes, Figures, axes, legend, styles
+from fishframe.engine.posterior import HiddenStates
+from fishframe.engine.terms import Term
+from fishframe.engine.unknowns import Unknowns
 from fishframe.fitting.fit import Fit
+from fishframe.fitting.marginal import MarginalLikelihood
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.fitting.search import fit_parameters
 from fishframe.kinds.cells import Cells
@@ -38,6 +43,7 @@ from fishframe.kinds.mortality import FishingMortality, Mortality, NaturalMortal
 from fishframe.kinds.noise import Noise
 from fishframe.kinds.optimiser import Optimiser
 from fishframe.kinds.parameter import Parameter, Parametric, Values
+from fishframe.kinds.population import Population
 from fishframe.kinds.problem import LocalModel, Problem, Solution
 from fishframe.kinds.quota_rule import QuotaRule, Situation
 from fishframe.kinds.reader import Input, Reader, Table
@@ -48,6 +54,7 @@ from fishframe.kinds.slot import Slot
 from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.numerics.dynamics import grow_older, share_caught
 from fishframe.numerics.kernel import kernel
+from fishframe.numerics.measures import MEASURES
 from fishframe.numerics.seeds import derive_seed
 from fishframe.parallel.processes import ProcessPool
 from fishframe.parallel.threads import available_cores, thread_map
@@ -69,6 +76,7 @@ from fishframe.text import listing, spans, suggest
 
 __all__ = [
     "API_VERSION",
+    "MEASURES",
     "PROBABILITIES",
     "TOTALS",
     "Array",
@@ -85,6 +93,7 @@ __all__ = [
     "Fit",
     "Fitted",
     "HarvestRule",
+    "HiddenStates",
     "Imported",
     "Importer",
     "Input",
@@ -92,6 +101,7 @@ __all__ = [
     "Job",
     "Label",
     "LocalModel",
+    "MarginalLikelihood",
     "Mask",
     "Model",
     "Mortality",
@@ -102,6 +112,7 @@ __all__ = [
     "Parameter",
     "ParameterSet",
     "Parametric",
+    "Population",
     "Posterior",
     "Problem",
     "ProcessPool",
@@ -117,7 +128,9 @@ __all__ = [
     "Slot",
     "Solution",
     "Table",
+    "Term",
     "Truths",
+    "Unknowns",
     "Values",
     "available_cores",
     "axes",

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.lognormal_sums import sum_quantiles
+from fishframe.numerics.measures import per_fish
 
 TOTALS = {
     "total_abundance": "total abundance",
@@ -51,11 +52,8 @@ def total_weights(
     if "stock_weight" in tables:
         weights["biomass"] = tables["stock_weight"]
         if "maturity" in tables:
-            before = (
-                tables.get("m_before_spawning", 0.0) * natural_mortality
-                + tables.get("f_before_spawning", 0.0) * fishing_mortality
-            )
-            weights["spawning_biomass"] = weights["biomass"] * tables["maturity"] * np.exp(-before)
+            rates = natural_mortality, fishing_mortality
+            weights["spawning_biomass"] = per_fish("spawning-biomass", 0.0, tables, *rates)
     return weights
 
 

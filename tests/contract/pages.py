@@ -45,6 +45,7 @@ INTERFACES = {
     "Estimators": "Estimator Model Slot QuickFit Truths ObservationModel",
     "Cohort estimators": "CohortEstimator Chain Posterior",
     "Fitting": "ParameterSet fit_parameters Fit",
+    "Hidden states": "MarginalLikelihood Unknowns Term HiddenStates Population",
     "Building results": "build_result Series variable interval joint_states",
     "Stock arithmetic": "last_year mean_f_weights total_weights share_caught grow_older "
     "stock_measure series_labels",

@@ -1,7 +1,5 @@
 """R = a S / (1 + b S)"""
 
-import numpy as np
-
 from fishframe.interfaces import Array, Integers, Parameter, Recruitment, Values
 
 
@@ -15,4 +13,5 @@ class BevertonHolt(Recruitment):
         return [Parameter("a", 2.0, 1e-3, 1e7, log=True), Parameter("b", 1.0, 1e-6, 1e4, log=True)]
 
     def median(self, values: Values, parents: Array, years: Integers) -> Array:
-        return np.asarray(values["a"] * parents / (1 + values["b"] * parents))
+        recruits: Array = values["a"] * parents / (1 + values["b"] * parents)
+        return recruits

@@ -15,4 +15,5 @@ class Ricker(Recruitment):
         return [Parameter("a", 1.6, 1e-3, 1e4, log=True), Parameter("b", 0.5, 1e-6, 10.0, log=True)]
 
     def median(self, values: Values, parents: Array, years: Integers) -> Array:
-        return np.asarray(values["a"] * parents * np.exp(-values["b"] * parents))
+        recruits: Array = values["a"] * parents * np.exp(-values["b"] * parents)
+        return recruits

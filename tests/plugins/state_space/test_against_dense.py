@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 import fishframe as ff
 from fishframe.parallel.threads import serial_blas
 from fishframe.study.api.assessment import model_for
-from fishframe_builtin.estimators.state_space.likelihood import Likelihood
-from fishframe_builtin.estimators.state_space.stock_model import Specification
+from fishframe_builtin.estimators.state_space.fitting import likelihood_of
+from fishframe_builtin.estimators.state_space.stock_model import StockModel
 from tests.plugins.state_space.dense import Case
 
 
@@ -38,8 +38,8 @@ def test_a_small_random_model_equals_the_dense_one(seed):
 
 def gradient_and_differences(stock, settings, step):
     model = model_for(stock, 0, settings)
-    specification = Specification(stock, model.estimator, model)
-    parameters, likelihood = specification.parameters, Likelihood(specification, gaussian=False)
+    on_stock = StockModel(stock, model.estimator, model)
+    parameters, likelihood = on_stock.parameters, likelihood_of(on_stock)[1]
     likelihood(parameters.start)
 
     def value(point):

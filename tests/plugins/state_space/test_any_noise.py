@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 import fishframe as ff
-from fishframe_builtin.estimators.state_space import sites
+from fishframe.engine import sites
+from fishframe.engine.tilted import nodes_for, tilt
 from fishframe_builtin.estimators.state_space.noise.families import Standard
 from fishframe_builtin.estimators.state_space.results.figures import summaries
-from fishframe_builtin.estimators.state_space.tilted import nodes_for, tilt
 from fishframe_builtin.noise import Gaussian
 from tests.plugins.chains import distribution
 from tests.plugins.state_space.chains import errors_against_grid

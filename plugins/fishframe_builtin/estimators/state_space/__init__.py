@@ -1,13 +1,13 @@
 """The state-space model of Nielsen and Berg (2014), with any noise.
 
-The hidden states are n = ln N and g = ln F. Each takes a random step every year, and the catch
-and the surveys observe them with noise. They are integrated out by Laplace's approximation.
+The hidden states are ln N and ln F. Each takes a random step every year, and the catch and the
+surveys observe them with noise. The core's engine integrates them out, and finds all derivatives.
 
-    fleets, structure, equations     what is observed, what shares a parameter, and the residuals
-    residuals, hessian, mode         the most likely states at given parameters
-    adjoints, likelihood             the likelihood and its derivatives
-    sites, tilted                    expectation propagation, for noise that is not Gaussian
-    one_step, intervals, result      what is reported
+    history, settings/     what is observed, and which ages share a parameter
+    model/                 the equations
+    noise/                 its families, and its correlation over age
+    stock_model, fitting   the model on one stock, from its crude start to its optimum
+    results/, simulation/  what is reported, and what is drawn from a fit
 """
 
 from fishframe_builtin.estimators.state_space.estimator import StateSpace

@@ -7,14 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.interfaces import Figures, Model, Noise, QuickFit, Slot, Truths
-from fishframe_builtin.estimators.state_space.fitting import fit_model
+from fishframe_builtin.estimators.state_space.fitting import optimum_of
 from fishframe_builtin.estimators.state_space.results.dataset import state_space_result
 from fishframe_builtin.estimators.state_space.results.description import describe
 from fishframe_builtin.estimators.state_space.results.figures import figures, summaries
 from fishframe_builtin.estimators.state_space.settings.options import Options
 from fishframe_builtin.estimators.state_space.simulation.closed_loop import draw_truths, quick_refit
 from fishframe_builtin.estimators.state_space.simulation.replicate import replicate
-from fishframe_builtin.estimators.state_space.stock_model import Specification
+from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 
 class StateSpace(Options):
@@ -33,21 +33,21 @@ class StateSpace(Options):
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
         super().check(stock, model)
-        model.prepared(stock, self._specification, keep=True)
+        model.prepared(stock, self._on, keep=True)
 
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
-        likelihood, fit = fit_model(model.prepared(stock, self._specification), model)
-        return state_space_result(stock, likelihood, fit)
+        optimum = optimum_of(model.prepared(stock, self._on), model)
+        return state_space_result(stock, optimum)
 
     def simulate(
         self, stock: xr.Dataset, model: Model, result: xr.Dataset, rng: np.random.Generator
     ) -> tuple[xr.Dataset, xr.Dataset]:
-        specification = self._specification(stock, replace(model, earlier=result))
-        return replicate(stock, specification, result["parameter_value"].values, rng)
+        resumed = self._on(stock, replace(model, earlier=result))
+        return replicate(stock, resumed, result["parameter_value"].values, rng)
 
     def quick_refit(self, stock: xr.Dataset, model: Model, previous: QuickFit | None) -> QuickFit:
         earlier = previous.memory if previous else None
-        return quick_refit(Specification(stock, self, model, earlier), model)
+        return quick_refit(StockModel(stock, self, model, earlier), model)
 
     def draw_truths(
         self,
@@ -58,10 +58,10 @@ class StateSpace(Options):
         rng: np.random.Generator,
     ) -> Truths:
         model = replace(model, earlier=result, starts=1)
-        return draw_truths(*fit_model(self._specification(stock, model), model), draws, rng)
+        return draw_truths(optimum_of(self._on(stock, model), model), draws, rng)
 
     def explain(self, stock: xr.Dataset, model: Model) -> dict[str, str]:
-        return describe(self._specification(stock, model))
+        return describe(self._on(stock, model))
 
     def summaries(self, result: xr.Dataset) -> dict[str, pd.DataFrame]:
         return summaries(result)
@@ -69,5 +69,5 @@ class StateSpace(Options):
     def figures(self, result: xr.Dataset) -> Figures:
         return figures(result)
 
-    def _specification(self, stock: xr.Dataset, model: Model) -> Specification:
-        return Specification(stock, self, model)
+    def _on(self, stock: xr.Dataset, model: Model) -> StockModel:
+        return StockModel(stock, self, model)

@@ -1,58 +1,69 @@
 """The search: with Gaussian noise first, and from there with the model's own."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from fishframe import FitError
-from fishframe.interfaces import Array, Fit, Model, ParameterSet, fit_parameters
-from fishframe_builtin.estimators.state_space.likelihood import SETTLED, Likelihood
+from fishframe.interfaces import Fit, HiddenStates, MarginalLikelihood, Mask, Model
+from fishframe_builtin.estimators.state_space.model import first_year
+from fishframe_builtin.estimators.state_space.model.equations import Equations
 from fishframe_builtin.estimators.state_space.settings.parameters import resumed
-from fishframe_builtin.estimators.state_space.stock_model import Specification
+from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 _STARTS = 3  # where a form has local optima. Each start here costs a whole fit.
 
 
-def fit_model(specification: Specification, model: Model) -> tuple[Likelihood, Fit]:
-    parameters = specification.parameters
-    likelihood = Likelihood(specification, gaussian=True)
-    likelihood.hold_uninformed_cohorts()
-    if not np.isfinite(likelihood(parameters.start)):
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    equations: Equations
+    likelihood: MarginalLikelihood
+    fit: Fit
+    is_cautious: bool = False
+
+    @cached_property
+    def states(self) -> HiddenStates:
+        return self.likelihood.states(self.fit)
+
+
+def likelihood_of(stock: StockModel) -> tuple[Equations, MarginalLikelihood]:
+    """With a firmer prior for the first year's cohorts that the data leaves all but free."""
+
+    def written(is_held: Mask) -> tuple[Equations, MarginalLikelihood]:
+        sd = np.where(is_held, first_year.HOLDING_SD, first_year.FLAT_SD)
+        equations = Equations(stock, sd)
+        return equations, MarginalLikelihood(stock.parameters, equations.unknowns, equations.terms)
+
+    equations, likelihood = written(none := np.zeros(len(stock.unseen_cohorts), bool))
+    if not len(none):
+        return equations, likelihood
+    gaussian, start = likelihood.variant(gaussian=True), stock.parameters.start
+    if not np.isfinite(gaussian(start)):
+        return written(~none)
+    log_numbers = np.log(equations.population.numbers[0, stock.unseen_cohorts])
+    is_free = gaussian.states(start).variance(log_numbers) > first_year.UNINFORMED_SD**2
+    return written(is_free) if is_free.any() else (equations, likelihood)
+
+
+def optimum_of(stock: StockModel, model: Model) -> Optimum:
+    (equations, likelihood), parameters = likelihood_of(stock), stock.parameters
+    gaussian = likelihood.variant(gaussian=True)
+    if not np.isfinite(gaussian(parameters.start)):
         raise FitError(
             "The model could not estimate the stock at the starting values of its parameters. "
             "Check the data with `fishframe check`, and any `fix` or `start`."
         )
     if model.starts is None and np.isfinite(parameters.spread[parameters.free]).any():
         model = replace(model, starts=_STARTS)
-    if not specification.families.members:
-        return likelihood, search(likelihood, parameters, model, likelihood.hessian)
-    shapes = [name for it in specification.families.members for name in it.shapes.values()]
-    gaussian = parameters.holding(np.isin(parameters.names, shapes))
-    vector = search(likelihood, gaussian, model, likelihood.latest_curvature).vector
-    parameters = resumed(parameters, parameters.names, vector)
-    near, model = likelihood.at(vector).mode, replace(model, starts=1)
-    for cautious in (False, True):
-        likelihood = Likelihood(specification, False, near, cautious)
-        fit = search(likelihood, parameters, model, likelihood.hessian)
-        if likelihood.at(fit.vector).settled.change > SETTLED:
-            fit = replace(fit, shortfall=np.inf)
-        if fit.converged:
+    if not any(stock.families):
+        return Optimum(equations, gaussian, gaussian.fit(model))
+    shapes = [place for family in stock.families if family for place in family.places]
+    held = parameters.holding(np.isin(np.arange(len(parameters.names)), shapes))
+    vector = gaussian.fit(model, held, with_errors=False).vector
+    parameters, model = resumed(parameters, parameters.names, vector), replace(model, starts=1)
+    for is_cautious in (False, True):
+        likelihood = gaussian.variant(cautious=is_cautious, near=vector)
+        if (fit := likelihood.fit(model, parameters)).converged:
             break
-    return likelihood, fit
-
-
-def search(
-    likelihood: Likelihood,
-    parameters: ParameterSet,
-    model: Model,
-    hessian: Callable[[Array], Array],
-) -> Fit:
-    return fit_parameters(
-        likelihood,
-        parameters,
-        model,
-        gradient=likelihood.gradient,
-        curvature=likelihood.curvature,
-        hessian=hessian,
-    )
+    return Optimum(equations, likelihood, fit, is_cautious)

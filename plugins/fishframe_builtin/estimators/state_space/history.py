@@ -1,7 +1,8 @@
-"""A stock as the model sees it: the catch and each survey as a fleet, on common years and ages."""
+"""A stock as the model sees it: the catch and each survey on common years and ages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from fishframe_builtin.estimators.state_space.settings.spans import members
 
 
 @dataclass(frozen=True, eq=False)
-class Fleet:
+class Source:
     """One source of observations. It has a column for each of its series."""
 
     name: str
@@ -36,16 +37,16 @@ class Fleet:
         return self.type != "index"
 
     @property
-    def source(self) -> str | None:
+    def index_name(self) -> str | None:
         return self.name if self.type.startswith("index") else None
 
-    @property
+    @cached_property
     def seen(self) -> Mask:
         return self.values > 0
 
     def labels(self, ages: Integers) -> list[Label]:
         own = ages[self.first].tolist() if self.has_ages else [None]
-        return [Label.of_series(self.type, source=self.source, age=age) for age in own]
+        return [Label.of_series(self.type, source=self.index_name, age=age) for age in own]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,7 @@ class History:
     catch_years: int
     """How many years run to the last catch."""
     plus_group: bool
-    fleets: list[Fleet]
+    sources: list[Source]
     """The catch comes first."""
     left_out: list[str]
     """The sources with no value above zero."""
@@ -68,8 +69,8 @@ class History:
     def of(cls, stock: xr.Dataset, closed_years: Sequence[str] = ()) -> Self:
         given = Cells.of(stock)
         candidates = [_table(stock, name) for name in ("catch", "abundance") if name in stock]
-        candidates += [_source(stock, row) for row in range(stock.sizes.get("source", 0))]
-        names = [fleet.name for fleet in candidates]
+        candidates += [_index(stock, row) for row in range(stock.sizes.get("source", 0))]
+        names = [source.name for source in candidates]
         if twins := [name for name in names if names.count(name) > 1]:
             raise IncompatibleError(
                 f"An index has the name '{twins[0]}', which is also the name of a table. Rename "
@@ -79,13 +80,13 @@ class History:
             given.years, [year for it in closed_years for year in members(it, given.years)]
         )
         while_closed = {}
-        for place, fleet in enumerate(candidates):
+        for place, source in enumerate(candidates):
             # F says which fish are fishable, so with no F the index measures nothing.
-            if fleet.measures == "fishable-biomass" and fleet.seen[closed].any():
-                while_closed[fleet.name] = given.years[closed & fleet.seen.any(axis=1)]
-                values = np.where(closed[:, None], np.nan, fleet.values)
-                candidates[place] = replace(fleet, values=values)
-        used = [fleet for fleet in candidates if fleet.seen.any()]
+            if source.measures == "fishable-biomass" and source.seen[closed].any():
+                while_closed[source.name] = given.years[closed & source.seen.any(axis=1)]
+                values = np.where(closed[:, None], np.nan, source.values)
+                candidates[place] = replace(source, values=values)
+        used = [source for source in candidates if source.seen.any()]
         if len(used) < 2:
             raise IncompatibleError(
                 "'state-space' needs a survey with values above zero. Add `indices` or `abundance`."
@@ -98,10 +99,15 @@ class History:
             Cells(given.years[0] + np.arange(count + 1), given.ages, tables),
             int(catch_years),
             bool(stock.attrs["plus_group"]),
-            [_trimmed(fleet, count) for fleet in used],
-            [fleet.name for fleet in candidates if fleet not in used],
+            [_trimmed(source, count) for source in used],
+            [source.name for source in candidates if source not in used],
             while_closed,
         )
+
+    @property
+    def last_fished(self) -> int:
+        """The place of the last year with a catch above zero."""
+        return int(np.flatnonzero(self.sources[0].seen.any(axis=1))[-1])
 
     @property
     def observed_cells(self) -> Cells:
@@ -110,15 +116,15 @@ class History:
         return Cells(self.cells.years[:-1], self.cells.ages, tables)
 
 
-def _table(stock: xr.Dataset, name: str) -> Fleet:
+def _table(stock: xr.Dataset, name: str) -> Source:
     values = stock.variables[name].values
     ages = np.arange(values.shape[1])
     measures, timing = ("catch", 0) if name == "catch" else ("numbers", stock.abundance_timing)
     factor = _sd_factor(stock, name, ..., values.shape)
-    return Fleet(name, name, measures, float(timing), np.nan, values, factor, ages, ages)
+    return Source(name, name, measures, float(timing), np.nan, values, factor, ages, ages)
 
 
-def _source(stock: xr.Dataset, row: int) -> Fleet:
+def _index(stock: xr.Dataset, row: int) -> Source:
     def fact(key: str) -> np.generic:
         value: np.generic = stock.variables[key].values[row]
         return value
@@ -133,7 +139,7 @@ def _source(stock: xr.Dataset, row: int) -> Fleet:
         values = values[:, None]
         first, last = (np.array([fact(key)]) - ages[0] for key in ("first_age", "last_age"))
         first, last = np.maximum(first, 0), np.minimum(last, len(ages) - 1)
-    return Fleet(
+    return Source(
         str(fact("source")),
         kind,
         str(fact("measures")),
@@ -159,11 +165,11 @@ def _sd_factor(stock: xr.Dataset, name: str, row: object, shape: tuple[int, ...]
     return np.asarray(np.nan_to_num(from_cv, nan=1.0) * np.nan_to_num(from_precision, nan=1.0))
 
 
-def _trimmed(fleet: Fleet, years: int) -> Fleet:
+def _trimmed(source: Source, years: int) -> Source:
     """With the columns that have a value, and one year more."""
-    kept = fleet.seen.any(axis=0)
+    kept = source.seen.any(axis=0)
     values, factor = np.full((years + 1, kept.sum()), np.nan), np.ones((years + 1, kept.sum()))
-    values[:-1], factor[:-1] = fleet.values[:years, kept], fleet.sd_factor[:years, kept]
+    values[:-1], factor[:-1] = source.values[:years, kept], source.sd_factor[:years, kept]
     return replace(
-        fleet, values=values, sd_factor=factor, first=fleet.first[kept], last=fleet.last[kept]
+        source, values=values, sd_factor=factor, first=source.first[kept], last=source.last[kept]
     )

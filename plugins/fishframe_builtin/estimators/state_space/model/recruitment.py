@@ -1,23 +1,43 @@
-"""A recruitment form as phi: log recruits from log parents, with three derivatives.
+"""Recruitment. The parents are last year's recruits, or the spawners of the year of birth.
 
-A form gives only its value. phi is the cubic B-spline on that value at close, fixed knots. So its
-derivatives are exactly its own, as Newton's method needs, even where the form has a corner.
+ln N[y, first age] = ln median(parents) + noise
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fishframe import ConfigError, PluginError
-from fishframe.interfaces import Array, Integers, Recruitment, Values, kernel
+from fishframe import ConfigError, IncompatibleError, PluginError
+from fishframe.interfaces import Array, Integers, Population, Recruitment, Term, Values
 
-_SPACING = 2e-3
-_KNOTS = np.arange(-1.0, 3.0)[:, None]
+
+def recruitment(population: Population, log_median: Array, sd: Array) -> Term:
+    """For all years but the first."""
+    return Term(np.log(population.numbers[1:, 0]) - log_median, sd)
+
+
+def log_parents(population: Population, form: Recruitment) -> Array:
+    """For all years but the first. The spawners before the data are those of its first year."""
+    if form.follows == "recruits":
+        return np.log(population.numbers[:-1, 0])
+    born = np.maximum(np.arange(1, len(population.years)) - population.ages[0], 0)
+    # Recruits that count among their own parents would let the last, unobserved year change the
+    # likelihood.
+    counted = np.ones(population.numbers.shape)
+    counted[-1, 0] = 0.0
+    try:
+        spawners = replace(population, numbers=population.numbers * counted).measured(
+            "spawning-biomass"
+        )
+    except IncompatibleError as error:
+        raise IncompatibleError(f"The recruitment '{form.name}' has spawners. {error}") from None
+    parents: Array = spawners[born].sum(axis=1)
+    return np.log(parents)
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`parents` and `recruits` are the typical values, as logarithms.
+    """A form on the stock's scale. `parents` and `recruits` are the typical values, as logarithms.
 
     `years` are those with data. The model has one more, which gets the form of the last.
     """
@@ -26,6 +46,18 @@ class Curve:
     years: Integers
     parents: float
     recruits: float
+
+    def log_median(self, values: Values, log_parents: Array) -> Array:
+        # The form is asked twice about the years that it knows: the second ends with the extra one.
+        years = np.arange(len(self.years))
+        parents = np.exp(log_parents - self.parents)[..., [years, years + 1]]
+        median = self.form.rounded(values, parents, self.years)
+        if np.shape(median) != parents.shape:
+            raise PluginError(
+                f"The recruitment '{self.form.name}' must return medians in the shape of `parents`."
+            )
+        asked = np.append(np.zeros_like(years), 1), np.append(years, years[-1])
+        return np.log(median[..., *asked]) + self.recruits
 
     def check_units(self) -> None:
         """Refuse a setting that is meant in the units of the data, as it would be in advice."""
@@ -45,38 +77,8 @@ class Curve:
 
     def check_start(self, values: Values, log_parents: Array) -> None:
         with np.errstate(all="ignore"):
-            if not np.isfinite(self.phi(values, log_parents)).all():
+            if not np.isfinite(self.log_median(values, log_parents)).all():
                 raise PluginError(
                     f"At its starting values, the recruitment '{self.form.name}' gives a median "
                     "that is not finite and above zero."
                 )
-
-    def phi(self, values: Values, log_parents: Array) -> Array:
-        """On (derivative, year)."""
-        place = (log_parents - self.parents) / _SPACING
-        knot = np.floor(place)
-        knots = np.exp((knot + _KNOTS) * _SPACING)
-        parents = np.array([knots[:, :-1], knots[:, 1:]])  # the second ends with the extra year
-        median = self.form.rounded(values, parents, self.years)
-        if np.shape(median) != parents.shape:
-            raise PluginError(
-                f"The recruitment '{self.form.name}' must return medians in the shape of `parents`."
-            )
-        heights = np.log(
-            np.concatenate([median[0], median[1, :, -1:]], axis=1), dtype=float, order="C"
-        )
-        return _spline(heights, place - knot, self.recruits)
-
-
-@kernel
-def _spline(heights: Array, shares: Array, level: float) -> Array:
-    """Each column has four heights, and a place that is this share past the second."""
-    phi = np.empty((4, len(shares)))
-    for i, t in enumerate(shares):
-        slope = (heights[2, i] - heights[0, i]) / 2
-        bend = heights[0, i] - 2 * heights[1, i] + heights[2, i]
-        twist = heights[1, i] - 2 * heights[2, i] + heights[3, i] - bend
-        phi[0, i] = level + heights[1, i] + bend / 6 + t * (slope + t * (bend + t * twist / 3) / 2)
-        phi[1, i] = (slope + t * (bend + t * twist / 2)) / _SPACING
-        phi[2, i], phi[3, i] = (bend + t * twist) / _SPACING**2, twist / _SPACING**3
-    return phi

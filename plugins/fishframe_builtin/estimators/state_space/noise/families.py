@@ -1,4 +1,4 @@
-"""Which rows have which noise family."""
+"""Which part of the model has which noise family."""
 
 from dataclasses import dataclass, replace
 
@@ -8,14 +8,13 @@ from fishframe import IncompatibleError
 from fishframe.interfaces import (
     Array,
     Distribution,
-    Integers,
     Model,
     Noise,
     Parameter,
     ParameterSet,
     create,
 )
-from fishframe_builtin.estimators.state_space.layout import CATCH, SURVIVAL, Layout
+from fishframe_builtin.estimators.state_space.history import History
 from fishframe_builtin.estimators.state_space.settings.options import Options
 
 _HELD = ("location", "scale")
@@ -41,47 +40,51 @@ class Standard:
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """`shapes` gives the full name, in the model, of each of the noise's other parameters."""
+    """A noise whose parameters of shape, by their `names`, lie at `places` in the vector."""
 
     noise: Noise
-    rows: Integers
-    shapes: dict[str, str]
+    names: list[str]
+    places: list[int]
 
-    def at(self, parameters: ParameterSet, vector: Array) -> Standard:
+    def at(self, vector: Array) -> Standard:
         values = {it.name: it.start for it in self.noise.parameters()}
-        values |= {name: vector[parameters.names.index(it)] for name, it in self.shapes.items()}
+        values |= zip(self.names, vector[self.places], strict=True)
         return Standard(Distribution(self.noise, values))
 
 
-class Families:
-    """`members` are those that are not Gaussian, and so need expectation propagation."""
+class Noises:
+    """The noise of survival and of each source, and the parameters of their shapes."""
 
-    def __init__(self, layout: Layout, options: Options, model: Model) -> None:
-        self.members: list[Family] = []
+    def __init__(self, history: History, options: Options, model: Model) -> None:
         self.slots: dict[str, tuple[Noise, list[Parameter]]] = {}
         self.own_parameters: list[Parameter] = []
         """The shapes of the surveys that have a family of their own."""
-        roles, fleets = layout.roles, layout.history.fleets
-        # Nothing observes the last year, so its noise cannot change the likelihood.
-        part = np.where(roles.year < roles.year.max(), roles.part, -1)
-        plain = part > CATCH
-        for number, fleet in enumerate(fleets[1:], CATCH + 1):
-            if (own := options.surveys.get(fleet.name)) and own.noise:
-                self._add_own(create(Noise, own.noise), fleet.name, np.flatnonzero(part == number))
-                plain &= part != number
-        users = {
-            "process_noise": part == SURVIVAL,
-            "catch_noise": part == CATCH,
-            "survey_noise": plain,
-        }
-        for slot, rows in users.items():
-            noise = getattr(model, slot)
-            shapes = _shapes(noise, slot) if rows.any() else []
-            self.slots |= {slot: (noise, shapes)} if rows.any() else {}
-            self._add(noise, np.flatnonzero(rows), {it.name: f"{slot}.{it.name}" for it in shapes})
+        self._shapes: dict[str, tuple[Noise, dict[str, str]]] = {}
+        """By slot or survey: the noise, and the full name of each parameter of its shape."""
+        self._keys = ["process_noise", "catch_noise"]
+        for source in history.sources[1:]:
+            if (own := options.surveys.get(source.name)) and own.noise:
+                self._add_own(create(Noise, own.noise), source.name)
+            else:
+                self._keys.append("survey_noise")
+        for slot in ("process_noise", "catch_noise", "survey_noise"):
+            if slot in self._keys:
+                noise = getattr(model, slot)
+                self.slots[slot] = noise, (shapes := _shapes(noise, slot))
+                self._shapes[slot] = noise, {it.name: f"{slot}.{it.name}" for it in shapes}
 
-    def _add_own(self, noise: Noise, source: str, rows: Integers) -> None:
-        shapes = _shapes(noise, f"surveys.{source}.noise")
+    def families(self, parameters: ParameterSet) -> list[Family | None]:
+        """Of survival, and then of each source. Gaussian noise needs none."""
+        families = {
+            key: Family(noise, list(names), list(map(parameters.names.index, names.values())))
+            for key, (noise, names) in self._shapes.items()
+            if not noise.is_gaussian
+        }
+        return [families.get(key) for key in self._keys]
+
+    def _add_own(self, noise: Noise, source: str) -> None:
+        key = f"surveys.{source}.noise"
+        shapes = _shapes(noise, key)
         chosen = ParameterSet.of(noise=(noise, shapes))
         names = {it.name: f"noise_{it.name}[{source}]" for it in shapes}
         for i, it in enumerate(shapes):
@@ -90,11 +93,8 @@ class Families:
                 bounded, name=names[it.name], start=chosen.start[i], fixed=not chosen.free[i]
             )
             self.own_parameters.append(own)
-        self._add(noise, rows, {name: f"estimator.{it}" for name, it in names.items()})
-
-    def _add(self, noise: Noise, rows: Integers, shapes: dict[str, str]) -> None:
-        if len(rows) and not noise.is_gaussian:
-            self.members.append(Family(noise, rows, shapes))
+        self._keys.append(key)
+        self._shapes[key] = noise, {name: f"estimator.{it}" for name, it in names.items()}
 
 
 def _shapes(noise: Noise, key: str) -> list[Parameter]:

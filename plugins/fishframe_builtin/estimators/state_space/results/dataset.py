@@ -8,26 +8,19 @@ import xarray as xr
 from fishframe.interfaces import (
     TOTALS,
     Array,
-    Fit,
     Integers,
     build_result,
     interval,
     joint_states,
     mean_f_weights,
-    share_caught,
-    total_weights,
     variable,
 )
-from fishframe_builtin.estimators.state_space.equations import summed
-from fishframe_builtin.estimators.state_space.history import History
-from fishframe_builtin.estimators.state_space.layout import CATCH
-from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
+from fishframe_builtin.estimators.state_space.fitting import Optimum
+from fishframe_builtin.estimators.state_space.results import intervals
 from fishframe_builtin.estimators.state_space.results.description import describe, notes
-from fishframe_builtin.estimators.state_space.results.intervals import Uncertainty
 from fishframe_builtin.estimators.state_space.results.series import Observations
 from fishframe_builtin.estimators.state_space.results.warnings import alarms, warnings
-from fishframe_builtin.estimators.state_space.settings.grouping import Structure
-from fishframe_builtin.estimators.state_space.stock_model import Specification
+from fishframe_builtin.estimators.state_space.settings.grouping import Grouping, extended
 
 _TOTALS = TOTALS | {"total_catch": "estimated catch, by weight if there are weights"}
 _PROCESSES = ("steps in fishing mortality", "noise in survival", "noise in recruitment")
@@ -40,25 +33,23 @@ _BIOLOGY = (
 )
 
 
-def state_space_result(stock: xr.Dataset, likelihood: Likelihood, fit: Fit) -> xr.Dataset:
-    specification, found = likelihood.specification, likelihood.at(fit.vector)
-    history, curve = specification.history, specification.curve
-    past, later = slice(history.catch_years), slice(history.catch_years, None)
-    uncertainty, observations = Uncertainty(likelihood, fit), Observations(specification, found)
-    numbers, fishing = uncertainty.at_age()
-    totals = {
-        **uncertainty.totals(lambda natural, fishing: _weights(history, natural, fishing)),
-        "recruits": numbers[:, :, 0],
-        "mean_fishing_mortality": uncertainty.mean_f(mean_f_weights(stock)),
-    }
+def state_space_result(data: xr.Dataset, optimum: Optimum) -> xr.Dataset:
+    stock, population = optimum.equations.stock, optimum.equations.population
+    states = optimum.states
+    past, later = slice(stock.history.catch_years), slice(stock.history.catch_years, None)
+    numbers = intervals.of_each(states, population.numbers)
+    fishing = intervals.of_each(states, population.fishing_mortality)
+    natural, observations = stock.natural_mortality(optimum.fit.vector), Observations(optimum)
+    at_age = intervals.totals_at_age(population, mean_f_weights(data))
+    totals = {name: intervals.of_sum(states, parts) for name, parts in at_age.items()}
     own = {
         **interval("fishing_mortality", ("year", "age"), fishing[:, past], "fishing mortality"),
         **interval("total_catch", "year", totals["total_catch"][:, past], _TOTALS["total_catch"]),
-        **observations.variables(fit),
-        **_joint_states(history, uncertainty),
-        **_for_projection(specification, found, uncertainty.natural),
-        **_likelihood_parts(specification, found),
-        **_recruitment(specification, found),
+        **observations.variables(),
+        **_joint_states(optimum),
+        **_for_projection(optimum, natural),
+        **_likelihood_parts(optimum),
+        **_recruitment(optimum),
     }
     by_age = {"abundance": numbers, "fishing_mortality": fishing}
     for name, quantiles in (by_age | totals).items():
@@ -67,58 +58,52 @@ def state_space_result(stock: xr.Dataset, likelihood: Likelihood, fit: Fit) -> x
             f"predicted_{name}", dims, quantiles[:, later], f"predicted {words}".replace("_", " ")
         )
     result = build_result(
-        stock.isel(year=past),
+        data.isel(year=past),
         abundance=numbers[:, past],
-        natural_mortality=uncertainty.natural[past],
+        natural_mortality=natural[past],
         fishing_mortality=fishing[1, past],
         series=observations.series(),
-        fit=fit,
+        fit=optimum.fit,
         likelihood_of="log catch and log surveys, with the states integrated out",
-        n_observations=int((specification.layout.roles.part >= CATCH).sum()),
+        n_observations=sum(int(source.seen.sum()) for source in stock.history.sources),
         totals={name: quantiles[:, past] for name, quantiles in totals.items()},
-        warnings=list(warnings(likelihood, found)),
-        notes=list(notes(specification)),
+        warnings=list(warnings(optimum)),
+        notes=list(notes(stock)),
         variables=own,
-        alarms=list(alarms(specification, fit, fishing[1])),
+        alarms=list(alarms(stock, optimum.fit, fishing[1])),
     )
     result.attrs.update(
-        structure=json.dumps(describe(specification), ensure_ascii=False),
-        typical_parents=float(np.exp(curve.parents)),
-        typical_recruits=float(np.exp(curve.recruits)),
+        structure=json.dumps(describe(stock), ensure_ascii=False),
+        typical_parents=float(np.exp(stock.curve.parents)),
+        typical_recruits=float(np.exp(stock.curve.recruits)),
         marginal_likelihood=1,
     )
     return result
 
 
-def _weights(history: History, natural: Array, fishing: Array) -> dict[str, Array]:
-    tables = history.cells.tables
-    caught = share_caught(natural, fishing) * tables.get("catch_weight", 1.0)
-    return {**total_weights(tables, natural, fishing), "total_catch": caught}
-
-
-def _joint_states(history: History, uncertainty: Uncertainty) -> dict[str, xr.Variable]:
+def _joint_states(optimum: Optimum) -> dict[str, xr.Variable]:
     """From the last catch to the last observation: where a forecast starts."""
-    rows, cells = slice(history.catch_years - 1, -1), history.cells
-    covariance, kinds = uncertainty.joint_covariance(rows), ("abundance", "fishing_mortality")
-    return joint_states(cells.years[rows], cells.ages, covariance, kinds)
+    population = optimum.equations.population
+    years = slice(optimum.equations.stock.history.catch_years - 1, -1)
+    logs = np.hstack([np.log(population.numbers), np.log(population.fishing_mortality)])
+    covariance, kinds = optimum.states.covariance(logs[years]), ("abundance", "fishing_mortality")
+    return joint_states(population.years[years], population.ages, covariance, kinds)
 
 
-def _for_projection(
-    specification: Specification, found: Evaluation, natural: Array
-) -> dict[str, xr.Variable]:
+def _for_projection(optimum: Optimum, natural: Array) -> dict[str, xr.Variable]:
     """The noise in survival and F, the last multipliers, and the biology after the last catch."""
-    history, sd = specification.history, found.coefficients.extended
-    by_age = np.append(np.nan, sd[specification.structure.process_sd[1:]])
+    history, grouping = optimum.equations.stock.history, optimum.equations.stock.grouping
+    values = extended(optimum.fit.vector)
+    by_age = np.append(np.nan, values[grouping.process_sd[1:]])
     variables = {"survival_sd": variable("age", by_age, "sd of the log of survival into this age")}
     variables["f_step_covariance"] = variable(
         ("age", "other_age"),
-        _f_step_covariance(specification.structure, history.cells.ages, sd),
+        _f_step_covariance(grouping, history.cells.ages, values),
         "covariance of the yearly steps in log F",
     )
-    last_fished = np.flatnonzero(history.fleets[0].seen.any(axis=1))[-1]
     variables["reported_share"] = variable(
         "age",
-        1 / sd[specification.structure.multiplier[last_fished]],
+        1 / values[grouping.multiplier[history.last_fished]],
         "share of the catch that is reported in the last years",
     )
     tables = {**history.cells.tables, "natural_mortality": natural}
@@ -131,42 +116,41 @@ def _for_projection(
     return variables
 
 
-def _f_step_covariance(structure: Structure, ages: Integers, extended: Array) -> Array:
+def _f_step_covariance(grouping: Grouping, ages: Integers, values: Array) -> Array:
     """Ages of one group step together. An age that is not fished has an sd of zero."""
     group = np.zeros(len(ages))
-    for number, own in enumerate(structure.f_groups):
+    for number, own in enumerate(grouping.f_groups):
         group[np.isin(ages, own)] = number
-    sd, rho = extended[structure.f_sd], extended[structure.f_correlation[0]]
+    sd, rho = values[grouping.f_sd], values[grouping.f_correlation[0]]
     return np.asarray(np.outer(sd, sd) * rho ** np.abs(group - group[:, None]))
 
 
-def _likelihood_parts(specification: Specification, found: Evaluation) -> dict[str, xr.Variable]:
+def _likelihood_parts(optimum: Optimum) -> dict[str, xr.Variable]:
     """The terms of each part at the mode. What remains is from integrating over the states."""
-    (own, _, w, nu), e = found.mode.joint.whitening, found.mode.point.residuals.e
-    terms = (w * e / 2 - nu) * e - np.log(own / np.sqrt(2 * np.pi))
-    for family, sweep in zip(specification.families.members, found.settled.tilted, strict=True):
-        terms[family.rows] += sweep.correction
-    roles = specification.layout.roles
-    parts = summed(roles.part, terms * (roles.year < roles.year.max()))
-    names = [*_PROCESSES, *(it.name for it in specification.history.fleets), "hidden states"]
+    equations, losses = optimum.equations, optimum.states.losses
+    survival = np.vstack([losses(term) for term in equations.survival])
+    processes = losses(equations.f_steps), survival, losses(equations.recruitment)
+    parts = [it[:-1].sum() for it in processes]  # nothing observes the last year
+    parts += [losses(it.term).sum() for it in equations.observed]
+    names = [*_PROCESSES, *(it.source.name for it in equations.observed), "hidden states"]
+    shares = [*parts, optimum.fit.objective - sum(parts)]
     return {
         "part": variable("part", np.array(names, str), "part of the model"),
-        "likelihood_part": variable(
-            "part",
-            np.append(parts, found.value - parts.sum()),
-            "share of the negative log likelihood",
-        ),
+        "likelihood_part": variable("part", shares, "share of the negative log likelihood"),
     }
 
 
-def _recruitment(specification: Specification, found: Evaluation) -> dict[str, xr.Variable]:
-    curve, point = specification.curve, found.mode.point
-    years, sums = specification.history.catch_years, specification.recruit_sums
-    median = np.append(np.nan, np.exp(point.phi[0, sums]))[:years]
+def _recruitment(optimum: Optimum) -> dict[str, xr.Variable]:
+    equations = optimum.equations
+
+    def by_year(logs: Array) -> Array:
+        values = np.append(np.nan, np.exp(optimum.states.value(logs)))
+        return values[: equations.stock.history.catch_years]
+
+    median = by_year(equations.log_median)
     variables = {"expected_recruits": variable("year", median, "median recruits by the form alone")}
-    if curve.form.follows == "spawners":
-        parents = np.append(np.nan, np.exp(point.sums.value[sums]))[:years]
+    if equations.stock.curve.form.follows == "spawners":
         variables["spawners"] = variable(
-            "year", parents, "spawning biomass that produced the recruits"
+            "year", by_year(equations.log_parents), "spawning biomass that produced the recruits"
         )
     return variables

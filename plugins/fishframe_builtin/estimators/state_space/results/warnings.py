@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishframe.interfaces import Array, Cells, Fit, Integers, spans
-from fishframe_builtin.estimators.state_space.likelihood import Evaluation, Likelihood
-from fishframe_builtin.estimators.state_space.stock_model import Specification
+from fishframe_builtin.estimators.state_space.fitting import Optimum
+from fishframe_builtin.estimators.state_space.model.first_year import HOLDING_SD
+from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 _FEWEST_YEARS = 5
 _PROPORTIONAL = 0.95  # a slope of log recruits on log spawners above this is a straight line
@@ -14,9 +15,8 @@ _NEGLIGIBLE_F = 0.05
 _SOME_ZEROS, _MOSTLY_ZEROS = 0.1, 0.5
 
 
-def warnings(likelihood: Likelihood, found: Evaluation) -> Iterator[str]:
-    specification = likelihood.specification
-    history = specification.history
+def warnings(optimum: Optimum) -> Iterator[str]:
+    stock, history = optimum.equations.stock, optimum.equations.stock.history
     cells = history.cells
     for name in history.left_out:
         yield f"'{name}' is left out: it has no value above zero."
@@ -25,42 +25,40 @@ def warnings(likelihood: Likelihood, found: Evaluation) -> Iterator[str]:
             f"The values of '{name}' in {spans(closed)} are left out. It measures fishable "
             "biomass, which depends on F at age, and there is no F in the `closed_years`."
         )
-    for fleet in history.fleets:
-        if count := (fleet.values == 0).sum():
-            years = spans(cells.years[(fleet.values == 0).any(axis=1)])
+    for source in history.sources:
+        if count := (source.values == 0).sum():
+            years = spans(cells.years[(source.values == 0).any(axis=1)])
             yield (
-                f"Zeros have no logarithm, so {count} zero values in '{fleet.name}' were left out: "
-                f"{years}."
+                f"Zeros have no logarithm, so {count} zero values in '{source.name}' were left "
+                f"out: {years}."
             )
-        if (count := int(fleet.seen.any(axis=1).sum())) < _FEWEST_YEARS:
+        if (count := int(source.seen.any(axis=1).sum())) < _FEWEST_YEARS:
             yield (
-                f"'{fleet.name}' has values in only {count} year{'s' * (count > 1)}, too few to "
+                f"'{source.name}' has values in only {count} year{'s' * (count > 1)}, too few to "
                 "estimate both its catchability and its noise. Give it one catchability, share or "
                 "fix its sd, or leave it out."
             )
-    places, _, precision = specification.anchors
-    if (held := np.isin(specification.states.numbers[0], places[precision > 0.01])).any():
+    if len(held := stock.unseen_cohorts[optimum.equations.prior_sd == HOLDING_SD]):
         yield (
             f"The data says little about the fish of age {spans(cells.ages[held])} in "
             f"{cells.years[0]}, so their numbers stay near a rough first guess. That affects the "
             "first years. To avoid it, begin in a later year, or choose a younger plus group."
         )
-    slopes = found.mode.point.phi[1, specification.recruit_sums][: history.catch_years - 1]
-    if specification.curve.form.follows == "spawners" and slopes.min() > _PROPORTIONAL:
+    if stock.curve.form.follows == "spawners" and _least_slope(optimum) > _PROPORTIONAL:
         yield (
-            f"The data shows no density dependence: the '{specification.curve.form.name}' curve "
+            f"The data shows no density dependence: the '{stock.curve.form.name}' curve "
             "is a straight line through the origin over all the stock sizes seen. Do not take "
             "reference points or long forecasts from it."
         )
-    if likelihood.is_cautious:
+    if optimum.is_cautious:
         yield (
             "The data does not show clearly whether some observations are outliers, so a more "
             "cautious approximation of the noise was used. The AIC may be wrong by about 2."
         )
 
 
-def alarms(specification: Specification, fit: Fit, fishing: Array) -> Iterator[str]:
-    history = specification.history
+def alarms(stock: StockModel, fit: Fit, fishing: Array) -> Iterator[str]:
+    history = stock.history
     empty = (history.cells.tables["catch"] == 0).all(axis=1)
     empty[history.catch_years :] = False
     if (fished := empty & (fishing.max(axis=1) > _NEGLIGIBLE_F)).any():
@@ -77,11 +75,18 @@ def alarms(specification: Specification, fit: Fit, fishing: Array) -> Iterator[s
             "the high catches are seen, and the estimate of the stock is too large. End the data "
             f"at age {ragged[0] - 1} with `ages`."
         )
-    if specification.families.members and not fit.converged:
+    if any(stock.families) and not fit.converged:
         yield (
             "The approximation of the noise did not converge. Use lighter tails, such as 'laplace' "
             "or a higher `df`, and keep `process_noise` Gaussian."
         )
+
+
+def _least_slope(optimum: Optimum) -> float:
+    """Of log recruits on log parents, over the years of the catch."""
+    stock, parents = optimum.equations.stock, optimum.states.value(optimum.equations.log_parents)
+    below, above = stock.log_median(optimum.fit.vector, np.add.outer([-1e-3, 1e-3], parents))
+    return float((above - below)[: stock.history.catch_years - 1].min() / 2e-3)
 
 
 def _ragged_ages(cells: Cells) -> Integers:

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fishframe import ConfigError, IncompatibleError
-from fishframe.interfaces import Integers, Label, spans, suggest
-from fishframe_builtin.estimators.state_space.history import Fleet, History
+from fishframe.interfaces import Array, Integers, Label, Mask, spans, suggest
+from fishframe_builtin.estimators.state_space.history import History, Source
 from fishframe_builtin.estimators.state_space.settings.options import Options, SurveyOptions
 from fishframe_builtin.estimators.state_space.settings.spans import members, written
 
@@ -29,8 +29,8 @@ class Element:
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
-    """One fleet's parameters by age. A correlation is that with the next age."""
+class SourceGroups:
+    """One source's parameters by age. A correlation is that with the next age."""
 
     catchability: Integers
     sd: Integers
@@ -38,20 +38,25 @@ class Places:
     correlation: Integers
 
 
-class Structure:
+class Grouping:
     """The options, applied to one stock."""
 
     def __init__(self, history: History, options: Options) -> None:
         self._ages, self._options = history.cells.ages, options
         self._elements: dict[tuple[str, str | None], Element] = {}
-        catch, *surveys = history.fleets
+        catch, *surveys = history.sources
         _check_names(options, [it.name for it in surveys] + history.left_out)
         fished = self._ages[catch.first].tolist()
         self.f_groups = _partition("f_groups", options.f_groups, fished, self._ages)
         """The ages of each state of fishing mortality."""
+        self.f_group_of = np.full(history.cells.shape, -1)
+        """On (year, age): the number of that group, or -1 where F is 0."""
+        for number, group in enumerate(self.f_groups):
+            self.f_group_of[:, group - self._ages[0]] = number
+        self.f_group_of[_closed(history, options.closed_years)] = -1
         self.f_sd, self.process_sd, self.f_correlation = (self._table(ZERO) for _ in range(3))
         self._add_process()
-        self.fleets = [self._add_fleet(fleet) for fleet in history.fleets]
+        self.sources = [self._add_source(source) for source in history.sources]
         self.multiplier = np.full(history.cells.shape, ONE)
         self._add_multipliers(history)
         order = list(dict.fromkeys(name for name, _ in self._elements))
@@ -76,58 +81,58 @@ class Structure:
         ):
             self._point(self.process_sd, group, "survival_sd", Label(written(group), age=group[0]))
 
-    def _add_fleet(self, fleet: Fleet) -> Places:
-        places = Places(*map(self._table, (ONE, ONE, ONE, ZERO)))
-        ages, is_catch = self._ages[fleet.first].tolist(), fleet.type == "catch"
-        key = "catch_" if is_catch else f"surveys.{fleet.name}."
+    def _add_source(self, source: Source) -> SourceGroups:
+        places = SourceGroups(*map(self._table, (ONE, ONE, ONE, ZERO)))
+        ages, is_catch = self._ages[source.first].tolist(), source.type == "catch"
+        key = "catch_" if is_catch else f"surveys.{source.name}."
         prefix = "catch_" if is_catch else "survey_"
-        own = self._fleet_options(fleet)
+        own = self._source_options(source)
 
         def point(
             table: Integers, group: list[int], parameter: str, in_pairs: bool = False
         ) -> Element:
-            words = [] if is_catch else [fleet.name]
+            words = [] if is_catch else [source.name]
             if is_catch or group != (ages[:-1] if in_pairs else ages):
                 words.append(written(group, in_pairs))
             label = Label(
-                ",".join(words), source=fleet.source, age=group[0] if fleet.has_ages else None
+                ",".join(words), source=source.index_name, age=group[0] if source.has_ages else None
             )
             return self._point(table, group, parameter, label)
 
         if not is_catch:
-            rest = self._share("catchability", fleet.name, places.catchability, ages)
+            rest = self._share("catchability", source.name, places.catchability, ages)
             groups = own.catchability_groups
-            if np.isfinite(fleet.catchability) and (groups is not None or rest != ages):
+            if np.isfinite(source.catchability) and (groups is not None or rest != ages):
                 raise IncompatibleError(
-                    f"The index '{fleet.name}' has one known `catchability`, so it cannot have "
+                    f"The index '{source.name}' has one known `catchability`, so it cannot have "
                     "groups of it. Remove one or the other, and `fix` the groups that are known."
                 )
-            groups = "all" if np.isfinite(fleet.catchability) else groups
+            groups = "all" if np.isfinite(source.catchability) else groups
             for group in _partition(f"{key}catchability_groups", groups, rest, self._ages):
-                point(places.catchability, group, "catchability").known = fleet.catchability
-            rest = self._share("power", fleet.name, places.power, ages)
+                point(places.catchability, group, "catchability").known = source.catchability
+            rest = self._share("power", source.name, places.power, ages)
             for group in _groups(f"{key}power_groups", own.power_groups, rest, self._ages):
                 point(places.power, group, "power")
-        rest = self._share("sd", fleet.name, places.sd, ages)
+        rest = self._share("sd", source.name, places.sd, ages)
         for group in _partition(f"{key}sd_groups", own.sd_groups, rest, self._ages):
             point(places.sd, group, f"{prefix}sd")
         pairs = list(range(ages[0], ages[-1]))
-        rest = self._share("correlation", fleet.name, places.correlation, pairs, in_pairs=True)
+        rest = self._share("correlation", source.name, places.correlation, pairs, in_pairs=True)
         groups = own.correlation_groups
         for group in _groups(f"{key}correlation_groups", groups, rest, self._ages, in_pairs=True):
             point(places.correlation, group, f"{prefix}correlation", in_pairs=True)
         return places
 
-    def _fleet_options(self, fleet: Fleet) -> SurveyOptions:
+    def _source_options(self, source: Source) -> SurveyOptions:
         options = self._options
-        if fleet.type != "catch":
-            return options.surveys.get(fleet.name, _DEFAULT_SURVEY)
+        if source.type != "catch":
+            return options.surveys.get(source.name, _DEFAULT_SURVEY)
         return SurveyOptions(
             sd_groups=options.catch_sd_groups, correlation_groups=options.catch_correlation_groups
         )
 
     def _add_multipliers(self, history: History) -> None:
-        cells, catch = history.cells, history.fleets[0]
+        cells, catch = history.cells, history.sources[0]
         caught, taken = np.zeros((2, *cells.shape), bool)
         caught[:, catch.first] = catch.seen
         for entry in self._options.catch_multipliers:
@@ -149,7 +154,7 @@ class Structure:
     def _share(
         self, what: str, owner: str, table: Integers, ages: list[int], in_pairs: bool = False
     ) -> list[int]:
-        """Point ages to what they share with other fleets, and return the remaining ones."""
+        """Point ages to what they share with other sources, and return the remaining ones."""
         key, rest = f"shared_{what}", ages
         named = {name: it[owner] for name, it in getattr(self._options, key).items() if owner in it}
         _groups(f"{key}.{owner}", tuple(named.values()), ages, self._ages, in_pairs)
@@ -213,6 +218,20 @@ def _members(span: str, ages: list[int], in_pairs: bool) -> list[int]:
     return [age for age in ages if any(len(members(run, [age, age + 1])) == 2 for run in runs)]
 
 
+def _closed(history: History, closed_years: Sequence[str]) -> Mask:
+    years = history.cells.years
+    for span in closed_years:
+        if not members(span, years):
+            raise IncompatibleError(f'closed_years: "{span}" is not among {spans(years[:-1])}.')
+    closed = np.isin(years, [year for span in closed_years for year in members(span, years)])
+    if (fished := closed & history.sources[0].seen.any(axis=1)).any():
+        raise IncompatibleError(
+            f"closed_years has {spans(years[fished])}, but the catch is above zero then. Correct "
+            "one or the other."
+        )
+    return closed
+
+
 def _check_names(options: Options, surveys: list[str]) -> None:
     others = {"sd": ["catch", "survival", "recruitment"], "correlation": ["catch"]}
     named = [("surveys", name, surveys) for name in options.surveys]
@@ -226,3 +245,9 @@ def _check_names(options: Options, surveys: list[str]) -> None:
             )
         if name not in known:
             raise ConfigError(f"{key}: there is no survey '{name}'. {suggest(name, known)}")
+
+
+def extended(vector: Array) -> Array:
+    """The vector that the tables point into. That of the parameters may have axes of draws."""
+    constants = np.broadcast_to([0.0, 1.0], (*vector.shape[:-1], FIRST))
+    return np.concatenate([constants, vector], axis=-1)

@@ -6,8 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from fishframe.interfaces import Array, Parameter, ParameterSet
-from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, Element
+from fishframe.interfaces import Array, Integers, Parameter, ParameterSet
+from fishframe_builtin.estimators.state_space.history import History
+from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, ONE, Element, Grouping
 
 _SMALLEST_SD = 3e-4
 _COLLAPSED_SD = 0.01
@@ -15,8 +16,35 @@ _SDS = {"f_sd": 0.25, "recruitment_sd": 0.7, "survival_sd": 0.2, "catch_sd": 0.3
 _Q_RANGE = 1e5
 
 
+class CrudeFit:
+    """What the observations say of their parameters, given the crude stock. By place."""
+
+    def __init__(self, history: History, grouping: Grouping, log_sizes: Sequence[Array]) -> None:
+        """`log_sizes` has what each source measures."""
+        places, logs = [], []
+        for source, groups, size in zip(history.sources, grouping.sources, log_sizes, strict=True):
+            seen = source.seen
+            by_age = np.array([groups.catchability, groups.power, groups.sd])
+            places.append(by_age[:, source.first[np.nonzero(seen)[1]]])
+            logs.append([size[seen], np.log(source.values[seen]), np.log(source.sd_factor[seen])])
+        (q, power, sd), (size, value, sd_factor) = np.hstack(places), np.hstack(logs)
+        count = FIRST + len(grouping.elements)
+
+        def mean(places: Integers, values: Array) -> Array:
+            counts = np.maximum(np.bincount(places, minlength=count), 1)
+            return np.bincount(places, values, count) / counts
+
+        self.values = np.exp(mean(q, value - size) + mean(sd, sd_factor))
+        """A start for each catchability, and the usual size of what multiplies each sd."""
+        self.usual_log_size = np.zeros(count)
+        """For a catchability, what its power turns about. If its ages have different powers, that
+        would be another model."""
+        for place in set(q[power != ONE].tolist()):
+            if np.ptp(power[q == place]) == 0 and np.isnan(grouping.elements[place - FIRST].known):
+                self.usual_log_size[place] = size[q == place].mean()
+
+
 def own_parameters(elements: Sequence[Element], crude: Array) -> list[Parameter]:
-    """`crude` has, by place, a start for each catchability, and the size of each sd's factor."""
     parameters = []
     for name, group in groupby(enumerate(elements, FIRST), lambda pair: pair[1].parameter):
         places, own = zip(*group, strict=True)

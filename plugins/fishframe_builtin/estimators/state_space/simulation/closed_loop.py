@@ -6,107 +6,78 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from fishframe.interfaces import Array, Fit, Model, ObservationModel, QuickFit, Truths
+from fishframe.interfaces import Array, Model, ObservationModel, Optimiser, QuickFit, Truths, create
 from fishframe_builtin.estimators.state_space.earlier import Earlier
-from fishframe_builtin.estimators.state_space.fitting import fit_model, search
-from fishframe_builtin.estimators.state_space.hessian import half_solve
-from fishframe_builtin.estimators.state_space.layout import CATCH, SURVIVAL
-from fishframe_builtin.estimators.state_space.likelihood import Likelihood
-from fishframe_builtin.estimators.state_space.stock_model import Specification
-from fishframe_builtin.optimisers.least_squares import LeastSquares
+from fishframe_builtin.estimators.state_space.fitting import Optimum, likelihood_of, optimum_of
+from fishframe_builtin.estimators.state_space.noise.families import Family
+from fishframe_builtin.estimators.state_space.settings.grouping import ZERO, extended
+from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
-_QUICK = LeastSquares(tolerance=0.01, max_iterations=40)  # estimates to a few hundredths of an sd
+# It gives the estimates to a few hundredths of an sd.
+_QUICK = {"use": "least-squares", "tolerance": 0.01, "max_iterations": 40}
 
 
-def quick_refit(specification: Specification, model: Model) -> QuickFit:
+def quick_refit(stock: StockModel, model: Model) -> QuickFit:
     """From last year's estimates, with no standard errors. If that stalls, a whole search."""
-    likelihood = Likelihood(specification, gaussian=False)
-    likelihood.hold_uninformed_cohorts()
-    parameters, fit = specification.parameters, None
-    if np.isfinite(likelihood(parameters.start)):
-        quick = replace(model, optimiser=_QUICK, starts=1)
-        fit = search(likelihood, parameters, quick, likelihood.latest_curvature)
+    (equations, likelihood), fit = likelihood_of(stock), None
+    if np.isfinite(likelihood(stock.parameters.start)):
+        quick = replace(model, optimiser=create(Optimiser, _QUICK), starts=1)
+        fit = likelihood.fit(quick, with_errors=False)
     if not (fit and fit.converged):
-        likelihood, fit = fit_model(specification, model)
-    cells, curve, years = (
-        specification.history.cells,
-        specification.curve,
-        specification.history.catch_years,
-    )
-    numbers, fishing = specification.states.tables(likelihood.at(fit.vector).mode.point.u)
-    typical = curve.parents, curve.recruits
+        optimum = optimum_of(stock, model)
+        equations, likelihood, fit = optimum.equations, optimum.likelihood, optimum.fit
+    states, population = likelihood.states(fit.vector), equations.population
+    numbers, fishing = states.value(population.numbers), states.value(population.fishing_mortality)
+    natural, years = stock.natural_mortality(fit.vector), stock.history.catch_years
+    typical, names = (stock.curve.parents, stock.curve.recruits), list(fit.parameters.names)
     memory = Earlier(
-        cells.years[0], cells.ages, numbers, fishing, list(parameters.names), fit.vector, typical
+        population.years[0], population.ages, numbers, fishing, names, fit.vector, typical
     )
-    natural = specification.natural(fit.vector)
     return QuickFit(
-        cells.ages, numbers[:-1], natural[:years], fishing[:years], fit.converged, memory
+        population.ages, numbers[:-1], natural[:years], fishing[:years], fit.converged, memory
     )
 
 
-def draw_truths(likelihood: Likelihood, fit: Fit, draws: int, rng: np.random.Generator) -> Truths:
+def draw_truths(optimum: Optimum, draws: int, rng: np.random.Generator) -> Truths:
     """The parameters from their covariance, and the states given those."""
-    specification, parameters = likelihood.specification, fit.parameters
-    mode, states = likelihood.at(fit.vector).mode, specification.states
-    # A parameter that the data leaves free would be drawn from all of its range.
-    known = ~fit.unidentified[parameters.free]
-    strength, directions = np.linalg.eigh(fit.covariance * np.outer(known, known))
-    moves = directions * np.sqrt(np.maximum(strength, 0)) @ rng.standard_normal((len(known), draws))
-    bounds = parameters.point(parameters.lower), parameters.point(parameters.upper)
-    vectors = np.array([parameters.vector(np.clip(fit.point + it, *bounds)) for it in moves.T])
-
-    years = slice(specification.history.catch_years - 1, -1)
-    first = states.numbers[years].min()
-    scores = rng.standard_normal((len(mode.point.u) - first, draws))
-    u = mode.point.u[first:, None] + likelihood.sensitivity[first:] @ moves
-    u += half_solve(mode.factor[first:], scores, transposed=True)
-    fished = states.fishing[years] >= 0
-    natural = specification.natural(fit.vector)[years.start]
-    drawn = np.array([specification.natural(it)[years.start] for it in vectors])
-    extended = np.column_stack([np.zeros(draws), np.ones(draws), vectors])
+    stock, population, fit = optimum.equations.stock, optimum.equations.population, optimum.fit
+    years = slice(stock.history.catch_years - 1, -1)
+    last_states = population.numbers[years], population.fishing_mortality[years]
+    vectors, (numbers, fishing) = optimum.likelihood.draw(fit, last_states, draws, rng)
+    natural = stock.natural_mortality(fit.vector)[years.start]
+    drawn = np.array([stock.natural_mortality(it)[years.start] for it in vectors])
+    values = extended(vectors)
     return Truths(
-        np.exp(u.T[:, states.numbers[years] - first]),
-        np.exp(u.T[:, (states.fishing[years] - first) * fished]) * fished,
+        numbers,
+        fishing,
         np.divide(drawn, natural, out=np.ones(drawn.shape), where=natural > 0),
-        extended[:, specification.structure.process_sd],
-        _noise(specification, fit, SURVIVAL),
-        _observation_model(specification, fit, extended),
+        values[:, stock.grouping.process_sd],
+        _quantile(stock.families[0], fit.vector),
+        _observation_model(stock, fit.vector, values),
     )
 
 
-def _observation_model(specification: Specification, fit: Fit, extended: Array) -> ObservationModel:
+def _observation_model(stock: StockModel, vector: Array, values: Array) -> ObservationModel:
     """The catch keeps its last multipliers, and a known CV is the mean of the past ones."""
-    history, roles = specification.history, specification.layout.roles
-    pivots = np.zeros(extended.shape[1])
-    pivots[roles.factor] = specification.pivot
-    last_fished = np.flatnonzero(history.fleets[0].seen.any(axis=1))[-1]
-    reported = 1 / extended[:, specification.structure.multiplier[last_fished]]
+    history, grouping = stock.history, stock.grouping
+    reported = 1 / values[:, grouping.multiplier[history.last_fished]]
     series, noises, columns = [], [], []
-    for part, (fleet, places) in enumerate(
-        zip(history.fleets, specification.structure.fleets, strict=True), CATCH
+    for source, groups, family in zip(
+        history.sources, grouping.sources, stock.families[1:], strict=True
     ):
-        series += fleet.labels(history.cells.ages)
-        noises += [_noise(specification, fit, part)] * len(fleet.first)
-        for column, age in enumerate(fleet.first):
-            q, power = places.catchability[age], extended[:, places.power[age]]
-            links = places.correlation[fleet.first[column - 1] : age] if column else [0]
-            scale = extended[:, q] * np.exp((1 - power) * pivots[q])
-            columns.append(
-                [
-                    reported[:, age] if part == CATCH else scale,
-                    power,
-                    extended[:, places.sd[age]]
-                    * fleet.sd_factor[fleet.seen[:, column], column].mean(),
-                    extended[:, links].prod(axis=1),
-                ]
-            )
+        series += source.labels(history.cells.ages)
+        noises += [_quantile(family, vector)] * len(source.first)
+        for column, age in enumerate(source.first):
+            q, power = groups.catchability[age], values[:, groups.power[age]]
+            scale = values[:, q] * np.exp((1 - power) * stock.usual_log_size[q])
+            sd = values[:, groups.sd[age]] * source.sd_factor[source.seen[:, column], column].mean()
+            between = groups.correlation[source.first[column - 1] : age] if column else [ZERO]
+            catchability = reported[:, age] if source.type == "catch" else scale
+            columns.append([catchability, power, sd, values[:, between].prod(axis=1)])
     catchability, power, sd, correlation = np.transpose(columns, (1, 2, 0))
     return ObservationModel(series, catchability, power, sd, correlation, noises)
 
 
-def _noise(specification: Specification, fit: Fit, part: int) -> Callable[[Array], Array]:
-    for family in specification.families.members:
-        if part in specification.layout.roles.part[family.rows]:
-            return family.at(fit.parameters, fit.vector).quantile
-    quantile: Callable[[Array], Array] = ndtri
+def _quantile(family: Family | None, vector: Array) -> Callable[[Array], Array]:
+    quantile: Callable[[Array], Array] = family.at(vector).quantile if family else ndtri
     return quantile

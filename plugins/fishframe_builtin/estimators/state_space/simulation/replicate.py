@@ -6,58 +6,50 @@ estimates are smoother, and they stay near the real stock, where a free random w
 
 import numpy as np
 import xarray as xr
-from scipy.linalg import solve_banded
 
-from fishframe.interfaces import Array, mean_f_weights, total_weights
-from fishframe_builtin.estimators.state_space.hessian import half_solve
-from fishframe_builtin.estimators.state_space.likelihood import Likelihood
-from fishframe_builtin.estimators.state_space.stock_model import Specification
+from fishframe.interfaces import Array, mean_f_weights
+from fishframe_builtin.estimators.state_space.fitting import likelihood_of
+from fishframe_builtin.estimators.state_space.history import Source
+from fishframe_builtin.estimators.state_space.noise.correlation import correlate
+from fishframe_builtin.estimators.state_space.results.intervals import totals_at_age
+from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 
 def replicate(
-    stock: xr.Dataset, specification: Specification, vector: Array, rng: np.random.Generator
+    data: xr.Dataset, stock: StockModel, vector: Array, rng: np.random.Generator
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """The same cells are missing or zero."""
-    history, roles = specification.history, specification.layout.roles
-    likelihood = Likelihood(specification, gaussian=False, cautious=True)
-    likelihood.hold_uninformed_cohorts()
-    mode = likelihood.at(vector).mode
-    scores = rng.standard_normal((len(mode.point.u), 1))
-    u = mode.point.u + half_solve(mode.factor, scores, transposed=True)[:, 0]
-    innovations = rng.standard_normal(len(roles.part))
-    for family in specification.families.members:
-        chances = rng.uniform(1e-12, 1 - 1e-12, len(family.rows))
-        innovations[family.rows] = family.at(specification.parameters, vector).quantile(chances)
-    own, before = mode.joint.whitening[:2]
-    noise = solve_banded((1, 0), [own, np.roll(before, -1)], innovations)
-    factors = np.ones((history.cells.shape[0], roles.series.max() + 1))
-    seen = roles.series >= 0
-    factors[roles.year[seen], roles.series[seen]] = np.exp(noise - mode.joint.at(u).residuals.r)[
-        seen
-    ]
+    equations, likelihood = likelihood_of(stock)
+    totals = totals_at_age(equations.population, mean_f_weights(data))
+    del totals["total_catch"]
+    formulas = list(totals.values())
+    for observed in equations.observed:
+        rho = observed.rho + np.zeros(observed.term.shape)
+        formulas += [observed.log_expected[observed.source.seen], observed.sd, rho]
+    states = likelihood.variant(cautious=True).states(vector)
+    drawn = (it[0] for it in states.draw(formulas, 1, rng))
 
-    past = slice(history.catch_years)
-    numbers, fishing = specification.states.tables(u)
-    weights = total_weights(history.cells.tables, specification.natural(vector), fishing)
-    truth = {name: (numbers * weight).sum(axis=1) for name, weight in weights.items()}
-    truth |= {"recruits": numbers[:, 0], "mean_fishing_mortality": fishing @ mean_f_weights(stock)}
-    yearly = {name: ("year", values[past]) for name, values in truth.items()}
-    return _scaled(stock, specification, factors[:-1]), xr.Dataset(
-        yearly, {"year": history.cells.years[past]}
-    )
+    past = slice(stock.history.catch_years)
+    truth = {name: ("year", next(drawn)[past].sum(axis=1)) for name in totals}
+    data = data.copy(deep=True)
+    for observed in equations.observed:
+        log_expected, sd, rho, noise = next(drawn), next(drawn), next(drawn), observed.term.noise
+        if noise:
+            innovations = noise.at(vector).quantile(rng.uniform(1e-12, 1 - 1e-12, len(sd)))
+        else:
+            innovations = rng.standard_normal(len(sd))
+        _put(data, observed.source, np.exp(log_expected + sd * correlate(innovations, rho)))
+    return data, xr.Dataset(truth, {"year": stock.history.cells.years[past]})
 
 
-def _scaled(stock: xr.Dataset, specification: Specification, factors: Array) -> xr.Dataset:
-    """The stock with its observations multiplied by factors on (year, series)."""
-    stock, fleets = stock.copy(deep=True), specification.history.fleets
-    splits = np.cumsum([len(fleet.first) for fleet in fleets])[:-1]
-    for fleet, own in zip(fleets, np.split(factors, splits, axis=1), strict=True):
-        table = stock[fleet.type].sel(source=fleet.source) if fleet.source else stock[fleet.type]
-        if not fleet.has_ages:
-            table.values[: len(own)] *= own[:, 0]
-            continue
-        table.values[: len(own), fleet.first] *= own
-        if fleet.source:
-            total = stock["index"].sel(source=fleet.source).values
-            total[np.isfinite(total)] = np.nansum(table.values, axis=1)[np.isfinite(total)]
-    return stock
+def _put(data: xr.Dataset, source: Source, values: Array) -> None:
+    """In place of those that the source has seen."""
+    (years, columns), name = np.nonzero(source.seen), source.index_name
+    table = (data[source.type].sel(source=name) if name else data[source.type]).values
+    if not source.has_ages:
+        table[years] = values
+        return
+    table[years, source.first[columns]] = values
+    if name:
+        total = data["index"].sel(source=name).values
+        total[np.isfinite(total)] = np.nansum(table, axis=1)[np.isfinite(total)]

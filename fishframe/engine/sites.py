@@ -8,15 +8,17 @@ sets every site so that cavity x site has the mean and the variance of cavity x 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from fishframe.interfaces import Array, Integers
-from fishframe_builtin.estimators.state_space.mode import Joint, Mode
-from fishframe_builtin.estimators.state_space.noise.families import Standard
-from fishframe_builtin.estimators.state_space.tilted import nodes_for, tilt
+from fishframe.engine.joint import Given
+from fishframe.engine.mode import Mode
+from fishframe.engine.terms import Density
+from fishframe.engine.tilted import nodes_for, tilt
+from fishframe.numerics.arrays import Array, Integers
 
 _WEAKEST_CAVITY = 0.02
 _SWEEPS = 50
@@ -38,7 +40,7 @@ class Tilted(NamedTuple):
 
     @classmethod
     def of(
-        cls, density: Standard, mean: Array, variance: Array, w: Array, nu: Array, widest: float
+        cls, density: Density, mean: Array, variance: Array, w: Array, nu: Array, widest: float
     ) -> Self:
         """`widest` caps the variance that the new sites give an innovation."""
         tau = np.maximum(1 / np.maximum(variance, 1e-10) - w, _WEAKEST_CAVITY)
@@ -60,12 +62,17 @@ class Settled:
     tilted: Sequence[Tilted] = ()
     change: float = 0.0
 
+    @cached_property
+    def value(self) -> float:
+        """L."""
+        return self.mode.value + sum(float(it.correction.sum()) for it in self.tilted)
+
 
 def settle(
-    joint: Joint,
-    noises: Sequence[tuple[Integers, Standard]],
+    vector: Array,
+    noises: Sequence[tuple[Integers, Density]],
     near: Mode,
-    find: Callable[[Joint, Mode], Mode | None],
+    find: Callable[[Given, Mode], Mode | None],
     tolerance: float,
     reduction: float,
     widest: float,
@@ -75,13 +82,15 @@ def settle(
     It stops when the change is under `tolerance`, and under `reduction` times the first change.
     """
     rows = np.concatenate([own for own, _ in noises])
-    sites = np.array(near.joint.whitening[2:])[:, rows]
+    sites = near.given.sites[:, rows]
     steps, best = _Anderson(), None
     for _ in range(_SWEEPS):
-        if (mode := find(_with_sites(joint, rows, sites), near)) is None:
+        of_all_rows = near.joint.gaussian_sites.copy()
+        of_all_rows[:, rows] = sites
+        if (mode := find(Given(vector, of_all_rows), near)) is None:
             sites = steps.retreat(sites)
             continue
-        (_, mean, variance), (w, nu) = mode.moments, mode.joint.whitening[2:]
+        (mean, variance), (w, nu) = mode.moments, of_all_rows
         tilted = [
             Tilted.of(it, mean[own], variance[own], w[own], nu[own], widest) for own, it in noises
         ]
@@ -99,12 +108,6 @@ def settle(
             break
         near, sites = mode, steps.next(sites, change, scale, size)
     return best
-
-
-def _with_sites(joint: Joint, rows: Integers, sites: Array) -> Joint:
-    w, nu = joint.whitening.w.copy(), joint.whitening.nu.copy()
-    w[rows], nu[rows] = sites
-    return replace(joint, whitening=joint.whitening._replace(w=w, nu=nu))
 
 
 class _Anderson:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishframe.interfaces import Array, Integers, kernel
+from fishframe.numerics.arrays import Array, Integers
+from fishframe.numerics.kernel import kernel
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _ALONG_DENSITY = np.array([-40.0, -14.0, -6.0, -2.6, -0.9, 0.0, 0.9, 2.6, 6.0, 14.0, 40.0])

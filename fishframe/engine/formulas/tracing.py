@@ -1,0 +1,258 @@
+"""Arrays whose values are not known yet, and which record what is done with them."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+from scipy import special
+
+from fishframe.errors import PluginError
+from fishframe.numerics.arrays import Integers
+
+STATE, PARAMETER, HELD = "state", "parameter", "held"
+"""The leaves. A held number has no derivative, but may change from one evaluation to the next."""
+TAKE, WHERE = "take", "where"
+
+ELEMENTARY = {
+    *(np.add, np.subtract, np.multiply, np.divide, np.exp, np.log, np.expm1, np.log1p, np.sqrt),
+    *(special.gammaln, special.exprel),
+}
+FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
+"""Numpy's other functions, written with those."""
+
+
+class NotTraceableError(PluginError):
+    """A formula does something that has no derivative here."""
+
+
+class Traced(NDArrayOperatorsMixin):
+    """An operation and its operands, which are flat, and have one entry for each of its own.
+
+    An operand is another `Traced`, an array of data, or one number. A leaf's operand is the place
+    of each entry among its kind. That of `TAKE` may have any size, and comes with an index into it.
+    """
+
+    __slots__ = ("operands", "operation", "shape", "size")
+
+    def __init__(self, operation: Any, operands: tuple[Any, ...], shape: tuple[int, ...]) -> None:
+        self.operation, self.operands = operation, operands
+        self.shape, self.size = shape, math.prod(shape)
+
+    @classmethod
+    def leaf(cls, kind: str, places: Integers) -> Traced:
+        return cls(kind, (places.ravel(),), places.shape)
+
+    @property
+    def places(self) -> Integers:
+        """The number of each entry. Rearranging these, and then `take`, rearranges the array."""
+        return np.arange(self.size).reshape(self.shape)
+
+    def take(self, places: Integers) -> Traced:
+        if self.operation in (STATE, PARAMETER, HELD):
+            return Traced.leaf(self.operation, self.operands[0][places])
+        if self.operation == TAKE:
+            return Traced(TAKE, (self.operands[0], self.operands[1][places.ravel()]), places.shape)
+        return Traced(TAKE, (self, places.ravel()), places.shape)
+
+    def __getitem__(self, key: Any) -> Traced:
+        return self.take(self.places[key])
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[Traced]:
+        return (self[row] for row in range(len(self)))
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def T(self) -> Traced:
+        return self.take(self.places.T)
+
+    def reshape(self, *shape: Any) -> Traced:
+        return self.take(self.places.reshape(*shape))
+
+    def ravel(self) -> Traced:
+        return self.reshape(-1)
+
+    def sum(self, axis: int | None = None, keepdims: bool = False) -> Any:
+        return self._reduced(operator.add, 0.0, axis, keepdims)
+
+    def prod(self, axis: int | None = None, keepdims: bool = False) -> Any:
+        return self._reduced(operator.mul, 1.0, axis, keepdims)
+
+    def mean(self, axis: int | None = None, keepdims: bool = False) -> Any:
+        return self.sum(axis, keepdims) / (self.size if axis is None else self.shape[axis])
+
+    def _reduced(self, join: Any, empty: float, axis: int | None, keepdims: bool) -> Any:
+        places = self.places.ravel() if axis is None else np.moveaxis(self.places, axis, 0)
+        shape = self.places.sum(axis, keepdims=keepdims).shape
+        parts = [self.take(part.reshape(shape)) for part in places]
+        return reduce(join, parts) if parts else np.full(shape, empty)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
+        (out,) = options.pop("out", (self,))  # `x += y` may give a new array
+        if method != "__call__" or options or not isinstance(out, Traced):
+            refuse(f"uses `{ufunc.__name__}` to fill a plain array, or with options")
+        if ufunc is np.log:
+            exponent, rest = _exponent(self)
+            return exponent + apply(np.log, rest)
+        if ufunc in ELEMENTARY:
+            return apply(ufunc, *operands)
+        return self.__array_function__(ufunc, (), operands, {})
+
+    def __array_function__(
+        self, function: Any, types: Any, arguments: tuple[Any, ...], options: Mapping[str, Any]
+    ) -> Any:
+        if function not in FUNCTIONS:
+            refuse(f"uses `{function.__name__}` on a state or a parameter")
+        return FUNCTIONS[function](*arguments, **options)
+
+    def __bool__(self) -> NoReturn:
+        refuse("has an `if` on a state or a parameter")
+
+    def __array__(self, *_: Any, **__: Any) -> NoReturn:
+        refuse("makes a plain array, or an index, of a state or a parameter")
+
+    def __float__(self) -> NoReturn:
+        refuse("makes a plain number of a state or a parameter, as `math` and `float` do")
+
+    def __setitem__(self, *_: Any) -> NoReturn:
+        refuse("assigns to part of an array of states or parameters")
+
+
+def refuse(fault: str) -> NoReturn:
+    raise NotTraceableError(
+        f"A formula {fault}, so its derivatives cannot be found. Write it with + - * / ** @, "
+        "numpy's exp, log, expm1, log1p, sqrt and tanh, and scipy's gammaln, expit and logit. "
+        "Arrays can be indexed, summed, and joined with np.stack or np.concatenate. To choose "
+        "between two formulas, use np.where with a condition on the data."
+    )
+
+
+def apply(ufunc: Any, *operands: Any) -> Any:
+    """One of the `ELEMENTARY` functions."""
+    if not any(isinstance(it, Traced) for it in operands):
+        return ufunc(*operands)
+    shape = common_shape(*operands)
+    return Traced(ufunc, tuple([spread(it, shape) for it in operands]), shape)
+
+
+def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
+    if isinstance(condition, Traced):
+        refuse("has a condition on a state or a parameter")
+    if not (isinstance(chosen, Traced) or isinstance(otherwise, Traced)):
+        return np.where(condition, chosen, otherwise)
+    shape = common_shape(condition, chosen, otherwise)
+    mask = np.broadcast_to(np.asarray(condition, bool), shape).ravel()
+    return Traced(WHERE, (mask, spread(chosen, shape), spread(otherwise, shape)), shape)
+
+
+def common_shape(*operands: Any) -> tuple[int, ...]:
+    shapes = {it.shape if isinstance(it, Traced) else np.shape(it) for it in operands} - {()}
+    return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+
+
+def spread(operand: Any, shape: tuple[int, ...]) -> Any:
+    """As an operand of something of this shape."""
+    if isinstance(operand, Traced):
+        if operand.shape == shape:
+            return operand
+        places = np.empty(shape, np.intp)
+        places[...] = operand.places
+        return operand.take(places)
+    if isinstance(operand, float | int):
+        return float(operand)
+    data = np.empty(shape)
+    data[...] = operand
+    return data.ravel()
+
+
+def _exponent(value: Any) -> tuple[Any, Any]:
+    """x and y such that the value is exp(x) y. The log of a product then needs no exponential."""
+    if not isinstance(value, Traced):
+        return 0.0, value
+    operation, operands, shape = value.operation, value.operands, value.shape
+    if operation is np.exp:
+        return operands[0], 1.0
+    if operation == TAKE:
+        parts, index = _exponent(operands[0]), operands[1].reshape(shape)
+        if isinstance(parts[0], Traced):
+            return parts[0].take(index), parts[1] if _is_one(parts[1]) else parts[1].take(index)
+    if operation in (np.multiply, np.divide, WHERE):
+        *mask, first, second = operands
+        exponents, rests = zip(_exponent(first), _exponent(second), strict=True)
+        if any(isinstance(it, Traced) for it in exponents):
+            on_exponents = {np.multiply: np.add, np.divide: np.subtract}.get(operation, WHERE)
+            exponent = Traced(on_exponents, (*mask, *exponents), shape)
+            is_whole = all(map(_is_one, rests))
+            return exponent, 1.0 if is_whole else Traced(operation, (*mask, *rests), shape)
+    return 0.0, value
+
+
+def _is_one(value: Any) -> bool:
+    return isinstance(value, float) and value == 1
+
+
+class Walk:
+    """The values of traced arrays at some of their entries. `leaves` has those of each kind.
+
+    A leaf's values may have further axes in front, as for many draws at once.
+    """
+
+    def __init__(self, leaves: Mapping[str, Any]) -> None:
+        self._leaves = leaves
+        self._found: dict[tuple[int, int], Any] = {}
+        self._rows: dict[bytes, Integers] = {}
+
+    def at(self, value: Any, rows: Integers) -> Any:
+        return self._visit(value, self._rows.setdefault(rows.tobytes(), rows))
+
+    def leaf(self, kind: str, places: Integers) -> Any:
+        return self._leaves[kind][..., places]
+
+    def apply(self, ufunc: Any, operands: list[Any]) -> Any:
+        return ufunc(*operands)
+
+    def choose(self, mask: Any, chosen: Any, otherwise: Any, rows: Integers) -> Any:
+        return np.where(mask, self._visit(chosen, rows), self._visit(otherwise, rows))
+
+    def _visit(self, value: Any, rows: Integers) -> Any:
+        if not isinstance(value, Traced):
+            return value if isinstance(value, float) else value[rows]
+        key = id(value), id(rows)
+        if key not in self._found:
+            self._found[key] = self._compute(value.operation, value.operands, rows)
+        return self._found[key]
+
+    def _compute(self, operation: Any, operands: tuple[Any, ...], rows: Integers) -> Any:
+        if not isinstance(operation, str):
+            return self.apply(operation, [self._visit(it, rows) for it in operands])
+        if operation == TAKE:
+            return self.at(operands[0], operands[1][rows])
+        if operation != WHERE:
+            return self.leaf(operation, operands[0][rows])
+        mask = operands[0][rows]
+        count = np.count_nonzero(mask)
+        if 0 < count < len(rows):
+            return self.choose(mask, operands[1], operands[2], rows)
+        return self._visit(operands[1 if count else 2], rows)
+
+
+@np.errstate(all="ignore")
+def evaluate(formula: Any, leaves: Mapping[str, Any]) -> Any:
+    """The plain array that a formula gives. Any axes of draws in the leaves come first."""
+    draws = np.broadcast_shapes(*(it.shape[:-1] for it in leaves.values()))
+    if not isinstance(formula, Traced):
+        return np.broadcast_to(formula, (*draws, *np.shape(formula))).astype(float)
+    values = np.empty((*draws, formula.size))
+    values[...] = Walk(leaves).at(formula, np.arange(formula.size))
+    return values.reshape((*draws, *formula.shape))

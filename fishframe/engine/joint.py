@@ -1,0 +1,138 @@
+"""The joint density of a model: all its terms, as a function of the states."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fishframe.engine.formulas import programs
+from fishframe.engine.formulas.batch import Batch
+from fishframe.engine.formulas.blocks import Block, blocks_of
+from fishframe.engine.formulas.programs import column
+from fishframe.engine.formulas.tracing import HELD, PARAMETER, STATE, Traced, spread
+from fishframe.engine.terms import Family, Term
+from fishframe.engine.unknowns import Unknowns
+from fishframe.numerics.arrays import Array, Integers
+
+
+class Given(NamedTuple):
+    """All that J depends on, apart from the states."""
+
+    vector: Array
+    sites: Array
+    """w and nu, on (2, row). They are 1 and 0 wherever the noise is Gaussian."""
+
+
+class Point(NamedTuple):
+    """J at some states, with its gradient, and perhaps its Hessian as a band."""
+
+    u: Array
+    loss: float
+    gradient: Array
+    hessian: Array
+
+
+class Joint:
+    """u holds the states by connected part, then by time and rank, so the Hessian is a band."""
+
+    def __init__(self, unknowns: Unknowns, terms: Sequence[Term]) -> None:
+        self.unknowns, self.terms = unknowns, terms
+        ends = np.cumsum([np.prod(it.shape, dtype=int) for it in terms])
+        numbers = np.split(np.arange(ends[-1]), ends[:-1])
+        self.rows = {it: own.reshape(it.shape) for it, own in zip(terms, numbers, strict=True)}
+        """For each term, the numbers of its rows among all."""
+        self.gaussian_sites = np.array([np.ones(ends[-1]), np.zeros(ends[-1])])
+        # The held numbers are the black boxes', one that says whether H is exact, and the sites.
+        self._boxed = sum(it.size for it in unknowns.boxes)
+        blocks = [block for term in terms if self.rows[term].size for block in self._blocks(term)]
+        start, time, rank = np.hstack([np.empty((3, 0)), *unknowns.tables])
+        part = _connected_parts(unknowns, blocks)
+        order = np.lexsort((rank, time, part))
+        self.start, self.time, self.part = start[order], time[order], part[order]
+        self.position = np.argsort(order)
+        """Where each state, in the order in which they were made, lies in u."""
+        self.batch = self._batch(blocks)
+        self._arguments = [
+            None if it.argument is None else self.batch_of(it.argument) for it in unknowns.boxes
+        ]
+        self.width = self._width()
+        residuals = sum(self.rows[it].size for it in terms if it.residual is not None)
+        self.constant = (residuals - len(start)) * np.log(2 * np.pi) / 2
+        """What L has beyond the loss and the determinant."""
+
+    @cached_property
+    def families(self) -> dict[Family, Integers]:
+        """The rows of each noise that is not Gaussian."""
+        rows: dict[Family, list[Integers]] = {}
+        for term in self.terms:
+            if term.noise and self.rows[term].size:
+                rows.setdefault(term.noise, []).append(self.rows[term].ravel())
+        return {family: np.concatenate(own) for family, own in rows.items()}
+
+    @cached_property
+    def sd_parameters(self) -> Integers:
+        """The places of the parameters that any sd depends on."""
+        pairs = zip(self.batch.blocks, self.batch.tables, strict=True)
+        places = [table[column(it)] for block, table in pairs for it in block.formula.sd_parameters]
+        return np.unique(np.concatenate([self.position[:0], *places])) - len(self.start)
+
+    def at(self, u: Array, given: Given, with_hessian: bool = True, exact: bool = True) -> Point:
+        gradient, band = np.zeros(len(u)), np.zeros((len(u) * with_hessian, self.width + 1))
+        recipe = programs.with_hessian if with_hessian else programs.loss_and_gradient
+        head = self.head(u, given, exact=exact)
+        return Point(u, self.batch.run(recipe, head, vector=gradient, matrix=band), gradient, band)
+
+    def head(self, u: Array, given: Given, exact: bool = True, with_slopes: bool = False) -> Array:
+        """The flat vector, up to its data. `with_slopes` differences the black boxes as well."""
+        parts = u, given.vector, np.zeros(self._boxed), [exact], given.sites.ravel()
+        head, end = np.concatenate(parts), len(u) + len(given.vector)
+        for box, batch in zip(self.unknowns.boxes, self._arguments, strict=True):
+            argument = batch.innovations(head) if batch else None
+            box.fill(head[end : (end := end + box.size)], given.vector, argument, with_slopes)
+        return head
+
+    def leaves(self, u: Array, given: Given) -> dict[str, Array]:
+        """What `evaluate` needs."""
+        held = self.head(u, given)[len(u) + len(given.vector) :]
+        return {STATE: u[self.position], PARAMETER: given.vector, HELD: held}
+
+    def batch_of(self, formula: Any) -> Batch:
+        """With any array in the place of the innovations."""
+        outputs = spread(formula, np.shape(formula)), 1.0, 0.0, 0.0, 0.0, 0.0
+        return self._batch(list(blocks_of(outputs, np.arange(np.size(formula)))))
+
+    def _batch(self, blocks: list[Block]) -> Batch:
+        held = self._boxed + 1 + self.gaussian_sites.size
+        return Batch(blocks, self.position, len(self.unknowns.bounds.start), held)
+
+    def _blocks(self, term: Term) -> list[Block]:
+        rows = self.rows[term].ravel()
+        curved = Traced.leaf(HELD, np.full(len(rows), self._boxed))
+        site: tuple[Any, Any] = (0.0, 0.0) if term.residual is None else (1.0, 0.0)
+        if term.noise:
+            w = self._boxed + 1 + rows
+            site = Traced.leaf(HELD, w), Traced.leaf(HELD, w + self.gaussian_sites.shape[1])
+        parts = 0.0 if term.residual is None else term.residual, term.sd, term.log_density
+        outputs = *(spread(it, self.rows[term].shape) for it in parts), *site, curved
+        return list(blocks_of(outputs, np.arange(len(rows)), rows[0]))
+
+    def _width(self) -> int:
+        """How far from its diagonal the Hessian reaches, and at least all states of one time."""
+        is_new = (np.diff(self.time) != 0) | (np.diff(self.part) != 0)
+        width = np.diff(np.flatnonzero(np.concatenate([[True], is_new, [True]]))).max()
+        for block, table in zip(self.batch.blocks, self.batch.tables, strict=True):
+            if len(states := table[list(map(column, block.formula.states))]) > 1:
+                width = max(width, (states.max(axis=0) - states.min(axis=0)).max())
+        return int(width)
+
+
+def _connected_parts(unknowns: Unknowns, blocks: Sequence[Block]) -> Integers:
+    """A number for each state. Tables of states that share a row of any term have the same."""
+    sizes = [len(it.start) for it in unknowns.tables]
+    table_of, part = np.repeat(np.arange(len(sizes)), sizes), list(range(len(sizes)))
+    for block in blocks:
+        firsts = [block.columns[column(it)][1][0] for it in block.formula.states]
+        joined = {part[table] for table in table_of[firsts].tolist()}
+        part = [min(joined) if it in joined else it for it in part]
+    return np.array(part, np.intp)[table_of]

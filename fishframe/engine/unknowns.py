@@ -1,0 +1,82 @@
+"""The states and the parameters, as arrays to write a model with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from fishframe.engine.black_box import BlackBox, Bounded
+from fishframe.engine.formulas import functions  # noqa: F401  (it fills the table of functions)
+from fishframe.engine.formulas.tracing import HELD, PARAMETER, STATE, Traced, evaluate
+from fishframe.numerics.arrays import Array, Integers
+
+
+class StateTable(NamedTuple):
+    """Flat, as one call of `Unknowns.states` gave them."""
+
+    start: Array
+    time: Array
+    rank: Array
+
+
+class Unknowns:
+    """The unknowns of a model with hidden states. They act as arrays, and record what numpy does.
+
+    Make it from a `ParameterSet`. Its attribute `parameters` stands for the vector of that set, so
+    `ParameterSet.values` takes it. `MarginalLikelihood` has an example.
+    """
+
+    def __init__(self, parameters: Bounded) -> None:
+        self.bounds = parameters
+        self.parameters: Any = Traced.leaf(PARAMETER, np.arange(len(parameters.start)))
+        self.tables: list[StateTable] = []
+        self.boxes: list[BlackBox] = []
+
+    def states(
+        self, start: Array, time: Array | Integers, rank: Array | Integers | float = 0.0
+    ) -> Array:
+        """New hidden states, in the shape of `start`, which is where their search begins.
+
+        `time` and `rank` broadcast to that shape, and put the states in order. A model is fast if
+        each of its rows uses only states that lie close in that order.
+        """
+        first = sum(len(it.start) for it in self.tables)
+        table = np.empty((3, *np.shape(start)))
+        table[0], table[1], table[2] = start, time, rank
+        self.tables.append(StateTable(*table.reshape(3, -1)))
+        places = first + np.arange(table[0].size).reshape(table[0].shape)
+        return cast(Array, Traced.leaf(STATE, places))
+
+    def call(
+        self, function: Callable[..., Array], places: Iterable[int], argument: Array | None = None
+    ) -> Array:
+        """The value of a `function` that may use anything in numpy, even what cannot be traced.
+
+        It takes the vector of parameters, and depends on those at `places`. It may also take an
+        `argument` that depends on the states. It must then act on each entry of that alone, and
+        accept a further axis in front.
+        """
+        free = [it for it in places if self.bounds.free[it]]
+        if argument is None and not free:
+            return function(self.bounds.start)
+        arguments = () if argument is None else (argument,)
+        with suppress(Exception):  # such code can fail in any way when it meets a traced array
+            traced = function(self.parameters, *arguments)
+            if self._agrees(traced, function, arguments):
+                return traced
+        box = BlackBox(function, argument, free, self.bounds)
+        series: Array = box.series(self.parameters, sum(it.size for it in self.boxes))
+        self.boxes.append(box)
+        return series
+
+    def _agrees(
+        self, traced: Any, function: Callable[..., Array], arguments: Iterable[Any]
+    ) -> bool:
+        """Whether the function took the same path as it does with plain arrays."""
+        leaves = {STATE: np.concatenate([[], *(it.start for it in self.tables)])}
+        leaves |= {PARAMETER: self.bounds.start, HELD: np.zeros(sum(it.size for it in self.boxes))}
+        plain = function(self.bounds.start, *(evaluate(it, leaves) for it in arguments))
+        return bool(np.abs(evaluate(traced, leaves) - plain).max() <= 1e-9 * np.abs(plain).max())

@@ -1,0 +1,57 @@
+"""The stock as a model describes it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishframe.errors import IncompatibleError
+from fishframe.numerics.arrays import Array, Integers
+from fishframe.numerics.measures import MEASURES, measured
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The stock in a model. Its tables lie on (year, age).
+
+    In a fit they are not plain arrays, but record what numpy does with them, so that the
+    derivatives can be found. The same code works on both.
+
+    - `years`, `ages`: arrays of integers.
+    - `numbers`: the numbers on 1 January.
+    - `fishing_mortality`: F.
+    - `biology`: by name, `natural_mortality` and the stock's other tables, such as `maturity`.
+    """
+
+    years: Integers
+    ages: Integers
+    numbers: Array
+    fishing_mortality: Array
+    biology: Mapping[str, Array]
+
+    @property
+    def total_mortality(self) -> Array:
+        """Z = M + F."""
+        return self.biology["natural_mortality"] + self.fishing_mortality
+
+    def measured(
+        self,
+        measures: str,
+        timing: float = 0.0,
+        first: Integers | None = None,
+        last: Integers | None = None,
+    ) -> Array:
+        """What a survey of catchability 1 would see, on (year, age).
+
+        `measures` is "catch", or anything that an index can measure, such as "biomass". `timing` is
+        the time of the survey, as a share of the year. With `first`, it has a column for each
+        series, which sums the ages from its `first` to its `last`. Both count from 0.
+        """
+        for name in MEASURES[measures]:
+            if name not in self.biology:
+                raise IncompatibleError(f"It needs `{name}`, which the data lacks. Add it.")
+        first = np.arange(len(self.ages)) if first is None else first
+        stock = self.biology, self.numbers, self.fishing_mortality
+        return measured(measures, timing, *stock, first, first if last is None else last)

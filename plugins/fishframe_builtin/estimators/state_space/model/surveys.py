@@ -1,0 +1,27 @@
+"""A survey, with catchability q and power b. X is what it measures, such as N exp(-Z t).
+
+    ln I = ln q + b ln X + noise
+
+A power turns about the usual size of X, so that it leaves q as it was.
+"""
+
+import numpy as np
+
+from fishframe import IncompatibleError
+from fishframe.interfaces import Array, Population
+from fishframe_builtin.estimators.state_space.history import Source
+
+
+def log_size(population: Population, source: Source) -> Array:
+    """ln X, on (year, series)."""
+    try:
+        size = population.measured(source.measures, source.timing, source.first, source.last)
+    except IncompatibleError as error:
+        raise IncompatibleError(
+            f"The index '{source.name}' measures {source.measures}. {error}"
+        ) from None
+    return np.log(size)
+
+
+def log_index(log_x: Array, catchability: Array, power: Array, usual_log_x: Array) -> Array:
+    return np.log(catchability) + power * log_x + (1 - power) * usual_log_x
