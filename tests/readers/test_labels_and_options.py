@@ -34,6 +34,12 @@ def wide(labels, across):
         "0 ára,1 ára,2 ára og eldri",
         "Age_0,Age_1,Age_2plus",
         "0,1,2+gp",
+        "Age0,Age1,Age2P",
+        "a0,a1,a2p",
+        "0,1,2_pl",
+        "age0,age1,age2_and_older",
+        "Age0,Age1,Age2PlusGrp",
+        "Age.0,Age.1,Age.2.",
     ],
 )
 def test_an_age_may_have_words_and_a_plus_mark(save, labels, across):

@@ -30,10 +30,12 @@ _YEAR = re.compile(
 _NUMBER_AMONG_WORDS = re.compile(r"(\D{0,20})(\d{1,12})(?:[.,]0{1,2})?(\D{0,24})")
 _PLUS_MARK = re.compile(
     r"\+(?:\s*(?:gp|grp|group))?|≥|≧|>=|以上|이상"
-    r"|(?<![a-z])(?:(?:et |and )?plus(?:[ _]?(?:gp|group))?|pg|gp"
-    r"|(?:and|&|or) (?:older|over|up|above)|og eld(?:re|ri)|[yo] más|und älter|и старше)",
+    r"|(?<![a-z])(?:(?:et |and )?plus(?:[ _.]?(?:gp|grp|group))?|pg|gp"
+    r"|(?:and|&|or)[ _.]?(?:older|over|up|above)|og eld(?:re|ri)|[yo] más|und älter|и старше)",
     re.IGNORECASE,
 )
+# These mean a plus group only after the number: `Age9P`, but not `P9`.
+_SHORT_PLUS = re.compile(r"[\s_.-]*(?:p|pl|pls|pgp|pgrp|up|older|over)\.?", re.IGNORECASE)
 _AGE_WORD = re.compile(
     rf"{AGE_WORDS}|a|x|y|years?|yrs?|old|group|wr|года?|лет|år|ára|ans?|años?|anos?|jahre?"
     r"|[歳才齢岁龄歲][魚鱼]?|세",
@@ -89,7 +91,7 @@ def _spelling(cell: Cell) -> str:
     text = unicodedata.normalize("NFKC", cell.text)
     if re.fullmatch(r"\d(\.\d*)?[eE]\+\d+", text):
         return f"{float(text):.15g}"
-    return f"{text[:-1]}+" if re.fullmatch(r"X\d+\.", text) else text
+    return f"{text[:-1]}+" if re.fullmatch(r"(X|[Aa](ge)?[._]?)\d+\.", text) else text
 
 
 def year_of(cell: Cell) -> int | None:
@@ -111,7 +113,8 @@ def _age_label(text: str) -> AgeLabel | None:
     match = _NUMBER_AMONG_WORDS.fullmatch(text)
     if not match or match[1].strip() in ("-", ".") or match[3].strip() == "-":
         return None
-    rest, marks = _PLUS_MARK.subn(" ", f"{match[1]} {match[3]}")
+    after = "+" if _SHORT_PLUS.fullmatch(match[3]) else match[3]
+    rest, marks = _PLUS_MARK.subn(" ", f"{match[1]} {after}")
     words = [word for word in re.split(r"[\s_.()-]+", rest) if word]
     unknown = [word for word in words if not _AGE_WORD.fullmatch(word)]
     if len(unknown) > 1 or not all(map(_may_mean_age, unknown)):
