@@ -88,3 +88,41 @@ def test_no_listed_name_leads_out_of_the_folder(tmp_path):
     files["index.txt"] = files["index.txt"].replace("a.txt", "../a.txt")
     with pytest.raises(ff.DataError, match="lists no catch"):
         imported(write(tmp_path / "vpa", files))
+
+
+def flr_export(codes, catch):
+    slots = {
+        "LANUM": ("landings.n", 0.8 * SAMPLE.catch),
+        "WELAND": ("landings.wt", SAMPLE.weight),
+        "DISNUM": ("discards.n", 0.2 * SAMPLE.catch),
+        "WEDIS": ("discards.wt", SAMPLE.weight / 2),
+        "CANUM": ("catch.n", catch),
+        "WECA": ("catch.wt", np.where(catch > 0, 0.9 * SAMPLE.weight, catch)),
+        "WEST": ("stock.wt", 2 * SAMPLE.weight),
+        "NATMOR": ("m", np.full(catch.shape, 0.2)),
+        "MATPROP": ("mat", SAMPLE.maturity),
+    }
+    files = {
+        f"cod-{name}.txt": matrix(f"Cod, stock 4 - {slot}", code, values).replace("nan", "NA")
+        for code, (name, (slot, values)) in zip(codes, slots.items(), strict=True)
+    }
+    return files | {"cod-INDEX.txt": "\n".join(["Cod", "1", *files])}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_shuffled_type_codes_give_way_to_the_titles(tmp_path, seed):
+    codes = np.random.default_rng(seed).permutation(np.arange(1, 19))[:9]
+    text, _, stock = imported(write(tmp_path / "flr", flr_export(codes, SAMPLE.catch)))
+    assert_allclose(stock["catch"], SAMPLE.catch)
+    assert_allclose(stock["landed_share"], 0.8)
+    assert_allclose(stock["stock_weight"], 2 * SAMPLE.weight)
+    assert "The type codes are not those of the VPA suite" in text
+
+
+@pytest.mark.parametrize("nothing", [np.nan, 0, -1])
+def test_an_empty_catch_file_counts_as_not_given(tmp_path, nothing):
+    files = flr_export([2, 3, 22, 23, 25, 26, 4, 5, 6], np.full(SAMPLE.catch.shape, nothing))
+    text, _, stock = imported(write(tmp_path / "flr", files))
+    assert_allclose(stock["catch"], SAMPLE.catch)
+    assert_allclose(stock["catch_weight"], 0.9 * SAMPLE.weight)
+    assert "count as not given: cod-CANUM.txt, cod-WECA.txt" in text

@@ -47,6 +47,28 @@ def summed(parts: Sequence[Part]) -> dict[str, Array]:
     return tables
 
 
+def from_landings_and_discards(
+    names: Sequence[str],
+    numbers: Sequence[Array],
+    weights: Sequence[Array],
+    cells: Cells,
+    notes: list[str],
+) -> dict[str, pd.DataFrame]:
+    """The tables of `[data]`. The first three arguments each have the landings and the discards."""
+    (landings, discards), (of_landings, of_discards) = numbers, weights
+    notes.append("The catch is the sum of the landings, {}, and the discards, {}.".format(*names))
+    if (unknown := np.isnan(discards) & ~np.isnan(landings)).any():
+        notes.append(f"{names[1]} has no value at {cells.describe(unknown)}. It is taken as 0.")
+    discards = np.nan_to_num(discards)
+    notes += unsampled_note(names[0], landings, of_landings, cells)
+    notes += unsampled_note(names[1], discards, of_discards, cells)
+    parts = [
+        Part(landings, sampled(of_landings, sampled(of_discards))),
+        Part(discards, sampled(of_discards, sampled(of_landings)), landed=False),
+    ]
+    return {key: frame(values, cells) for key, values in summed(parts).items()}
+
+
 def _sum(parts: Sequence[Part]) -> Part:
     """Where nothing was caught, the weight is the parts' mean by their catch over all years."""
     numbers = np.array([part.numbers for part in parts])

@@ -1,6 +1,7 @@
 """The files in another program's folder."""
 
 from collections.abc import Collection, Iterable
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from fishframe_builtin.common.text.decoding import read_lines
 from fishframe_builtin.common.text.reading import Reading
 
 _MOST_NAMES = 60
+_TAKEN_NAMES = ("file", "catch", "abundance", "survival", "recruitment")
+"""As the name of a source, each would be taken for a key or for a part of the model."""
 
 
 def entries(folder: Path) -> list[Path]:
@@ -63,6 +66,16 @@ def catch_at_age(path: Path) -> xr.DataArray:
     if catch.dims != ("year", "age") or not np.any(catch.values > 0):
         raise DataError(f"{path} must hold a catch above zero, with a row for each year.")
     return catch
+
+
+def source_names(given: Iterable[str], default: str = "Fleet") -> list[str]:
+    """Names that a study can use, and that all differ. An empty one gets its number."""
+    names = list(_TAKEN_NAMES)
+    for number, text in enumerate(given, 1):
+        name = " ".join(text.split())[:200] or f"{default} {number}"
+        spellings = (f"{name} ({copy})" if copy > 1 else name for copy in count(1))
+        names.append(next(spelling for spelling in spellings if spelling not in names))
+    return names[len(_TAKEN_NAMES) :]
 
 
 def lacking(data: Collection[str]) -> list[str]:

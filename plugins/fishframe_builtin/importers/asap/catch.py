@@ -41,8 +41,10 @@ def catch_tables(file: AsapFile, cells: Cells, notes: list[str]) -> dict[str, ob
     arrays = summed(parts)
     arrays["catch"][np.all([fleet.total < 0 for fleet in fleets], axis=0)] = np.nan
     tables: dict[str, object] = {key: frame(values, cells) for key, values in arrays.items()}
-    if (cv := _cv(fleets, totals)) is None:
-        notes.append("The CVs of the catch are left out: some are missing, or are not above 0.")
+    if fleets[0].cv is None:
+        notes.append("The file ends after its indices, so there are no CVs of the catch.")
+    elif (cv := _cv(fleets, totals)) is None:
+        notes.append("The CVs of the catch are left out: some are not above 0.")
     else:
         tables["catch_cv"] = pd.Series(cv, pd.Index(cells.years, name="year"), name="cv")
     return tables
@@ -80,7 +82,7 @@ def _part(fleet: Removals, whole: Array, stand_in: Array, cells: Cells, notes: l
 def _cv(fleets: Sequence[Removals], totals: Array) -> Array | None:
     """The CV of the whole catch, with the errors of the fleets taken as independent."""
     cvs = np.array([fleet.cv for fleet in fleets if fleet.cv is not None])
-    if not len(cvs) or ((cvs <= 0) & (totals > 0)).any():
+    if ((cvs <= 0) & (totals > 0)).any():
         return None
     whole = totals.sum(axis=0)
     shares = totals / np.where(whole > 0, whole, np.nan)

@@ -62,6 +62,12 @@ def _timing(index: Index, notes: list[str]) -> float:
     if index.month == -1:
         notes.append(f"The index '{index.name}' is a mean over the year, and is timed at mid-year.")
         return 0.5
+    if index.month < 1:
+        notes.append(
+            f"The index '{index.name}' has the month {index.month:g}, before January, which is "
+            "month 1. It is timed at the start of the year."
+        )
+        return 0.0
     return round((index.month - 1) / 12, 6)
 
 

@@ -41,10 +41,22 @@ class Numbers:
         """Where the last number was."""
         return f"row {self._words[self._next - 1].row}" if self._next else ""
 
+    @property
+    def at_end(self) -> bool:
+        """Whether no number is left. Names may still follow."""
+        return not any(_NUMBER.fullmatch(word.text) for word in self._words[self._next :])
+
+    def count_before(self, text: str) -> int | None:
+        """How many words are left before this one, or None if it is not among them."""
+        rest = [word.text for word in self._words[self._next :]]
+        return rest.index(text) if text in rest else None
+
     def take(self, what: str, count: int) -> Array:
         words = self._words[self._next : self._next + count]
         if len(words) < count:
-            raise self.reading.error("", f"the file ends before the end of {what}.")
+            raise self.reading.error(
+                "", f"the file ends before the end of {what}. It is cut short, or rows are missing."
+            )
         for word in words:
             if not _NUMBER.fullmatch(word.text) or abs(float(word.text)) > _LARGEST:
                 raise self.reading.error(

@@ -3,21 +3,23 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count, dropwhile
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
 
-from fishframe import DataError
 from fishframe.interfaces import Array
 from fishframe_builtin.importers.asap.numbers import Numbers
-from fishframe_builtin.importers.files import text_of
+from fishframe_builtin.importers.files import source_names, text_of
 
 BIOMASS, NUMBERS = 1, 2
 _BY_AGE = 1
 _OTHER_SELECTIVITY_ROWS = 6
 """After a row for each age come those of the logistic and the double logistic."""
 _ANY = 10**6
+_TEST_VALUE = "-23456"
+_LAST_SETTINGS = 9
+"""Those of MCMC, AGEPRO and the export to R, between the projection and the test value."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,8 +143,8 @@ def _indices(numbers: Numbers, names: Sequence[str], years: range, matrices: Arr
     proportion_units = numbers.whole("the unit of an index's proportions", n, 0, NUMBERS)
     pointers = numbers.whole("a pointer to an index's weights", n, 1, len(matrices))
     months = numbers.take("the months of the indices", n)
-    if ((months != -1) & ((months < 1) | (months > 13))).any():
-        raise numbers.reading.error(numbers.place, "an index's month must be from 1 to 13, or -1.")
+    if ((months != -1) & ((months < 0) | (months > 13))).any():
+        raise numbers.reading.error(numbers.place, "an index's month must be from 0 to 13, or -1.")
     links, options = numbers.take("the selectivities of the indices", 2 * n).reshape(2, n)
     ages = _age_ranges(numbers, "an index", n, n_ages)
     has_proportions = numbers.whole("the flag for an index's proportions", n, 0, 1)
@@ -183,16 +185,31 @@ def _indices(numbers: Numbers, names: Sequence[str], years: range, matrices: Arr
 def _catch_precision(
     numbers: Numbers, years: range, n_ages: int, n_fleets: int, n_indices: int
 ) -> tuple[Array, Array] | tuple[None, None]:
-    """CVs and sample sizes on (kind, year, fleet), if the settings around them are whole."""
-    try:
-        numbers.take("the phases and lambdas", 8 + len(years) + n_indices + 2 * n_fleets)
-        cvs = numbers.table("the CVs of the catch", 2, len(years), n_fleets)
-        sample_sizes = numbers.table("the sample sizes", 2, len(years), n_fleets)
-        numbers.take("the priors and guesses", 6 * n_fleets + 5 * n_indices + n_ages + 14)
-        numbers.whole("the last year of the projection", 1, years[0], years[-1] + 1000)
-    except DataError:
+    """CVs and sample sizes on (kind, year, fleet). A file of data alone ends before them."""
+    if numbers.at_end:
         return None, None
+    numbers.take("the phases and lambdas", 8 + len(years) + n_indices + 2 * n_fleets)
+    cvs = numbers.table("the CVs of the catch", 2, len(years), n_fleets)
+    sample_sizes = numbers.table("the sample sizes", 2, len(years), n_fleets)
+    numbers.take("the priors and guesses", 5 * n_fleets + 5 * n_indices + n_ages + 14)
+    _check_step(numbers, years, n_fleets)
     return cvs, sample_sizes
+
+
+def _check_step(numbers: Numbers, years: range, n_fleets: int) -> None:
+    """The last year of the projection and the test value show that no number is out of place."""
+    *flags, last = numbers.take("the settings of the projection", n_fleets + 1)
+    left = numbers.count_before(_TEST_VALUE)
+    # A projected year has five numbers. Those who use WHAM do not keep their count up to date.
+    test_is_placed = left is None or (left >= _LAST_SETTINGS and (left - _LAST_SETTINGS) % 5 == 0)
+    if max(flags) < years[0] <= last <= years[-1] + 1000 and last == round(last) and test_is_placed:
+        return
+    test = f"The test value, {_TEST_VALUE}, is not in its place. " * (not test_is_placed)
+    raise numbers.reading.error(
+        numbers.place,
+        f"the file is out of step near here, where the last year of the projection should be. "
+        f"{test}Look for a row or a number that is missing or extra, from the phases down.",
+    )
 
 
 def _title(lines: Sequence[str]) -> str:
@@ -209,9 +226,4 @@ def _names(lines: Sequence[str], kind: str, default: str, number: int) -> list[s
         if line.startswith("#") and not line.startswith("#$"):
             break
         found += [" ".join(line.removeprefix("#$").split())] * bool(line)
-    names = ["file"]  # as the name of a source, this would be taken for a key
-    for place in range(number):
-        name = (len(found) == number and found[place]) or f"{default} {place + 1}"
-        spellings = (f"{name} ({copy})" if copy > 1 else name for copy in count(1))
-        names.append(next(spelling for spelling in spellings if spelling not in names))
-    return names[1:]
+    return source_names(found if len(found) == number else [""] * number, default)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from fishframe import DataError
 from fishframe.interfaces import Array, Cells
-from fishframe_builtin.importers.catch_parts import Part, frame, sampled, summed, unsampled_note
+from fishframe_builtin.importers.catch_parts import frame, from_landings_and_discards
 from fishframe_builtin.importers.files import catch_at_age, read_matrix
 
 
@@ -17,7 +17,9 @@ def catch_tables(roles: Mapping[str, Path], notes: list[str]) -> dict[str, Any]:
     """The keys of `[data]` that describe the catch, and its `ages`."""
     main = roles.get("catch") or roles.get("landings")
     if main is None:
-        raise DataError("The index file lists no catch or landings in numbers. Add that file.")
+        raise DataError(
+            "The index file lists no catch or landings in numbers, or only empty files. Add one."
+        )
     numbers = catch_at_age(main)
     cells = Cells(numbers["year"].values, numbers["age"].values, {})
     discards = _on(cells, roles["discards"]) if "discards" in roles else np.zeros(cells.shape)
@@ -39,22 +41,16 @@ def catch_tables(roles: Mapping[str, Path], notes: list[str]) -> dict[str, Any]:
 def _from_parts(
     landings: Array, discards: Array, roles: Mapping[str, Path], cells: Cells, notes: list[str]
 ) -> dict[str, Any]:
-    files = roles["landings"].name, roles["discards"].name
-    notes.append("The catch is the sum of the landings, {}, and the discards, {}.".format(*files))
-    if (unknown := np.isnan(discards) & ~np.isnan(landings)).any():
-        notes.append(f"{files[1]} has no value at {cells.describe(unknown)}. It is taken as 0.")
-    discards = np.nan_to_num(discards)
-    for key in ("landings_weight", "discard_weight"):
+    keys = "landings_weight", "discard_weight"
+    for key in keys:
         if key not in roles:
-            raise DataError(f"The index file lists discards, but no {key.replace('_', ' ')}s.")
-    of_landings, of_discards = (_on(cells, roles[k]) for k in ("landings_weight", "discard_weight"))
-    notes += unsampled_note(files[0], landings, of_landings, cells)
-    notes += unsampled_note(files[1], discards, of_discards, cells)
-    parts = [
-        Part(landings, sampled(of_landings, sampled(of_discards))),
-        Part(discards, sampled(of_discards, sampled(of_landings)), landed=False),
-    ]
-    tables: dict[str, Any] = {key: frame(values, cells) for key, values in summed(parts).items()}
+            raise DataError(
+                f"The index file lists discards, but no file with {key.replace('_', ' ')}s. Add "
+                "them, or give the whole catch."
+            )
+    names = roles["landings"].name, roles["discards"].name
+    weights = [_on(cells, roles[key]) for key in keys]
+    tables = from_landings_and_discards(names, (landings, discards), weights, cells, notes)
     return tables | {key: roles[key] for key in ("catch_weight",) if key in roles}
 
 

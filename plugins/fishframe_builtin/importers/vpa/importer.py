@@ -7,7 +7,7 @@ from typing import Any
 from fishframe import DataError
 from fishframe.interfaces import Imported, Importer
 from fishframe_builtin.common.lowestoft.files import holds_surveys
-from fishframe_builtin.importers.files import files_in, lacking, read_surveys, unread
+from fishframe_builtin.importers.files import files_in, lacking, read_matrix, read_surveys, unread
 from fishframe_builtin.importers.vpa.catch import catch_tables
 from fishframe_builtin.importers.vpa.index_file import IndexFile, index_files
 from fishframe_builtin.importers.vpa.roles import UNUSED, roles_of, usual_role
@@ -19,6 +19,7 @@ _BIOLOGY = (
     "f_before_spawning",
     "m_before_spawning",
 )
+_NEVER_ALL_ZERO = ("catch", "landings", "catch_weight", "landings_weight", "stock_weight")
 
 
 class VpaImporter(Importer):
@@ -39,6 +40,7 @@ class VpaImporter(Importer):
         listed = list(dict.fromkeys(file for file in index.listed.values() if file))
         surveys = [file for file in dict.fromkeys(listed + files_in(folder)) if holds_surveys(file)]
         roles = roles_of([file for file in listed if file not in surveys], notes)
+        roles = _without_empty_files(roles, notes)
         data = catch_tables(roles, notes) | {key: roles[key] for key in _BIOLOGY if key in roles}
         if sources := _sources(surveys, notes):
             data["indices"] = _one_file_or_each(sources)
@@ -58,6 +60,19 @@ def _absent_files(index: IndexFile) -> list[str]:
             "it off the list."
         )
     return [f"Listed, but not in the folder: {', '.join(absent)}."] * bool(absent)
+
+
+def _without_empty_files(roles: dict[str, Path], notes: list[str]) -> dict[str, Path]:
+    """FLR writes a file for every slot, also for one that was never filled."""
+    empty = []
+    for role, path in roles.items():
+        values = read_matrix(path).values
+        if values.isnull().all() or (role in _NEVER_ALL_ZERO and not (values > 0).any()):
+            empty.append(role)
+    if empty:
+        names = ", ".join(roles[role].name for role in empty)
+        notes.append(f"These files hold no values, and count as not given: {names}.")
+    return {role: path for role, path in roles.items() if role not in empty}
 
 
 def _sources(paths: Iterable[Path], notes: list[str]) -> dict[str, Path]:

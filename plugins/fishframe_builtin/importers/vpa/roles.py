@@ -1,7 +1,7 @@
 """Telling what each listed file holds, by its type code and its title."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from fishframe import DataError
@@ -26,18 +26,33 @@ _CODES = {
 }
 _USUAL_NAMES = {
     "catch": "canum|cn",
-    "landings": "lanum|ln",
-    "discards": "dinum|dn",
+    "landings": "lanum|landnum|ln",
+    "discards": "dinum|disnum|dn",
     "catch_weight": "weca|cw",
-    "landings_weight": "wela|lw",
-    "discard_weight": "wedi|dw",
+    "landings_weight": "wela|weland|lw",
+    "discard_weight": "wedi|wedis|dw",
     "stock_weight": "west|sw",
     "natural_mortality": "natmor|nm",
     "maturity": "matprop|mo",
     "f_before_spawning": "fprop|pf",
     "m_before_spawning": "mprop|pm",
-    UNUSED: "caton|laton|diton|la|fo|fn",
+    UNUSED: "caton|laton|diton|diston|la|fo|fn",
 }
+_SLOTS = {
+    "catch.n": "catch",
+    "landings.n": "landings",
+    "discards.n": "discards",
+    "catch.wt": "catch_weight",
+    "landings.wt": "landings_weight",
+    "discards.wt": "discard_weight",
+    "stock.wt": "stock_weight",
+    "m": "natural_mortality",
+    "mat": "maturity",
+    "harvest.spwn": "f_before_spawning",
+    "m.spwn": "m_before_spawning",
+    **dict.fromkeys(("catch", "landings", "discards", "stock", "stock.n", "harvest"), UNUSED),
+}
+"""FLR ends each title with the name of a slot."""
 _SUBJECTS = {"catch": "catch", "land": "landings", "disc": "discards", "stock": "stock"}
 _WEIGHT_OF = {
     "catch": "catch_weight",
@@ -53,15 +68,32 @@ def roles_of(paths: Sequence[Path], notes: list[str]) -> dict[str, Path]:
     """The file for each role that has one. Codes are often copied from file to file unchanged."""
     headers = {path: _header(path) for path in paths}
     codes = [code for _, code in headers.values()]
+    usable = {code for code in codes if codes.count(code) == 1}
+    if _has_other_codes(headers):
+        notes.append(
+            "The type codes are not those of the VPA suite, as in an old export of FLR. Each file "
+            "is told by its title and its name."
+        )
+        usable.clear()
     roles: dict[str, Path] = {}
     for path, (title, code) in headers.items():
-        role = _role(path, title, code if codes.count(code) == 1 else None, notes)
+        role = _role(path, title, code if code in usable else None, notes)
         if role != UNUSED and roles.setdefault(role, path) != path:
             raise DataError(
                 f"{roles[role]} and {path} both seem to hold the {_words(role)}. Correct the "
                 "title and the type code in the first two lines of one, or take it off the list."
             )
     return roles
+
+
+def _has_other_codes(headers: Mapping[Path, tuple[str, int | None]]) -> bool:
+    """Whether several files, with codes that differ, have a title and a name that overrule them."""
+    overruled = set()
+    for path, (title, code) in headers.items():
+        titled, coded = _by_title(title.lower()), _CODES.get(code or 0)
+        if titled and _agree(titled, usual_role(path.stem)) and not _agree(titled, coded):
+            overruled.add(code)
+    return len(overruled - {None}) > 2
 
 
 def _header(path: Path) -> tuple[str, int | None]:
@@ -97,6 +129,9 @@ def _agree(role: str, other: str | None) -> bool:
 
 def _by_title(title: str) -> str | None:
     """The first subject counts: `weight in the stock, with discards` is of the stock."""
+    slot = re.search(r"\s-\s([a-z.]+)\W*$", title)
+    if slot and slot[1] in _SLOTS:
+        return _SLOTS[slot[1]]
     if re.search(r"before|prior to", title) and "spawn" in title:
         if re.search(r"\bf\b|fishing|harvest", title):
             return "f_before_spawning"
