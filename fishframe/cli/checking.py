@@ -9,9 +9,10 @@ from fishframe import registry
 from fishframe.cli.terminal import say, show_table
 from fishframe.errors import FishframeError
 from fishframe.output.description import describe_model, describe_sources, describe_stock
+from fishframe.results.totals import TOTALS
 from fishframe.study.settings.models import ModelSettings
 from fishframe.study.settings.plan import plan, read_data
-from fishframe.text import listing
+from fishframe.text import listing, spans
 
 _EXPLAINED = 20  # models; a larger comparison gets a line for each
 
@@ -44,6 +45,12 @@ def check_study(path: Path) -> None:
             say(f"    Warning: {warning}", "yellow")
     for name, reason in study.skipped.items():
         say(f"  {name}: skipped. {reason}")
+    for name, other in study.others.items():
+        say(f"\nAgainst '{name}'" + ", which should match" * other.should_match, "bold")
+        for quantity, values in other.totals.items():
+            say(f"  {TOTALS[quantity]}: {spans(year for year, _ in values)}")
+        for note in other.notes:
+            say(f"  {note}", "yellow")
     if evaluation := settings.evaluation:
         say(f"\nEvaluation: {evaluation.replicates} replicates of {evaluation.years} years", "bold")
         say(f"  truths: {listing([it.label for it in evaluation.truth])}")

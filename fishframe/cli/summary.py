@@ -13,6 +13,7 @@ from fishframe.output.numbers import comparison_text
 from fishframe.output.report.answers import answers
 from fishframe.results.alarms import alarms_of
 from fishframe.results.manifest import REPORT, manifest_of
+from fishframe.review.against import remarks_on_others
 from fishframe.review.comparison import compare
 from fishframe.review.model_warnings import model_alarms, model_warnings, technical_notes
 from fishframe.review.ranking import HOW_TO_CHOOSE, disagreement, ranking
@@ -50,6 +51,9 @@ def _summarise(tree: xr.DataTree) -> None:
     for lead in ranking(table, manifest.chosen_model)[:1]:
         for sentence in disagreement(table, lead):
             say(f"\n{sentence}", "bold")
+        for remark in remarks_on_others(tree, lead):
+            warning = "Warning: " * remark.is_warning
+            say(f"\n{warning}{remark.text}", "bold yellow" if remark.is_warning else None)
         _summarise_advice(lead, models[lead], len(models) > 1 and lead != manifest.chosen_model)
     remarks = {name: [note] if note else [] for name, note in table["note"].items()}
     for name, model in models.items():

@@ -47,8 +47,11 @@ class Input:
 
     @property
     def holds_sources(self) -> bool:
-        """Whether it is a table of all the indices, or of their CVs or precisions."""
-        return self.key in ("indices", "index_cv", "index_precision")
+        """Whether it has a named series in each column or row.
+
+        These are all the indices, their CVs or precisions, or the totals of another assessment.
+        """
+        return self.key in ("indices", "index_cv", "index_precision", "against")
 
     def check_size(self, **counts: int) -> None:
         """Refuse too many `bytes`, `cells`, `years`, `ages` or `sources`, before allocating."""

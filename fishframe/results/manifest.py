@@ -4,11 +4,12 @@ import json
 import tomllib
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import xarray as xr
 
 from fishframe.errors import OutputError
+from fishframe.results.others import Other
 from fishframe.results.schema import FORMAT_VERSION, check_version
 
 MANIFEST, STOCK, COMPARISON, REPORT = "study.json", "stock.nc", "comparison.csv", "report.html"
@@ -24,7 +25,8 @@ class Manifest:
     """What was asked for, and what became of it.
 
     `models` names the datasets that each model has. `failed` and `skipped` give the reasons
-    for models that have none, and `gaps` those for the datasets that a model lacks.
+    for models that have none, and `gaps` those for the datasets that a model lacks. `against` has
+    the fields of each `Other`, so that the report needs no file outside the folder.
     """
 
     title: str
@@ -36,6 +38,11 @@ class Manifest:
     gaps: dict[str, dict[str, str]] = field(default_factory=dict)
     finished: bool = False
     format_version: int = FORMAT_VERSION
+    against: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @property
+    def others(self) -> dict[str, Other]:
+        return {name: Other(**fields) for name, fields in self.against.items()}
 
     @property
     def chosen_model(self) -> str | None:
@@ -44,7 +51,10 @@ class Manifest:
         return name
 
     def dumps(self) -> str:
-        return json.dumps(asdict(self), ensure_ascii=False, indent=2)
+        fields = asdict(self)
+        if not self.against:  # so that the first release can still open the folder
+            del fields["against"]
+        return json.dumps(fields, ensure_ascii=False, indent=2)
 
     @classmethod
     def loads(cls, text: str) -> Self:

@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -80,8 +81,14 @@ def run(
         return open_workers(count, jobs, scheduler, time_limit, code)
 
     contents = {name: list(kinds) for name, kinds in keys.items()}
+    against = {name: asdict(other) for name, other in planned.others.items()}
     manifest = Manifest(
-        planned.title, planned.text, settings.seed, contents, skipped=planned.skipped
+        planned.title,
+        planned.text,
+        settings.seed,
+        contents,
+        skipped=planned.skipped,
+        against=against,
     )
     with locked_folder(default_folder(path) if out is None else Path(out)) as folder:
         store = Store(folder, keys, layouts)

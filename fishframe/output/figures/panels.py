@@ -1,5 +1,6 @@
 """The four panels of an advice sheet: catch, recruits, fishing mortality and stock size."""
 
+from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
@@ -9,12 +10,20 @@ from matplotlib.axes import Axes
 
 from fishframe.advice.past import parts_of_the_catch
 from fishframe.advice.status import Standing
-from fishframe.drawing import BLUE, GREEN, RED, axes, band, from_zero, legend
+from fishframe.drawing import BLUE, COLOURS, GREEN, MARKERS, RED, axes, band, from_zero, legend
 from fishframe.kinds.cells import Cells
 from fishframe.output.figures.totals import total_axes
 from fishframe.output.units import labelled, unit_of
+from fishframe.results.others import Other
 
 _LINES, _LIMITS = ((RED, "--"), (GREEN, "-.")), ("limit", "F_lim")
+# Markers on a thin line, so that ours still shows where the two agree.
+_OTHERS: list[dict[str, Any]] = [
+    {"color": colour, "marker": marker, "markersize": 2.5, "linewidth": 0.7}
+    for colour, marker in zip(
+        (COLOURS[4], COLOURS[3], COLOURS[6], COLOURS[5]), MARKERS, strict=False
+    )
+]
 
 
 def catch(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -36,18 +45,28 @@ def catch(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
 
 def total(
-    result: xr.Dataset, quantity: str, standing: Standing | None = None, *, ax: Axes | None = None
+    result: xr.Dataset,
+    quantity: str,
+    standing: Standing | None = None,
+    others: Mapping[str, Other] | None = None,
+    *,
+    ax: Axes | None = None,
 ) -> Axes:
-    """A yearly total with its 95% interval, its newest estimate, and its reference points."""
+    """A yearly total with its 95% interval, newest estimate, reference points and `others`."""
     ax = total_axes(ax, quantity, result)
     entries: list[tuple[Any, str]] = [(band(ax, result, quantity), "estimate")]
     if standing and standing.year > result["year"].values[-1]:
         reach = [[standing.value - standing.lower], [standing.upper - standing.value]]
         bar = ax.errorbar(standing.year, standing.value, reach, fmt="o", color=BLUE, markersize=4)
         entries.append((bar, str(standing.year)))
-    others = cycle(_LINES)
+    for (name, other), style in zip((others or {}).items(), cycle(_OTHERS)):
+        if values := dict(other.totals.get(quantity, ())):
+            years = range(min(values), max(values) + 1)
+            (line,) = ax.plot(years, [values.get(it, np.nan) for it in years], **style)
+            entries.append((line, name))
+    lines = cycle(_LINES)
     for name, level in standing.points.items() if standing else ():
-        colour, dash = ("black", ":") if name in _LIMITS else next(others)
+        colour, dash = ("black", ":") if name in _LIMITS else next(lines)
         entries.append((ax.axhline(level, color=colour, linestyle=dash, linewidth=1.2), name))
     legend(ax, entries)
     return from_zero(ax)

@@ -4,7 +4,7 @@ import base64
 import io
 import json
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -18,6 +18,7 @@ from fishframe.drawing import Figures
 from fishframe.output.figures import advice, fit, msy, panels, rates
 from fishframe.results.access import stock_measure
 from fishframe.results.identity import series_tables
+from fishframe.results.others import Other
 from fishframe.results.totals import TOTALS
 from fishframe.review.diagnoses import diagnoses, estimator_of, maker_of
 
@@ -88,17 +89,24 @@ def noting_failures(images: Iterable[Image]) -> Iterator[Image]:
         yield image
 
 
-def panel_drawings(result: xr.Dataset, status: Status) -> Iterator[Drawing]:
+def panel_drawings(
+    result: xr.Dataset, status: Status, others: Mapping[str, Other]
+) -> Iterator[Drawing]:
     yield "The reported catch.", partial(panels.catch, result)
-    yield _panel(result, "recruits")
-    yield _panel(result, "mean_fishing_mortality", status.fishing)
-    yield _panel(result, status.measure, status.stock)
+    yield _panel(result, "recruits", None, others)
+    yield _panel(result, "mean_fishing_mortality", status.fishing, others)
+    yield _panel(result, status.measure, status.stock, others)
 
 
-def _panel(result: xr.Dataset, quantity: str, standing: Standing | None = None) -> Drawing:
+def _panel(
+    result: xr.Dataset,
+    quantity: str,
+    standing: Standing | None = None,
+    others: Mapping[str, Other] | None = None,
+) -> Drawing:
     interval = ", with the 95% interval" * (f"{quantity}_lower" in result)
     caption = f"{TOTALS[quantity].capitalize()}{interval}."
-    return caption, partial(panels.total, result, quantity, standing)
+    return caption, partial(panels.total, result, quantity, standing, others)
 
 
 def advice_drawings(model: xr.DataTree) -> Iterator[Drawing]:

@@ -34,6 +34,7 @@ from fishframe.output.report.figures import (
 from fishframe.output.tree import load
 from fishframe.results.manifest import REPORT, STOCK, Manifest, manifest_of
 from fishframe.review import ranking
+from fishframe.review.against import remarks_on_others
 from fishframe.review.comparison import compare
 from fishframe.review.model_warnings import model_alarms, model_warnings, technical_notes
 from fishframe.stock.schema import TABLES
@@ -73,8 +74,8 @@ def render_report(
     context: dict[str, Any] = {}
     if ranked:
         lead = models[ranked[0]]
-        status = Status.of(lead)
-        drawings["panels", ""] = list(panel_drawings(lead.to_dataset(), status))
+        status, others = Status.of(lead), manifest_of(tree).others
+        drawings["panels", ""] = list(panel_drawings(lead.to_dataset(), status, others))
         drawings["advice", ""] = list(advice_drawings(lead))
         drawings["points", ""] = list(point_drawings(lead))
         drawings["overlay", ""] = _overlays({n: models[n].to_dataset() for n in ranked[:_OVERLAID]})
@@ -82,6 +83,7 @@ def render_report(
             "lead": ranked[0],
             "answers": list(answers(lead.to_dataset(), status)),
             "state": findings.state_of_the_stock(lead.to_dataset()),
+            "against": list(remarks_on_others(tree, ranked[0])),
             "choice": ranking.best_model(table, ranked[0], ranked[0] == chosen),
             "reasons": ranking.reasons_for_doubt(tree, table, ranked[0]),
             **_advice(lead),

@@ -37,6 +37,11 @@ def load_table(key: str, settings: DataSettings, folder: Path) -> Table:
     return replace(table, details={**table.details, **_summary(table)})
 
 
+def load_file(key: str, given: object, folder: Path) -> Table:
+    """Read a table with labels that is no part of the stock."""
+    return _read(_input(key, given, folder))
+
+
 def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 

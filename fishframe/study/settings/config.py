@@ -4,9 +4,9 @@ import codecs
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from fishframe.advice.settings import ForecastSettings, MsySettings
 from fishframe.errors import ConfigError, explained_by
@@ -29,6 +29,21 @@ class ReportSettings(Settings):
     model: str | None = None
     """The model whose estimates and advice the report and the terminal give. Default: the one with
     the lowest AIC, among those with no alarm."""
+    against: dict[str, Any] = Field(default_factory=dict)
+    """Other assessments of this stock, to draw over ours. Give each a name, and a table of yearly
+    totals or a results folder."""
+    should_match: tuple[str, ...] = ()
+    """Those of `against` that are the same model: a difference of over 1% is warned of."""
+
+    @model_validator(mode="after")
+    def _matches_are_among_the_others(self) -> Self:
+        for name in self.should_match:
+            if name not in self.against:
+                raise ValueError(
+                    f"`should_match` has '{name}', but `against` does not. "
+                    f"{suggest(name, self.against)}"
+                )
+        return self
 
 
 class StudySettings(Settings):
@@ -97,6 +112,7 @@ def _right_place(error: SettingError) -> str:
         "under [data]": DataSettings,
         "under [model]": ModelSettings,
         "under [forecast]": ForecastSettings,
+        "under [report]": ReportSettings,
         "under [msy]": MsySettings,
         "under [evaluation]": EvaluationSettings,
     }

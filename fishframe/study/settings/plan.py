@@ -14,7 +14,9 @@ from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.evaluation.plan import check_evaluation
 from fishframe.kinds.diagnostic import Diagnostic
 from fishframe.kinds.estimator import Model
+from fishframe.results.others import Other
 from fishframe.stock import assemble
+from fishframe.study.settings.against import read_others
 from fishframe.study.settings.config import StudySettings, read_settings
 from fishframe.study.settings.models import ModelSettings
 from fishframe.study.settings.naming import Namer
@@ -34,6 +36,7 @@ class Study:
     models: dict[str, Model]
     skipped: dict[str, str]
     diagnostics: list[Diagnostic]
+    others: dict[str, Other]
 
 
 def read_data(path: Path) -> tuple[StudySettings, str, xr.Dataset]:
@@ -96,7 +99,10 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
         raise ConfigError(
             f"{path}, [report]: There is no model '{chosen}'. {suggest(chosen, models)}"
         )
-    return Study(settings.title or path.stem, text, settings, stock, models, skipped, diagnostics)
+    with explained_by(f"{path}, [report]"):
+        others = read_others(settings.report, path.parent, stock)
+    title = settings.title or path.stem
+    return Study(title, text, settings, stock, models, skipped, diagnostics, others)
 
 
 def _resolve(own: ModelSettings, settings: StudySettings, stock: xr.Dataset) -> Model:

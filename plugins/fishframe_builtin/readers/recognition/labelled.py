@@ -135,6 +135,8 @@ def _value_columns(
     numbering = [cell for cell in header[:1] if cell.value == ""]
     check_lengths(rows, [cell.column for cell in (*numbering, *margin, *filled(header))], reading)
     candidates = [cell for cell in filled(header) if cell not in margin]
+    if reading.given.key == "against":  # SAM's summary has a `Low` and a `High` after each total
+        candidates = [cell for cell in candidates if cell.text.lower() not in ("low", "high")]
     plain, headings = set(without_summaries(candidates)), []
     for heading in candidates:
         cells = [cell_at(row, heading.column) for row in rows]
@@ -147,7 +149,7 @@ def _value_columns(
             headings.append(heading)
             continue
         _leave_out(heading, reading)
-        if axis == "source":
+        if axis == "source" and reading.given.key != "against":
             reading.warn(heading.place, f"the column {heading} is not taken as an index.")
     return headings
 
