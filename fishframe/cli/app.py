@@ -127,7 +127,9 @@ def import_(
     path: Annotated[
         Path,
         typer.Argument(
-            metavar="PATH", help="A SAM folder, a VPA folder or its index file, or an ASAP3 file."
+            metavar="PATH",
+            help="A saved SAM fit, a SAM folder, an FLStock, a VPA folder or its index file, or an "
+            "ASAP3 file.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the study.")],
@@ -146,11 +148,22 @@ def import_(
             "--format", metavar="NAME", help="The format of the files. Default: detected."
         ),
     ] = None,
+    indices: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The FLIndices of an FLStock, if they are elsewhere."),
+    ] = None,
+    chosen: Annotated[
+        str | None,
+        typer.Option(
+            "--object", metavar="NAME", help="Which fit or stock, if an R file has several."
+        ),
+    ] = None,
 ) -> None:
     """Write a study from the files of another assessment program."""
     from fishframe.cli.importing import import_study
 
-    import_study(path, out, importer, drop_unsupported, config=config, first_age=first_age)
+    options = {"config": config, "first_age": first_age, "indices": indices, "object": chosen}
+    import_study(path, out, importer, drop_unsupported, **options)
 
 
 @app.command()

@@ -39,3 +39,5 @@ def import_study(path: Path, out: Path, name: str | None, drop: bool, **options:
     with explained_by("The study is written, but cannot run yet"):
         plan(study, settings, text, stock)
     say(f"\nWrote {study}. Next: fishframe run {study}")
+    for program in imported.estimates:
+        say(f"That will also tell how far the results are from those of {program}.")

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from fishframe.kinds.component import Component
 
 
@@ -22,6 +24,10 @@ class Imported:
     - `unsupported`: the options in use that fishframe lacks, each by its name in the other program,
       with what it does. `data` and `model` leave them out. The import is refused unless the user
       agrees to that.
+    - `estimates`: the program's own results, by its name. Each is a DataFrame by year, with columns
+      such as `spawning_biomass`, `mean_fishing_mortality` and `recruits`. The report draws them.
+    - `same_model`: whether the study should give those estimates again. The user is warned if it
+      does not.
     """
 
     title: str
@@ -29,6 +35,8 @@ class Imported:
     model: Mapping[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
     unsupported: Mapping[str, str] = field(default_factory=dict)
+    estimates: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    same_model: bool = False
 
 
 class Importer(Component):

@@ -8,7 +8,7 @@ import fishframe as ff
 from fishframe.stock import assemble
 from fishframe.study.settings.config import StudySettings
 from fishframe.study.settings.plan import plan
-from tests.importers import samples
+from tests.importers import r_files, samples
 
 STUDY = tomllib.loads("""
 [data]
@@ -35,6 +35,7 @@ def write_tables(folder):
     tables["acoustic"] = pd.DataFrame({"acoustic": biomass})
     tables["eggs"] = pd.DataFrame({"eggs": biomass / 7, "CV": 0.2})
     tables["surveys"] = pd.DataFrame({"acoustic": biomass, "eggs": biomass / 7})
+    tables["official"] = pd.DataFrame({"SSB": truth["spawning_biomass"].to_pandas()})
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv")
     tables["stock_weight"].to_excel(folder / "biology.xlsx", sheet_name="Weight")
@@ -43,6 +44,8 @@ def write_tables(folder):
 
 def write_sam_folder(folder):
     samples.write(folder / "my-sam-folder", samples.sam_files(samples.Sample.drawn()))
+    (folder / "run").mkdir(exist_ok=True)
+    r_files.save(folder / "run" / "model.RData", fit=r_files.sam_fit(samples.Sample.drawn()))
 
 
 def check(text, folder):

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fishframe as ff
-from tests.importers.samples import Sample, asap_index, asap_text, imported, simple_asap
+from tests.importers.samples import Sample, asap_index, asap_text, imported, simple_asap, write
 
 SAMPLE = Sample.drawn()
 BIOMASS = (SAMPLE.catch * SAMPLE.weight).sum(axis=1)
@@ -111,3 +111,45 @@ def test_under_a_key_of_data_the_file_is_named_for_what_it_is(tmp_path, key):
     (path := tmp_path / "catch.csv").write_text(simple_asap(SAMPLE)[:200])
     with pytest.raises(ff.DataError, match=r"ASAP3 format.*fishframe import"):
         ff.read_stock(**{"catch": SAMPLE.catch, key: path}, first_year=2001, first_age=1)
+
+
+def test_month_zero_is_the_start_of_the_year(tmp_path):
+    index = asap_index(SAMPLE.survey.sum(axis=1), SAMPLE.survey, (1, 5), month=0)
+    text, _, stock = imported_text(tmp_path, asap_text(SAMPLE, [FLEET], [index]))
+    assert stock["timing"] == 0
+    assert "has the month 0" in text
+
+
+def with_its_last_settings(text):
+    ending = "# Projection\n2013 -1 1 150 0\n" + "0\n" * 9 + "# Test value\n-23456\n"
+    return text.replace("# Survey Names", f"{ending}# Survey Names")
+
+
+@pytest.mark.parametrize("ending", [str, with_its_last_settings])
+def test_no_lost_or_repeated_line_of_the_settings_passes(tmp_path, ending):
+    lines = ending(simple_asap(Sample.drawn(years=4, ages=3))).splitlines()
+    assert "catch_cv" in imported_text(tmp_path, "\n".join(lines))[2]
+    first = lines.index("# Phases, recruitment CVs and lambdas") + 1
+    for row in range(first, lines.index("# Final year of projection")):
+        for times in (0, 2) if lines[row][0] != "#" else ():
+            changed = lines[:row] + [lines[row]] * times + lines[row + 1 :]
+            with pytest.raises(ff.DataError, match=r"out of step|cut short|is not a number"):
+                imported_text(tmp_path, "\n".join(changed))
+
+
+def test_a_file_that_is_cut_short_is_refused_unless_it_holds_only_data(tmp_path):
+    whole = simple_asap(SAMPLE)
+    with pytest.raises(ff.DataError, match=r"before the end of the sample sizes. It is cut short"):
+        imported_text(tmp_path, whole.partition("# Sample sizes")[0])
+    text, _, stock = imported_text(tmp_path, whole.partition("# Phases")[0])
+    assert "catch_cv" not in stock
+    assert "ends after its indices" in text
+
+
+def test_a_folder_with_one_file_is_that_file(tmp_path):
+    folder = write(tmp_path / "asap", {"stock.dat": simple_asap(SAMPLE), "notes.txt": "To do"})
+    assert_allclose(imported(folder)[2]["catch"], SAMPLE.catch)
+    assert_allclose(imported(folder, name="asap3")[2]["catch"], SAMPLE.catch)
+    write(folder, {"old.dat": simple_asap(SAMPLE)})
+    with pytest.raises(ff.DataError, match=r"several files.*old.dat, stock.dat. Name one"):
+        imported(folder)

@@ -12,12 +12,15 @@ from fishframe.interfaces import Imported
 from fishframe.study.api.importing import study_files
 from fishframe.testing import checks, importers
 from fishframe_builtin.importers import Asap3Importer
+from tests.importers.r_files import sam_fit, save
 from tests.importers.samples import Sample, sam_files, simple_asap, vpa_files, write
 
 SAMPLE = Sample.drawn()
 
 
 def sample_of(name, folder):
+    if name == "r":
+        return save(folder / "model.RData", fit=sam_fit(SAMPLE))
     if name == "asap3":
         return write(folder, {"stock.dat": simple_asap(SAMPLE)}) / "stock.dat"
     return write(folder / name, {"sam": sam_files, "vpa": vpa_files}[name](SAMPLE))
@@ -27,7 +30,7 @@ def run(*arguments):
     return CliRunner().invoke(app, ["import", *map(str, arguments)], catch_exceptions=False)
 
 
-@pytest.mark.parametrize("name", ["asap3", "sam", "vpa"])
+@pytest.mark.parametrize("name", ["asap3", "r", "sam", "vpa"])
 def test_the_importers_conform(name, tmp_path):
     importer = registry.create("importer", name)
     for check in checks(importer, sample=sample_of(name, tmp_path)).values():

@@ -151,7 +151,7 @@ def test_one_correlation_may_lie_on_both_sides_of_another(tmp_path):
         ("matureModel", 1),
         ("stockRecruitmentModelCode", 62),
         ("keyBiomassTreat", "-1 -1 -1 1"),
-        ("keyLogFsta", f"-1 0 1 2 2/{NONE}/{NONE}/{NONE}"),
+        ("fecundityScaling", 2),
         ("someNewField", 0),
     ],
 )
@@ -181,3 +181,61 @@ def test_a_field_that_is_switched_off_is_no_obstacle(tmp_path):
 def test_a_configuration_that_does_not_fit_is_refused(tmp_path, fields, message):
     with pytest.raises(ff.DataError, match=message):
         converted(tmp_path, **fields)
+
+
+def test_the_fields_of_newer_versions_are_no_obstacle_while_they_are_neutral(tmp_path):
+    neutral = {
+        "fecundityScaling": 1,
+        "recVarScaleDegree": 0,
+        "keyScaleMModel": 0,
+        "mortalityModelMeanStructure": -1,
+        "keyLogFbound_tau": f"{NONE}/{NONE}/{NONE}/{NONE}",
+        "seasonFirstYear": "-Inf",
+    }
+    assert not converted(tmp_path, **neutral).unsupported
+
+
+def test_an_age_with_no_f_loses_its_catch_and_the_others_keep_their_groups(tmp_path):
+    files = sam_files(SAMPLE, keyLogFsta=f"-1 0 0 1 2/{NONE}/{NONE}/{NONE}")
+    text, study, stock = imported(write(tmp_path / "sam", files))
+    assert_array_equal(stock["catch"], SAMPLE.catch * [0, 1, 1, 1, 1])
+    assert study["model"]["estimator"]["f_groups"] == ["2-3", "4", "5"]
+    assert "gives age 1 no F" in text
+
+
+def test_surplus_columns_of_keys_are_ignored(tmp_path):
+    keys = f"0 1 2 3 4 5/{NONE} -1/{NONE} -1/{NONE} -1"
+    assert options_of(tmp_path, keyLogFsta=keys) == {"f_groups": "each"}
+
+
+@pytest.mark.parametrize("words", [" | one for each fleet", "|ID", " 2 or 0", "\t(see below)"])
+def test_words_after_the_name_of_a_field_are_ignored(tmp_path, words):
+    files = sam_files(SAMPLE, corFlag=0, obsCorStruct="ID ID ID ID")
+    files["model.cfg"] = re.sub(r"(\$\w+)", rf"\1{words}", files["model.cfg"])
+    found = convert(write(tmp_path / "sam", files))
+    assert found.model == {"estimator": {"use": "state-space", "f_correlation": False}}
+
+
+def test_a_value_that_sam_would_not_see_is_refused(tmp_path):
+    files = sam_files(SAMPLE)
+    files["model.cfg"] += "$corFlag 0\n"
+    with pytest.raises(ff.DataError, match=r"SAM ignores what follows \$corFlag"):
+        convert(write(tmp_path / "sam", files))
+
+
+@pytest.mark.parametrize("name", ["cn.dat", "survey.dat"])
+@pytest.mark.parametrize("block", ["#' @weight", "#'@cov"])
+def test_a_block_of_r_code_is_refused_and_points_to_the_saved_fit(tmp_path, name, block):
+    files = sam_files(SAMPLE)
+    files[name] += f"{block}\n#' matrix(2, 12, 5)\n"
+    with pytest.raises(ff.IncompatibleError, match=f"{block[-4:]} in {name}.*the saved fit"):
+        refuse_unsupported(convert(write(tmp_path / "sam", files)))
+
+
+def test_tags_are_refused_by_name_though_they_add_a_fleet_to_the_configuration(tmp_path):
+    fields = {"keyLogFsta": "0 1 2 3 4" + f"/{NONE}" * 4, "obsCorStruct": "ID " * 5}
+    files = sam_files(SAMPLE, **fields, maxAgePlusGroup="1 0 1 0 0") | {"tag.dat": "ReleaseY\n"}
+    found = convert(write(tmp_path / "sam", files))
+    with pytest.raises(ff.IncompatibleError, match=r"tag.dat \(tagging data.*the saved fit"):
+        refuse_unsupported(found)
+    assert found.model["estimator"]["f_groups"] == "each"

@@ -16,6 +16,7 @@ from fishframe.output.study_file import comment, toml_lines
 from fishframe.output.tables import to_csv
 from fishframe.stock import DataSettings, assemble
 from fishframe.stock.reading.other_programs import importers_for
+from fishframe.study.settings.config import ReportSettings
 from fishframe.text import listing
 
 STUDY_FILE = "study.toml"
@@ -26,6 +27,7 @@ def convert(path: Path, name: str | None = None, **options: Any) -> Imported:
     try:
         if not path.exists():
             raise DataError(f"There is no file or folder {path}.")
+        path = _within(path, name)
         importer: type[Importer] = registry.find("importer", name or _format_of(path))
         for option in sorted(options.keys() - importer.model_fields):
             flag = f"--{option.replace('_', '-')}"
@@ -36,6 +38,22 @@ def convert(path: Path, name: str | None = None, **options: Any) -> Imported:
     # Now, while any fault can still be shown in the user's own file.
     assemble(DataSettings(**imported.data), Path())
     return imported
+
+
+def _within(path: Path, name: str | None) -> Path:
+    """The path itself, or the one assessment in a folder that is in no format as a whole."""
+
+    def is_known(place: Path) -> bool:
+        return any(name in (None, importer.name) for importer in importers_for(place))
+
+    if not path.is_dir() or is_known(path):
+        return path
+    shown = (file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
+    files = [file for file in sorted(shown) if is_known(file)]
+    if len(files) > 1:
+        names = listing((file.name for file in files), most=30)
+        raise DataError(f"{path} holds several files that can be imported: {names}. Name one.")
+    return files[0] if files else path
 
 
 def _format_of(path: Path) -> str:
@@ -83,8 +101,20 @@ def study_files(imported: Imported, origin: str) -> dict[str, bytes]:
         imported.unsupported
     )
     study = {"title": imported.title + without, "data": data, "model": imported.model}
+    if imported.estimates:
+        study["report"] = _report(imported, files)
     lines += ["", *toml_lines(study, _meanings(imported.model))]
     return {STUDY_FILE: "\n".join([*lines, ""]).encode(errors="replace"), **files}
+
+
+def _report(imported: Imported, files: dict[str, bytes]) -> dict[str, Any]:
+    """The keys of `[report]` that set the results beside those of the other program."""
+    against = {
+        name: _stored(it, f"{name}_totals", files) for name, it in imported.estimates.items()
+    }
+    if imported.same_model and not imported.unsupported:
+        return {"against": against, "should_match": list(against)}
+    return {"against": against}
 
 
 def _stored(value: object, stem: str, files: dict[str, bytes]) -> object:
@@ -108,8 +138,11 @@ def _stored(value: object, stem: str, files: dict[str, bytes]) -> object:
 
 
 def _meanings(model: Mapping[str, Any]) -> dict[tuple[str, ...], str]:
-    """The first sentence that documents each key of `[data]` and each option of the estimator."""
-    documented: dict[tuple[str, ...], type[Settings]] = {("data",): DataSettings}
+    """The first sentence that documents each key of `[data]`, `[report]` and the estimator."""
+    documented: dict[tuple[str, ...], type[Settings]] = {
+        ("data",): DataSettings,
+        ("report",): ReportSettings,
+    }
     if isinstance(estimator := model.get("estimator"), Mapping):
         documented["model", "estimator"] = registry.find("estimator", estimator["use"])
     return {

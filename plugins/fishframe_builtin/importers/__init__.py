@@ -2,6 +2,7 @@
 
 from fishframe.interfaces import Component, hookimpl
 from fishframe_builtin.importers.asap import Asap3Importer
+from fishframe_builtin.importers.r.importer import RImporter
 from fishframe_builtin.importers.sam import SamImporter
 from fishframe_builtin.importers.vpa import VpaImporter
 
@@ -10,4 +11,4 @@ FISHFRAME_API = 1
 
 @hookimpl
 def fishframe_components() -> list[type[Component]]:
-    return [Asap3Importer, SamImporter, VpaImporter]
+    return [Asap3Importer, RImporter, SamImporter, VpaImporter]

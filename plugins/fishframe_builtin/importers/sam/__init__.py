@@ -1,4 +1,14 @@
-"""SAM and stockassessment.org."""
+"""SAM and stockassessment.org.
+
+Both kinds of input become a `Translation`, and from there take the same path:
+
+    importer, folder, config     text files and `model.cfg`
+    saved/                       a fit that R has saved
+    translation, study           what both become, and the study that it gives
+    fleets, weights              the keys of `[data]` for each fleet
+    process, observation, fixed  the options of the model
+    unsupported                  what we lack
+"""
 
 from fishframe_builtin.importers.sam.importer import SamImporter
 

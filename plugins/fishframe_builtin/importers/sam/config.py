@@ -1,4 +1,4 @@
-"""SAM's `model.cfg`: `$name` starts a field, and `#` a comment. It is read, and never run."""
+"""SAM's configuration, and `model.cfg`, in which `$name` starts a field and `#` a comment."""
 
 import re
 from collections.abc import Mapping
@@ -16,12 +16,14 @@ NONE = -1
 """No parameter, which the file writes as NA or as any negative number."""
 Keys = NDArray[np.int64]
 
+_NAME = re.compile(r"\$([A-Za-z][\w.]{0,60})")
 _WHOLE = re.compile(r"[-+]?\d{1,9}(\.0*)?", re.ASCII)
 
 
 @dataclass(frozen=True)
 class Field:
-    row: int
+    row: int | None
+    """In `model.cfg`."""
     lines: list[list[str]]
 
     @property
@@ -35,6 +37,11 @@ class Config:
 
     fields: Mapping[str, Field]
     reading: Reading
+    may_have_surplus: bool = False
+    """Whether a field may go on past the last fleet or age. SAM ignores the rest."""
+
+    def rows(self, name: str) -> list[list[str]]:
+        return self.fields[name].lines if name in self.fields else []
 
     def words(self, name: str) -> list[str]:
         return self.fields[name].words if name in self.fields else []
@@ -45,6 +52,8 @@ class Config:
         for word in words:
             if word != "NA" and not _WHOLE.fullmatch(word):
                 raise self.error(name, f"'{word[:40]}' is not a whole number.")
+        if counts and self.may_have_surplus:
+            words = words[: max(counts)]
         if words and counts and len(words) not in counts:
             wanted = " or ".join(map(str, dict.fromkeys(counts)))
             raise self.error(
@@ -56,10 +65,13 @@ class Config:
         return next(iter(self.integers(name, 1)), default)
 
     def keys(self, name: str, rows: int, columns: int) -> Keys | None:
-        """A table in which equal numbers share a parameter."""
+        """A table in which equal numbers share a parameter. Surplus columns are ignored."""
         if not (numbers := self.integers(name)):
             return None
         lengths = [len(line) for line in self.fields[name].lines]
+        has_its_rows = len(lengths) >= rows if self.may_have_surplus else len(lengths) == rows
+        if has_its_rows and min(lengths) == max(lengths) >= columns:
+            return np.array(numbers, np.int64).reshape(len(lengths), -1)[:rows, :columns]
         if len(numbers) != rows * columns or any(length % columns for length in lengths):
             raise self.error(
                 name,
@@ -70,7 +82,8 @@ class Config:
         return np.array(numbers, np.int64).reshape(rows, columns)
 
     def error(self, name: str, reason: str) -> DataError:
-        place = f"row {self.fields[name].row}, " if name in self.fields else ""
+        row = self.fields[name].row if name in self.fields else None
+        place = f"row {row}, " if row else ""
         return self.reading.error(f"{place}${name}", reason)
 
 
@@ -78,15 +91,18 @@ def read_config(path: Path) -> Config:
     lines, reading = text_of(path)
     fields: dict[str, Field] = {}
     field = None
+    beside_the_name: dict[str, str] = {}
     for row, line in enumerate(lines, 1):
         words = [word.strip("\"'") for word in line.partition("#")[0].split()]
         if words and words[0].startswith("$"):
-            name = words.pop(0)[1:]
-            if not re.fullmatch(r"[A-Za-z][\w.]{0,60}", name):
-                raise reading.error(f"row {row}", f"'${name[:40]}' is not the name of a field.")
+            if not (found := _NAME.match(words[0])):
+                raise reading.error(f"row {row}", f"'{words[0][:40]}' is not the name of a field.")
+            name = found[1]
             if name in fields:
                 raise reading.error(f"row {row}", f"${name} is also in row {fields[name].row}.")
             field = fields[name] = Field(row, [])
+            beside_the_name[name] = "".join(words[1:2])
+            continue  # as SAM does
         if words and field is None:
             raise reading.error(
                 f"row {row}",
@@ -97,4 +113,10 @@ def read_config(path: Path) -> Config:
             field.lines.append(words)
     if not fields:
         raise reading.error("", "there is no field, such as $minAge. Is this SAM's model.cfg?")
+    for name, word in beside_the_name.items():
+        if _WHOLE.fullmatch(word) and not fields[name].lines:
+            raise reading.error(
+                f"row {fields[name].row}",
+                f"SAM ignores what follows ${name} on its own line. Put its values on the next.",
+            )
     return Config(fields, reading)

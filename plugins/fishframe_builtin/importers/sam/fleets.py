@@ -1,38 +1,27 @@
-"""SAM's fleets, the catch and then each survey, and what `model.cfg` says of their data."""
+"""What SAM's configuration says of the data of each fleet."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import xarray as xr
+import pandas as pd
 
 from fishframe.interfaces import spans
-from fishframe_builtin.importers.sam.config import NONE, Config
+from fishframe_builtin.importers.sam.translation import CATCH, INDEX, Fleet, Translation
 
 _MEASURES = {0: "spawning-biomass", 2: "fishable-biomass", 5: "biomass", 6: "numbers"}
-
-
-@dataclass
-class Translation:
-    """A configuration on its way to a study, and what there is to say about it."""
-
-    config: Config
-    ages: range
-    n_fleets: int
-    notes: list[str] = field(default_factory=list)
-    unsupported: dict[str, str] = field(default_factory=dict)
-
-    def keys(self, name: str, row: int, pairs: bool = False) -> dict[int, int] | None:
-        """A fleet's key at each age that has one, or at the younger age of each pair."""
-        ages = self.ages[: len(self.ages) - pairs]
-        table = self.config.keys(name, self.n_fleets, len(ages))
-        if table is None:
-            return None
-        return {age: int(key) for age, key in zip(ages, table[row], strict=True) if key != NONE}
+_OTHER_MEASURES = {
+    1: "an index of the catch",
+    3: "a total catch by weight, for years without ages",
+    4: "total landings by weight, for years without ages",
+    10: "an index of mean F",
+}
 
 
 @dataclass(frozen=True)
 class Survey:
+    """A fleet as the model uses it."""
+
     name: str
     row: int
     ages: list[int]
@@ -48,33 +37,39 @@ def plus_groups(sam: Translation) -> list[int]:
     return flags + [0] * (sam.n_fleets - len(flags))
 
 
-def surveys_of(sam: Translation, values: xr.DataArray, first_year: int) -> list[Survey]:
-    surveys = []
-    for row, name in enumerate(map(str, values["source"].values), 1):
-        own = values.isel(source=row - 1)
-        if len(early := own["year"].values[(own > 0).any("age") & (own["year"] < first_year)]):
+def has_plus_group(sam: Translation) -> bool:
+    return plus_groups(sam)[sam.catch.row] == 1
+
+
+def surveys_of(sam: Translation) -> list[Survey]:
+    first_year, surveys = sam.catch.values.index[0], []
+    for fleet in sam.fleets:
+        if fleet.type == CATCH:
+            continue
+        seen = fleet.values > 0
+        if len(early := seen.index[seen.any(axis=1) & (seen.index < first_year)]):
             sam.notes.append(
-                f"'{name}' begins before the catch, and {spans(early)} is left out. SAM would "
-                "start there, so its estimates will differ."
+                f"'{fleet.name}' begins before the catch, and {spans(early)} is left out. SAM "
+                "would start there, so its estimates will differ."
             )
-        held = own["age"].values[own.notnull().any("year")].tolist()
-        seen = own["age"].values[(own.sel(year=slice(first_year, None)) > 0).any("year")].tolist()
-        ageless = held == [-1]
-        surveys.append(_index(sam, name, row) if ageless else _survey(sam, name, row, held, seen))
+        ages = seen.columns[seen.loc[first_year:].any()].tolist()
+        surveys.append(_index(sam, fleet) if fleet.type == INDEX else _survey(sam, fleet, ages))
     return surveys
 
 
-def _index(sam: Translation, name: str, row: int) -> Survey:
+def _index(sam: Translation, fleet: Fleet) -> Survey:
     codes = sam.config.integers("keyBiomassTreat", sam.n_fleets)
-    code = codes[row] if codes else 0
+    code = codes[fleet.row] if codes else 0
     if code not in _MEASURES:
-        sam.unsupported[f"keyBiomassTreat = {code}"] = f"the kind of index that '{name}' is"
-        return Survey(name, row, [], False, {"exclude": True})
-    return Survey(name, row, [sam.ages[0]], False, {"measures": _MEASURES[code]})
+        meaning = _OTHER_MEASURES.get(code, "a kind of index")
+        sam.unsupported[f"keyBiomassTreat = {code}"] = f"'{fleet.name}' is {meaning}"
+        return Survey(fleet.name, fleet.row, [], False, {"exclude": True})
+    return Survey(fleet.name, fleet.row, [sam.ages[0]], False, {"measures": _MEASURES[code]})
 
 
-def _survey(sam: Translation, name: str, row: int, held: list[int], seen: list[int]) -> Survey:
+def _survey(sam: Translation, fleet: Fleet, seen: list[int]) -> Survey:
     """SAM needs an sd for each observation, so ages without one were cut before the fit."""
+    name, row = fleet.name, fleet.row
     settings: dict[str, Any] = {}
     sds = sam.keys("keyVarObs", row)
     inside = [age for age in seen if age in sam.ages]
@@ -84,17 +79,39 @@ def _survey(sam: Translation, name: str, row: int, held: list[int], seen: list[i
         return Survey(name, row, [], True, {"exclude": True})
     if lacking := set(inside) & set(range(kept[0], kept[-1])) - set(kept):
         raise sam.config.error("keyVarObs", f"'{name}' has no key at age {spans(lacking)}.")
+    last = fleet.values.columns[-1]
     if kept != inside:
-        settings["ages"] = [kept[0], kept[-1]]
+        last = kept[-1]
+        settings["ages"] = [kept[0], last]
         sam.notes.append(f"'{name}' is cut to ages {spans(kept)}: the others have no keys.")
-    last = settings.get("ages", held)[-1]
-    if plus_groups(sam)[row] == 1 and last < sam.ages[-1]:
+    if plus_groups(sam)[row] == 1 and last < sam.ages[-1] and fleet.values[last].notna().any():
         settings["plus_group"] = True
     return Survey(name, row, kept, True, settings)
 
 
-def fished_ages(sam: Translation, catch: xr.DataArray, plus_group: bool) -> list[int]:
+def modelled_catch(sam: Translation) -> pd.DataFrame:
+    """The catch that SAM fits, which is 0 at an age that only a survey has, or that has no F."""
+    catch = sam.catch.values
+    given = catch.columns
+    if sam.ages[0] < given[0]:
+        sam.notes.append(f"The catch begins at age {given[0]}, and is 0 at younger ages.")
+    ages = range(min(sam.ages[0], given[0]), max(sam.ages[-1], given[-1]) + 1)
+    catch = catch.reindex(columns=ages, fill_value=0.0)
+    states = sam.keys("keyLogFsta", sam.catch.row)
+    if states is None:
+        return catch
+    if unfished := [age for age in fished_ages(sam, catch) if age not in states]:
+        sam.notes.append(
+            f"keyLogFsta gives age {spans(unfished)} no F, so SAM leaves out that catch. Here it "
+            "is set to 0."
+        )
+        catch.loc[:, np.isin(np.minimum(ages, sam.ages[-1]), unfished)] = 0.0
+        catch = catch.where(sam.catch.values.notna().any(axis=1), axis=0)
+    return catch
+
+
+def fished_ages(sam: Translation, catch: pd.DataFrame) -> list[int]:
     """The ages of the model that have a catch in some year."""
-    caught = catch["age"].values[(catch > 0).any("year")]
-    caught = np.minimum(caught, sam.ages[-1]) if plus_group else caught
+    caught = catch.columns[(catch > 0).any()].to_numpy()
+    caught = np.minimum(caught, sam.ages[-1]) if has_plus_group(sam) else caught
     return [age for age in sam.ages if age in caught]

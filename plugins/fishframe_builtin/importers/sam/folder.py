@@ -1,5 +1,6 @@
 """Finding SAM's files, which may have a prefix, and may lie in `data/` and `conf/`."""
 
+import re
 from dataclasses import dataclass
 from filecmp import cmp
 from pathlib import Path
@@ -29,6 +30,7 @@ class Folder:
     tables: dict[str, Path]
     """By the keys of `[data]`."""
     config: Path | None
+    tags: list[Path]
 
     @property
     def places(self) -> list[Path]:
@@ -52,7 +54,9 @@ def find_files(root: Path) -> Folder:
     places = [place for home in homes for place in (subfolder(home, "conf"), home)]
     configs = [file for place in (*places, subfolder(root, "data")) for file in files_in(place)]
     config = _named(f"{prefix}model.cfg", configs) or _named("model.cfg", configs)
-    return Folder(root, tables, config)
+    tag_file = re.compile(rf"({re.escape(prefix)})?tags?[\d_]*\.dat")
+    tags = [path for path in files if tag_file.fullmatch(path.name.lower())]
+    return Folder(root, tables, config, tags)
 
 
 def _prefix(root: Path, files: list[Path]) -> str:

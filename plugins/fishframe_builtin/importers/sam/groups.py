@@ -38,25 +38,32 @@ def groups(ages: list[list[int]]) -> str | list[str]:
 
 
 class Sharing:
-    """One kind of parameter, by the owners that have keys for it: fleets, or survival."""
+    """One kind of parameter, by the owners that have keys for it: fleets, or survival.
 
-    def __init__(self, owners: Mapping[str, Keys]) -> None:
-        self._owners = owners
+    A parameter that is `held` at a value counts as shared, which gives it a name to fix it by.
+    """
+
+    def __init__(
+        self, stem: str, owners: Mapping[str, Keys], held: Mapping[int, float] | None = None
+    ) -> None:
+        self._owners, held = owners, held or {}
         uses = Counter(key for keys in owners.values() for key in set(keys.values()))
-        self._shared = sorted(key for key, count in uses.items() if count > 1)
+        named = sorted(key for key, count in uses.items() if count > 1 or key in held)
+        self._shared = {key: f"{stem}{number}" for number, key in enumerate(named, 1)}
+        self.held = {name: held[key] for key, name in self._shared.items() if key in held}
 
     def own(self, owner: str) -> list[list[int]]:
         """The groups of ages whose parameter no other owner uses."""
         keys = self._owners.get(owner, {})
         return sorted(partition({a: key for a, key in keys.items() if key not in self._shared}))
 
-    def shared(self, stem: str, name: Callable[[str, list[int]], str]) -> dict[str, dict[str, str]]:
+    def shared(self, name: Callable[[str, list[int]], str]) -> dict[str, dict[str, str]]:
         """For each key that several owners use, the ages at which each does, by `name`."""
         return {
-            f"{stem}{number}": {
+            group: {
                 owner: name(owner, [age for age in keys if keys[age] == key])
                 for owner, keys in self._owners.items()
                 if key in keys.values()
             }
-            for number, key in enumerate(self._shared, 1)
+            for key, group in self._shared.items()
         }

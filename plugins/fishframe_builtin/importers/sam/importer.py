@@ -1,9 +1,12 @@
-"""From SAM's files and configuration to a study of the same model."""
+"""From SAM's text files and configuration to a study of the same model."""
 
+import re
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 import xarray as xr
 
 from fishframe import DataError
@@ -11,19 +14,26 @@ from fishframe.interfaces import Imported, Importer, Input
 from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.importers.files import (
     catch_at_age,
-    lacking,
     read_matrix,
     read_surveys,
+    text_of,
     unread,
 )
 from fishframe_builtin.importers.sam.config import Config, read_config
-from fishframe_builtin.importers.sam.fleets import Translation, fished_ages, plus_groups, surveys_of
-from fishframe_builtin.importers.sam.folder import data_files, find_files
-from fishframe_builtin.importers.sam.observation import observation_options
-from fishframe_builtin.importers.sam.process import fishing_options, recruitment
-from fishframe_builtin.importers.sam.unsupported import unsupported_fields
+from fishframe_builtin.importers.sam.discards import without_idle_discards
+from fishframe_builtin.importers.sam.folder import Folder, data_files, find_files
+from fishframe_builtin.importers.sam.study import translate
+from fishframe_builtin.importers.sam.translation import (
+    CATCH,
+    INDEX,
+    NO_AGE,
+    SURVEY,
+    Fleet,
+    Translation,
+)
 
-_DISCARDS = ("landed_share", "landings_weight", "discard_weight")
+_R_BLOCK = re.compile(r"\s*#'\s*@\s*([\w.-]{1,30})")
+_SAVED_FIT = "the saved fit, such as run/model.RData"
 
 
 class SamImporter(Importer):
@@ -40,103 +50,91 @@ class SamImporter(Importer):
         return by_fleet or any(name.endswith("cn.dat") for name in names)
 
     def convert(self, path: Path) -> Imported:
+        if path.is_file():
+            raise DataError(f"{path} is not a folder. For a saved fit, leave out --format.")
         folder = find_files(path)
         if "indices" not in folder.tables:
             raise DataError(f"{path} has no survey.dat beside its cn.dat. Add it.")
-        catch = catch_at_age(folder.tables["catch"])
-        values = read_surveys(folder.tables["indices"]).values
         config_file = self.config or folder.config
-        sam = _translation(config_file, catch, values)
-        plus_group = plus_groups(sam)[0] == 1
-        fished = fished_ages(sam, catch, plus_group)
-        surveys = surveys_of(sam, values, int(catch["year"][0]))
-        estimator = {
-            **fishing_options(sam, fished),
-            **observation_options(sam, fished, [survey for survey in surveys if survey.ages]),
-        }
-        model = {"estimator": {"use": "state-space", **estimator} if estimator else "state-space"}
-        if form := recruitment(sam):
-            model["recruitment"] = form
-        tables = _without_idle_discards(folder.tables, sam.notes)
-        data = {
-            **tables,
-            **_younger_than_the_catch(sam, tables, catch),
-            "ages": [sam.ages[0], sam.ages[-1]],
-            "plus_group": plus_group,
-            **_mean_f_ages(sam),
-        }
-        if sources := {survey.name: survey.settings for survey in surveys if survey.settings}:
-            data["sources"] = sources
+        sam = _translation(config_file, folder)
+        tables = _tables(sam, folder.tables)
+        sam.unsupported |= _beyond_the_tables(folder)
         sam.notes.append(
-            "If an R script removed years, or gave some observations more weight in the fit, these "
-            "files do not show it. Give known CVs under `index_cv` and `catch_cv`."
+            "If an R script removed years, gave weights to observations or fixed parameters, these "
+            f"files do not show it. To be sure of the same model, import {_SAVED_FIT}."
         )
         if any(flag > 0 for flag in sam.config.integers("fixVarToWeight")):
             sam.notes.append("fixVarToWeight concerns such weights, and is left out.")
-        read = {*tables.values(), *filter(None, [config_file])}
-        notes = [*sam.notes, *lacking(data), *unread(folder.places, read, path)]
-        unsupported = sam.unsupported | unsupported_fields(sam.config)
-        return Imported(_title(path), data, model, notes, unsupported)
+        imported = translate(sam, _title(path), tables)
+        read = {folder.tables[key] for key in tables} | {*filter(None, [config_file])}
+        return replace(imported, notes=[*imported.notes, *unread(folder.places, read, path)])
 
 
-def _translation(path: Path | None, catch: xr.DataArray, surveys: xr.DataArray) -> Translation:
+def _translation(path: Path | None, folder: Folder) -> Translation:
+    catch = catch_at_age(folder.tables["catch"]).to_pandas()
+    surveys = _surveys(read_surveys(folder.tables["indices"]).values)
     config = read_config(path) if path else Config({}, Reading(Input("config", Path("model.cfg"))))
-    caught, n_fleets = catch["age"].values, 1 + surveys.sizes["source"]
-    surveyed = surveys["age"].values[
-        (surveys["age"] >= 0) & surveys.notnull().any(("source", "year"))
-    ]
-    first = config.integer("minAge", int(surveyed.min(initial=caught[0])))
+    # Tags are one more fleet, after the surveys.
+    config = replace(config, may_have_surplus=bool(folder.tags))
+    ages = _model_ages(config, catch, surveys)
+    if any(word.isdigit() for row in config.rows("keyLogFsta")[1:] for word in row):
+        raise config.error("keyLogFsta", "several catch fleets cannot be imported. Sum them.")
+    fleets = [Fleet("catch", CATCH, 0, catch), *surveys]
+    sam = Translation(config, ages, len(fleets), fleets)
+    if path is None:
+        sam.notes.append("There is no model.cfg, so the model is SAM's default, with a plus group.")
+    if ages[0] > catch.columns[0] or ages[-1] < catch.columns[-1]:
+        sam.notes.append(f"The tables are cut to the model's ages, {ages[0]}-{ages[-1]}.")
+    return sam
+
+
+def _surveys(values: xr.DataArray) -> list[Fleet]:
+    fleets = []
+    for row, name in enumerate(map(str, values["source"].values), 1):
+        table = pd.DataFrame(values.isel(source=row - 1).dropna("age", how="all").to_pandas())
+        fleets.append(Fleet(name, INDEX if list(table) == [NO_AGE] else SURVEY, row, table))
+    return fleets
+
+
+def _model_ages(config: Config, catch: pd.DataFrame, surveys: Collection[Fleet]) -> range:
+    caught = catch.columns
+    surveyed = [age for fleet in surveys for age in fleet.values if age != NO_AGE]
+    first = config.integer("minAge", int(min([caught[0], *surveyed])))
     last = config.integer("maxAge", int(caught[-1]))
-    if not 0 <= first < last <= caught[-1] or not (catch.sel(age=slice(first, last)) > 0).any():
+    if not 0 <= first < last <= caught[-1] or not (catch.loc[:, first:last] > 0).any(axis=None):
         raise config.error(
             "maxAge",
             f"the model's ages are {first}-{last}, but the catch has {caught[0]}-{caught[-1]}. A "
             "model cannot have older ages than its catch.",
         )
-    sam = Translation(config, range(first, last + 1), n_fleets)
-    states = config.integers("keyLogFsta")
-    if max(states[len(sam.ages) :], default=-1) >= 0 and not len(states) % len(sam.ages):
-        raise config.error("keyLogFsta", "several catch fleets cannot be imported. Sum them.")
-    if path is None:
-        sam.notes.append("There is no model.cfg, so the model is SAM's default, with a plus group.")
-    if first > caught[0] or last < caught[-1]:
-        sam.notes.append(f"The tables are cut to the model's ages, {first}-{last}.")
-    return sam
+    return range(first, last + 1)
 
 
-def _without_idle_discards(tables: dict[str, Path], notes: list[str]) -> dict[str, Path]:
-    shares = read_matrix(tables["landed_share"]).values if "landed_share" in tables else np.ones(1)
-    if (shares > 1).any():
-        notes.append(
-            f"{tables['landed_share'].name} is above 1, so it is not a share, and is left out."
-        )
-    elif (shares < 1).any():
-        return tables
-    notes.append(
-        "All of the catch is taken as landed, so no table of landings or discards is needed."
-    )
-    return {key: path for key, path in tables.items() if key not in _DISCARDS}
+def _tables(sam: Translation, files: dict[str, Path]) -> dict[str, Any]:
+    """The files themselves. An age that only a survey has needs a weight in the catch too."""
+    shares = files.get("landed_share")
+    landed, name = (read_matrix(shares).values, shares.name) if shares else (None, "")
+    tables: dict[str, Any] = without_idle_discards(dict(files), landed, name, sam.notes)
+    catch = sam.catch.values
+    if sam.ages[0] < catch.columns[0] and "catch_weight" in files:
+        weights = read_matrix(files["catch_weight"]).values.broadcast_like(xr.DataArray(catch))
+        ages = range(sam.ages[0], catch.columns[-1] + 1)
+        tables["catch_weight"] = weights.to_pandas().reindex(columns=ages, fill_value=0)
+    return tables
 
 
-def _younger_than_the_catch(
-    sam: Translation, tables: dict[str, Path], catch: xr.DataArray
-) -> dict[str, Any]:
-    """A stock has the ages of its catch, so those that only a survey has get a catch of 0."""
-    if sam.ages[0] >= catch["age"][0]:
-        return {}
-    ages = np.arange(sam.ages[0], int(catch["age"][-1]) + 1)
-    sam.notes.append(f"The catch begins at age {int(catch['age'][0])}, and is 0 at younger ages.")
-    padded = {"catch": catch}
-    if "catch_weight" in tables:
-        padded["catch_weight"] = read_matrix(tables["catch_weight"]).values.broadcast_like(catch)
-    return {key: table.reindex(age=ages, fill_value=0).to_pandas() for key, table in padded.items()}
-
-
-def _mean_f_ages(sam: Translation) -> dict[str, list[int]]:
-    if ages := sam.config.integers("fbarRange", 2):
-        return {"mean_f_ages": ages}
-    sam.notes.append("Mean F covers all ages, as there is no $fbarRange. Set `mean_f_ages`.")
-    return {}
+def _beyond_the_tables(folder: Folder) -> dict[str, str]:
+    """What SAM reads from this folder and we do not. A block is R code, which we must not run."""
+    found = {
+        path.name: f"tagging data; {_SAVED_FIT}, shows whether the model uses it"
+        for path in folder.tags
+    }
+    for path in folder.tables.values():
+        for block in filter(None, map(_R_BLOCK.match, text_of(path)[0])):
+            found[f"#' @{block[1]} in {path.name}"] = (
+                f"R code that SAM runs; import {_SAVED_FIT}, which holds its result"
+            )
+    return found
 
 
 def _title(path: Path) -> str:

@@ -5,7 +5,8 @@ from typing import Any
 
 from fishframe.interfaces import spans
 from fishframe_builtin.importers.sam.config import NONE
-from fishframe_builtin.importers.sam.fleets import Survey, Translation
+from fishframe_builtin.importers.sam.fixed import Fixed, from_distance, from_log
+from fishframe_builtin.importers.sam.fleets import Survey
 from fishframe_builtin.importers.sam.groups import (
     Keys,
     Sharing,
@@ -14,18 +15,29 @@ from fishframe_builtin.importers.sam.groups import (
     oldest_two_share,
     pairs_label,
 )
+from fishframe_builtin.importers.sam.translation import Translation
 
 
-def observation_options(
-    sam: Translation, fished: list[int], surveys: Sequence[Survey]
-) -> dict[str, Any]:
-    """A fleet's own groups are of the ages that it shares with no other."""
-    fleets = [Survey("catch", 0, fished, True, {}), *surveys]
-    catchability = Sharing({it.name: _catchability(sam, it) for it in surveys})
-    powers = Sharing({it.name: _in_use(sam.keys("keyQpow", it.row), it) for it in surveys})
-    sds = Sharing({it.name: _sds(sam, it) for it in fleets})
-    correlations = Sharing({it.name: _correlations(sam, it) for it in fleets})
-    process = Sharing(_process_sds(sam))
+def observation_options(sam: Translation, fleets: Sequence[Survey], fixed: Fixed) -> dict[str, Any]:
+    """The catch comes first. A fleet's own groups are of the ages that it shares with no other."""
+    surveys, held = fleets[1:], sam.fixed.get
+    q_keys = {it.name: _catchability(sam, it) for it in surveys}
+    power_keys = {it.name: _in_use(sam.keys("keyQpow", it.row), it) for it in surveys}
+    catchability = Sharing("q", q_keys, _held_catchabilities(sam, q_keys, power_keys))
+    powers = Sharing("power", power_keys, held("logQpow"))
+    sds = Sharing("sd", {it.name: _sds(sam, it) for it in fleets}, held("logSdLogObs"))
+    correlation_keys = {it.name: _correlations(sam, it) for it in fleets}
+    correlations = Sharing("rho", correlation_keys, held("transfIRARdist"))
+    process = Sharing("process", _process_sds(sam), held("logSdLogN"))
+    for option, sharing, from_sam in (
+        ("shared_catchability", catchability, from_log),
+        ("shared_power", powers, from_log),
+        ("shared_sd", sds, from_log),
+        ("shared_sd", process, from_log),
+        ("shared_correlation", correlations, from_distance),
+    ):
+        for name, value in sharing.held.items():
+            fixed.hold(f"{option}[{name}]", from_sam(value))
     ageless = {it.name for it in surveys if not it.has_ages}
 
     def ages_of(owner: str, ages: list[int]) -> str:
@@ -45,10 +57,10 @@ def observation_options(
         catch_sd_groups=_unless_one(sds.own("catch")),
         catch_correlation_groups=list(map(pairs_label, correlations.own("catch"))),
         surveys={it.name: options for it in surveys if (options := own_options(it.name))},
-        shared_catchability=catchability.shared("q", ages_of),
-        shared_power=powers.shared("power", ages_of),
-        shared_sd=sds.shared("sd", ages_of) | process.shared("process", ages_of),
-        shared_correlation=correlations.shared("rho", lambda _, ages: pairs_label(ages)),
+        shared_catchability=catchability.shared(ages_of),
+        shared_power=powers.shared(ages_of),
+        shared_sd=sds.shared(ages_of) | process.shared(ages_of),
+        shared_correlation=correlations.shared(lambda _, ages: pairs_label(ages)),
     )
 
 
@@ -82,6 +94,18 @@ def _catchability(sam: Translation, survey: Survey) -> Keys:
     return own
 
 
+def _held_catchabilities(
+    sam: Translation, catchabilities: dict[str, Keys], powers: dict[str, Keys]
+) -> dict[int, float]:
+    """Under a power, our catchability is that at the usual size of the stock, and SAM's is not."""
+    held = sam.fixed.get("logFpar", {})
+    for name, keys in catchabilities.items():
+        if any(keys.get(age) in held for age in powers[name]):
+            sam.unsupported["map of logFpar"] = f"a fixed catchability with a power, for '{name}'"
+            return {}
+    return held
+
+
 def _sds(sam: Translation, fleet: Survey) -> Keys:
     keys = sam.keys("keyVarObs", fleet.row)
     if keys is not None and (lacking := set(fleet.ages) - set(keys)):
@@ -100,6 +124,8 @@ def _process_sds(sam: Translation) -> dict[str, Keys]:
 def _correlations(sam: Translation, fleet: Survey) -> Keys:
     """The key of each pair of neighbours, under the younger age."""
     structures = sam.config.words("obsCorStruct") or ["ID"] * sam.n_fleets
+    if sam.config.may_have_surplus:
+        structures = structures[: sam.n_fleets]
     if len(structures) != sam.n_fleets or not set(structures) <= {"ID", "AR", "US"}:
         raise sam.config.error(
             "obsCorStruct", f"it needs one of ID, AR and US for each of {sam.n_fleets} fleets."

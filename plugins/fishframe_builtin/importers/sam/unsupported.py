@@ -1,4 +1,4 @@
-"""The fields of `model.cfg` that our model has no counterpart for."""
+"""The fields of SAM's configuration that our model has no counterpart for."""
 
 from fishframe_builtin.importers.sam.config import Config
 
@@ -11,8 +11,10 @@ _TRANSLATED = {
 _IDLE = {
     *("keyStockWeightMean", "keyStockWeightObsVar", "keyCatchWeightMean", "keyCatchWeightObsVar"),
     *("keyMatureMean", "keyMortalityMean", "keyMortalityObsVar", "hockeyStickCurve"),
+    *("keyMatureObsVar", "keyMortalityCovariate", "mortalityModelMeanStructure", "keyVarLogP"),
+    *("simFlag", "resFlag"),
 }
-"""These act only through another field, which is then refused."""
+"""These do not change the fit, or act only through something else that is then refused."""
 _OFF = {
     "obsLikelihoodFlag": {"LN"},
     "logNMeanAssumption": {"0"},
@@ -22,6 +24,8 @@ _OFF = {
     "isFishingSeason": {"1"},
     "seasonFirstYear": {"-Inf"},
     "seasonFixedEffect": {"0"},
+    "fecundityScaling": {"1"},
+    "recVarScaleDegree": {"0"},
 }
 """The words that switch a field off, besides NA and -1."""
 _MEANINGS = {
@@ -37,6 +41,14 @@ _MEANINGS = {
     "catchWeightModel": "a process model for the catch's weights",
     "matureModel": "a process model for maturity",
     "mortalityModel": "a process model for natural mortality",
+    "keyScaleMModel": "an estimated scale of natural mortality",
+    "keyLogFmu": "an F that returns to a mean",
+    "keyLogFrho": "an F that returns to a mean",
+    "keyLogFseason": "fishing by season",
+    "seasonTimes": "fishing by season",
+    "fecundityScaling": "a fecundity that is not in proportion to weight",
+    "recruitmentAutocorrelation": "autocorrelation in recruitment",
+    "recVarScaleDegree": "a variance of recruitment that depends on the stock",
 }
 
 

@@ -1,0 +1,85 @@
+"""A fit's tables of weights, shares and natural mortality."""
+
+import numpy as np
+import pandas as pd
+
+from fishframe.interfaces import spans
+from fishframe_builtin.importers.r.objects import RObject
+from fishframe_builtin.importers.sam.discards import without_idle_discards
+from fishframe_builtin.importers.sam.translation import INDEX, Translation
+
+_OF_THE_STOCK = {
+    "stockMeanWeight": "stock_weight",
+    "propMat": "maturity",
+    "natMor": "natural_mortality",
+    "propF": "f_before_spawning",
+    "propM": "m_before_spawning",
+}
+_OF_THE_CATCH = {
+    "catchMeanWeight": "catch_weight",
+    "landFrac": "landed_share",
+    "landMeanWeight": "landings_weight",
+    "disMeanWeight": "discard_weight",
+}
+_NEXT_TO_NOTHING = 1e-12
+
+
+def biology_tables(data: RObject, years: range, sam: Translation) -> dict[str, pd.DataFrame]:
+    """By the keys of `[data]`."""
+    tables = {}
+    for name, key in (_OF_THE_STOCK | _OF_THE_CATCH).items():
+        if len(data[name].numbers):
+            tables[key] = _table(data[name], name, years, sam)
+    _keep_weights_of_zero(tables, sam)
+    return without_idle_discards(tables, tables.get("landed_share"), "landFrac", sam.notes)
+
+
+def _table(given: RObject, name: str, years: range, sam: Translation) -> pd.DataFrame:
+    """SAM goes by position. Only a table of the catch can begin later than the model does."""
+    values = given.array[:, :, 0] if given.array.ndim == 3 else given.array
+    if values.ndim != 2:
+        raise sam.config.reading.error(f"$data${name}", "it must be a table of years and ages.")
+    first_year, first_age = years[0], sam.ages[0]
+    if name in _OF_THE_CATCH and len(values) < len(years):
+        first_year = _first_label(given, 0, years)
+    if name in _OF_THE_CATCH and values.shape[1] < len(sam.ages):
+        first_age = _first_label(given, 1, sam.ages)
+    values = values[: years.stop - first_year, : sam.ages.stop - first_age]
+    table = pd.DataFrame(
+        np.where(values < 0, np.nan, values),
+        pd.Index(first_year + np.arange(len(values)), name="year"),
+        first_age + np.arange(values.shape[1]),
+    )
+    if name in _OF_THE_CATCH:  # an age that is never caught needs no value
+        table = table.reindex(columns=sam.ages)
+        unused = [age for age in sam.ages if table[age].isna().all() and not _is_caught(sam, age)]
+        table[unused] = 1.0 if name == "landFrac" else 0.0
+    return table
+
+
+def _first_label(given: RObject, axis: int, allowed: range) -> int:
+    label = "".join(given.labels(axis)[:1])
+    return next((number for number in allowed if str(number) == label), allowed[0])
+
+
+def _is_caught(sam: Translation, age: int) -> bool:
+    return age in sam.catch.values and bool((sam.catch.values[age] > 0).any())
+
+
+def _keep_weights_of_zero(tables: dict[str, pd.DataFrame], sam: Translation) -> None:
+    """We fill a weight of 0 as a gap, and SAM does not. Follow SAM where that changes the fit."""
+    has_index = any(fleet.type == INDEX for fleet in sam.fleets)
+    for key in ("stock_weight", "catch_weight") if has_index else ("stock_weight",):
+        if key not in tables:
+            continue
+        weights = tables[key]
+        zeros = (weights == 0) & (weights > 0).any()
+        if not has_index and "maturity" in tables:
+            zeros &= tables["maturity"].reindex_like(weights) > 0
+        if zeros.any(axis=None):
+            tables[key] = weights.mask(zeros, _NEXT_TO_NOTHING)
+            sam.notes.append(
+                f"`{key}` has zeros at age {spans(weights.columns[zeros.any()])}, and SAM counts "
+                f"those fish as weighing nothing. To do the same, they are written as "
+                f"{_NEXT_TO_NOTHING:g}. Change them to 0 to have them filled as gaps."
+            )

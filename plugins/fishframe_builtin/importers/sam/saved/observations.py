@@ -1,0 +1,120 @@
+"""A fit's observations, which it keeps in one long table, as a table for each fleet."""
+
+import numpy as np
+import pandas as pd
+
+from fishframe import IncompatibleError
+from fishframe.interfaces import Array, Mask, listing
+from fishframe_builtin.common.text.reading import Reading
+from fishframe_builtin.importers.files import source_names
+from fishframe_builtin.importers.r.objects import RObject
+from fishframe_builtin.importers.sam.translation import CATCH, INDEX, NO_AGE, SURVEY, Fleet
+
+_OTHER_TYPES = {
+    1: "a catch with effort",
+    5: "tags",
+    6: "larval indices of spawning components",
+    7: "a sum of catch fleets",
+}
+_LARGEST_LOG = 200
+
+
+class Observations:
+    def __init__(self, data: RObject, reading: Reading) -> None:
+        self._data, self._reading = data, reading
+        self.types = self._whole(data["fleetTypes"].numbers, "fleetTypes").tolist()
+        years = self._whole(data["years"].numbers, "years")
+        reading.given.check_size(sources=len(self.types), years=len(years))
+        if (np.diff(years) != 1).any():
+            raise reading.error("$data$years", "they must follow each other.")
+        self.years = range(years[0], years[-1] + 1)
+        given = data.attribute("fleetNames").strings
+        self.names = source_names(
+            given if len(given) == len(self.types) else [""] * len(self.types)
+        )
+        labels, self._logs = data["aux"].array, data["logobs"].numbers
+        if labels.ndim != 2 or labels.shape[1] < 3 or len(labels) != len(self._logs):
+            raise reading.error("$data$aux", "it must give each observation's year, fleet and age.")
+        self._year, self._fleet, self._age = self._whole(labels[:, :3], "aux").T
+        weights = data["weight"].numbers
+        self._weights = weights if len(weights) else np.full(len(labels), np.nan)
+        if len(self._weights) != len(labels):
+            raise reading.error("$data$weight", "it must have a value for each observation.")
+
+    def fleets(self, ages: range) -> list[Fleet]:
+        """Those of the types that we have, and that have observations."""
+        catches = [name for name, it in zip(self.names, self.types, strict=True) if it == CATCH]
+        if len(catches) > 1:
+            raise IncompatibleError(
+                f"{self._reading.given} has several catch fleets, which cannot be imported: "
+                f"{listing(catches)}. Sum them into one, and fit that."
+            )
+        fleets = [
+            self._fleet_in(row, ages)
+            for row, kind in enumerate(self.types)
+            if kind in (CATCH, SURVEY, INDEX) and np.isfinite(self._logs[self._of(row)]).any()
+        ]
+        kinds = {fleet.type for fleet in fleets}
+        if CATCH not in kinds or len(kinds) < 2:
+            raise self._reading.error("$data", "it must have both a catch at age and a survey.")
+        return fleets
+
+    def timing(self, row: int) -> float:
+        """From version 0.12.4 a fleet has a start and an end. A survey sees the start."""
+        times = self._data["sampleTimes"].numbers
+        times = times if len(times) else self._data["sampleTimesStart"].numbers
+        if len(times) != len(self.types) or not 0 <= times[row] <= 1:
+            raise self._reading.error(
+                "$data$sampleTimes", f"'{self.names[row]}' needs a time from 0 to 1."
+            )
+        return round(float(times[row]), 12)
+
+    def unsupported(self) -> dict[str, str]:
+        found = {}
+        for kind in sorted(set(self.types) - {CATCH, SURVEY, INDEX}):
+            names = [name for name, it in zip(self.names, self.types, strict=True) if it == kind]
+            meaning = _OTHER_TYPES.get(kind, "a kind of data")
+            found[f"fleet type {kind}"] = f"{meaning}: {listing(names)}"
+        if self._data["corList"].members and np.isfinite(self._data["idxCor"].numbers).any():
+            found["corList"] = "a known correlation or covariance of the observations in each year"
+        row = self.types.index(CATCH)
+        start, end = (
+            self._data[f"sampleTimes{it}"].numbers[row : row + 1] for it in ("Start", "End")
+        )
+        if (start != 0).any() or (end != 1).any():
+            found["sampleTimesStart and sampleTimesEnd"] = "a catch from only a part of the year"
+        return found
+
+    def _of(self, row: int) -> Mask:
+        return np.asarray(self._fleet == row + 1)
+
+    def _fleet_in(self, row: int, model_ages: range) -> Fleet:
+        own, name, kind = self._of(row), self.names[row], self.types[row]
+        years, logs, weights = self._year[own], self._logs[own], self._weights[own]
+        ages = np.full(len(years), NO_AGE) if kind == INDEX else self._age[own]
+        place, seen = f"the fleet '{name}'", np.isfinite(logs)
+        if not np.isin(years, self.years).all():
+            raise self._reading.error(place, "it has years that the model does not have.")
+        if kind != INDEX and not np.isin(ages, model_ages).all():
+            raise self._reading.error(place, "it has ages that the model does not have.")
+        if len(set(zip(years.tolist(), ages.tolist(), strict=True))) < len(years):
+            raise self._reading.error(place, "it has two observations of the same year and age.")
+        if (abs(logs[seen]) > _LARGEST_LOG).any():
+            raise self._reading.error(place, "it has an observation of an impossible size.")
+        if ((weights[seen] < 1e-100) | (weights[seen] > 1e100)).any():
+            raise self._reading.error(place, "each of its weights must be above 0 and finite.")
+        # SAM's model begins with the first observation of any fleet, and ours with the catch.
+        rows = range(self.years[0] if kind == CATCH else years.min(), years.max() + 1)
+        columns = range(ages.min(), ages.max() + 1)
+
+        def table(values: Array) -> pd.DataFrame:
+            cells = np.full((len(rows), len(columns)), np.nan)
+            cells[years[seen] - rows[0], ages[seen] - columns[0]] = values
+            return pd.DataFrame(cells, pd.Index(rows, name="year"), columns)
+
+        return Fleet(name, kind, row, table(np.exp(logs[seen])), table(weights[seen]))
+
+    def _whole(self, values: Array, name: str) -> np.ndarray:
+        if not values.size or not ((abs(values) < 1e6) & (values == np.trunc(values))).all():
+            raise self._reading.error(f"$data${name}", "it must hold whole numbers.")
+        return values.astype(int)

@@ -1,0 +1,54 @@
+"""An assessment in SAM's own terms, whether it came from text files or from a saved fit."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from fishframe_builtin.importers.sam.config import NONE, Config
+
+CATCH, SURVEY, INDEX = 0, 2, 3
+"""SAM's types of fleet. An index has no ages."""
+NO_AGE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """The catch or a survey. Its tables have a row for each year and a column for each age."""
+
+    name: str
+    type: int
+    row: int
+    """In the tables of keys."""
+    values: pd.DataFrame
+    """An index has the one column `NO_AGE`."""
+    weights: pd.DataFrame | None = None
+    """Of the observations, in the likelihood."""
+
+
+@dataclass
+class Translation:
+    """An assessment on its way to a study, and what there is to say about it."""
+
+    config: Config
+    ages: range
+    n_fleets: int
+    """Also those that are not among `fleets`, as we lack their type."""
+    fleets: list[Fleet]
+    fixed: dict[str, dict[int, float]] = field(default_factory=dict)
+    """The values at which parameters are held, by SAM's name and key, on SAM's scale."""
+    totals: pd.DataFrame | None = None
+    """SAM's own estimates by year, under the names of our results."""
+    notes: list[str] = field(default_factory=list)
+    unsupported: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def catch(self) -> Fleet:
+        return next(fleet for fleet in self.fleets if fleet.type == CATCH)
+
+    def keys(self, name: str, row: int, pairs: bool = False) -> dict[int, int] | None:
+        """A fleet's key at each age that has one, or at the younger age of each pair."""
+        ages = self.ages[: len(self.ages) - pairs]
+        table = self.config.keys(name, self.n_fleets, len(ages))
+        if table is None:
+            return None
+        return {age: int(key) for age, key in zip(ages, table[row], strict=True) if key != NONE}

@@ -1,0 +1,98 @@
+"""Real fits that SAM has saved, and real FLR objects, imported and run as a user would."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fishframe as ff
+from fishframe.cli.importing import import_study
+from fishframe.interfaces import Input
+from fishframe.review.against import differences
+from fishframe.study.settings.plan import plan, read_data
+from fishframe_builtin.common.text.reading import Reading
+from fishframe_builtin.importers.r.files import read_r_file
+from fishframe_builtin.importers.r.objects import RObject, find_objects
+from fishframe_builtin.importers.sam.saved import convert_fit
+from tests.real_data import DATA, needs_data
+
+pytestmark = needs_data
+
+FOLDER = DATA / "sam-fits"
+FITS = pd.read_csv(FOLDER / "fits.csv", index_col=0) if FOLDER.is_dir() else pd.DataFrame()
+REFUSED = {
+    "spring-herring-2024.Rda": "corFlag = 3",
+    "spring-herring-weights.rds": "corFlag = 3",
+    "cod-extra-sd.rds": "keyXtraSd",
+    "cod-known-covariance.rds": "corList",
+    "cod-total-landings.rds": "keyBiomassTreat = 4",
+    "cod-total-catch.rds": "keyBiomassTreat = 3",
+    "cod-weight-field.rds": "stockWeightModel",
+    "cod-mortality-field.rds": "mortalityModel",
+    "cod-three-fields.rds": "stockWeightModel.*catchWeightModel.*matureModel",
+    "cod-four-fields.rds": "stockWeightModel.*catchWeightModel.*matureModel.*mortalityModel",
+    "arctic-haddock-link.rds": "predVarObsLink",
+    "mackerel-tags.rds": "tags.*fixVarToWeight",
+    "north-sea-herring-larvae.rds": "larval indices",
+    "baltic-herring-fleets.rds": "several catch fleets",
+    "baltic-herring-summed.rds": "several catch fleets",
+}
+REPRODUCED = [name for name in FITS.index if name not in REFUSED]
+HOCKEY_STICK = "baltic-herring-2026.RData"
+
+
+def fitted(folder):
+    study = plan(folder / "study.toml", *read_data(folder / "study.toml"))
+    return study, ff.assess(study.stock, **study.models["model"].components)
+
+
+def assert_same_likelihood(result, name):
+    expected = FITS.loc[name, "negative_log_likelihood"]
+    tolerance = 0.1 if name == HOCKEY_STICK else 0.001
+    assert result.attrs["negative_log_likelihood"] == pytest.approx(expected, abs=tolerance)
+
+
+@pytest.mark.parametrize("name", REPRODUCED)
+def test_a_saved_fit_is_reproduced(name, tmp_path):
+    import_study(FOLDER / name, tmp_path, None, drop=False)
+    study, result = fitted(tmp_path)
+    assert_same_likelihood(result, name)
+    assert result.attrs["n_parameters"] == FITS.loc[name, "n_parameters"]
+    found = differences(result, study.others["SAM"])
+    assert len(found) == 3
+    assert max(it.largest for it in found) < (0.005 if name == HOCKEY_STICK else 0.0002)
+
+
+@pytest.mark.parametrize("name", REPRODUCED)
+def test_parameters_that_are_held_at_sams_estimates_give_sams_likelihood(name):
+    """Each must so have the right name and the right scale. One is left to estimate."""
+    [fit] = find_objects(read_r_file(FOLDER / name), "sam").values()
+    for parameter in set(fit["opt"]["par"].names):
+        places = np.full(len(fit["pl"][parameter].numbers), -1.0)
+        places[0] = 0 if parameter == "logFpar" else -1
+        fit["obj"]["env"]["parameters"][parameter].attributes["map"] = RObject(places)
+    found = convert_fit(fit, name, Reading(Input("import", FOLDER / name)))
+    result = ff.assess(ff.read_stock(**found.data), **found.model)
+    assert result.attrs["n_parameters"] == 1
+    assert_same_likelihood(result, name)
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_the_other_fits_are_refused_by_name(name, tmp_path):
+    with pytest.raises(ff.IncompatibleError, match=REFUSED[name]):
+        import_study(FOLDER / name, tmp_path, None, drop=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "total"),
+    [
+        ("had4_stk.RData", 52_675_360.571),
+        ("mac.27.nea_stk_2019.RData", 79_938_497),
+        ("model_input_stk.rds", 220_001.103),
+    ],
+)
+def test_an_flr_stock_gives_back_its_catch_and_converges(name, total, tmp_path):
+    indices = DATA / "flr" / name.replace("stk", "idx")
+    import_study(DATA / "flr" / name, tmp_path, None, drop=False, indices=indices)
+    study, result = fitted(tmp_path)
+    assert study.stock["catch"].sum().item() == pytest.approx(total, abs=0.001)
+    assert result.attrs["converged"]
