@@ -146,6 +146,11 @@ def test_a_file_that_is_cut_short_is_refused_unless_it_holds_only_data(tmp_path)
     assert "ends after its indices" in text
 
 
+def test_an_exponent_may_have_three_digits_as_on_windows(tmp_path):
+    text = simple_asap(SAMPLE).replace("discard CVs\n0.1", "discard CVs\n2.5e-001")
+    assert imported_text(tmp_path, text)[2]["catch_cv"][0, 0] == 0.25
+
+
 def test_a_folder_with_one_file_is_that_file(tmp_path):
     folder = write(tmp_path / "asap", {"stock.dat": simple_asap(SAMPLE), "notes.txt": "To do"})
     assert_allclose(imported(folder)[2]["catch"], SAMPLE.catch)

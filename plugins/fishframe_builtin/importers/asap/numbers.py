@@ -9,7 +9,7 @@ import numpy as np
 from fishframe.interfaces import Array
 from fishframe_builtin.common.text.reading import Reading
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _LARGEST = 1e100
 
 
