@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fishframe import FitError
-from fishframe.interfaces import Fit, HiddenStates, MarginalLikelihood, Mask, Model
+from fishframe.interfaces import Fit, HiddenStates, MarginalLikelihood, Mask, Model, ParameterSet
 from fishframe_builtin.estimators.state_space.model import first_year
 from fishframe_builtin.estimators.state_space.model.equations import Equations
 from fishframe_builtin.estimators.state_space.settings.parameters import resumed
@@ -50,6 +50,8 @@ def optimum_of(stock: StockModel, model: Model) -> Optimum:
     (equations, likelihood), parameters = likelihood_of(stock), stock.parameters
     gaussian = likelihood.variant(gaussian=True)
     if not np.isfinite(gaussian(parameters.start)):
+        gaussian = _through_wider_sds(gaussian, parameters)
+    if not np.isfinite(gaussian(parameters.start)):
         raise FitError(
             "The model could not estimate the stock at the starting values of its parameters. "
             "Check the data with `fishframe check`, and any `fix` or `start`."
@@ -67,3 +69,15 @@ def optimum_of(stock: StockModel, model: Model) -> Optimum:
         if (fit := likelihood.fit(model, parameters)).converged:
             break
     return Optimum(equations, likelihood, fit, is_cautious)
+
+
+def _through_wider_sds(
+    gaussian: MarginalLikelihood, parameters: ParameterSet
+) -> MarginalLikelihood:
+    """A tiny sd leaves the states a valley too narrow to find from afar, so narrow it in steps."""
+    is_sd = [name.partition("[")[0].endswith("_sd") for name in parameters.names]
+    for smallest in np.geomspace(0.1, 1e-5, 9):
+        vector = np.where(is_sd, np.maximum(parameters.start, smallest), parameters.start)
+        if np.isfinite(gaussian(vector)):
+            gaussian = gaussian.variant(gaussian=True, near=vector)
+    return gaussian
