@@ -92,7 +92,7 @@ def test_an_sd_that_is_held_at_nothing_can_be_fitted(tmp_path):
     fit = sam_fit(SAMPLE, maps={"logSdLogN": ((0, -30), (0, -1))})
     text, study, stock = imported(saved(tmp_path, fit))
     assert ff.assess(stock, **study["model"]).attrs["converged"]
-    assert "an sd of logSdLogN below 0.0003" in text
+    assert "an sd of logSdLogN below 3e-05" in text
 
 
 def test_without_its_obj_a_fit_still_shows_what_was_held_and_shared(tmp_path):

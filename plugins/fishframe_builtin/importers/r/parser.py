@@ -16,6 +16,7 @@ MOST_ITEMS = 3_000_000
 DEEPEST = 250
 LONGEST_KEPT = 1_000_000
 """A longer vector is no table of an assessment. It keeps its attributes, but not its numbers."""
+_WORK_OF_A_VECTOR = 4  # in items
 
 _SYMBOL, _PAIR, _CLOSURE, _ENVIRONMENT, _PROMISE, _CALL = range(1, 7)
 _SPECIAL, _BUILTIN, _STRING, _LOGICAL = range(7, 11)
@@ -131,6 +132,7 @@ class Parser:
         return self._references[place - 1]
 
     def _numbers(self, code: str) -> Array:
+        self._count(items=_WORK_OF_A_VECTOR)
         length, dtype = self._length(), np.dtype(self._stream.order + code)
         if length > LONGEST_KEPT:
             self._stream.skip(length * dtype.itemsize)

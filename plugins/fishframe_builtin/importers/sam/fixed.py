@@ -8,7 +8,7 @@ import numpy as np
 from fishframe_builtin.importers.sam.translation import Translation
 
 _SDS = ("logSdLogFsta", "logSdLogN", "logSdLogObs")
-_SMALLEST_SD = 3e-4  # as the lower bound in `state-space`
+_SMALLEST_SD = 3e-5
 
 
 @dataclass
