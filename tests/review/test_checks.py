@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fishframe as ff
-from fishframe.review.checks import common_alarms
+from fishframe.review.checks import common_findings
 from fishframe_builtin.estimators import Kafka
 from tests.validation.troubled_stocks import TROUBLES, troubled_stock
 
@@ -23,8 +23,13 @@ def scaled(result, factor):
     return result.assign({name: (result[name].T * factor).T for name in names})
 
 
-def said(stock, result):
-    return " ".join(common_alarms(stock, result))
+def said(stock, result, is_alarm=True):
+    return " ".join(it.text for it in common_findings(stock, result) if it.is_alarm == is_alarm)
+
+
+def warned(stock, result):
+    assert said(stock, result) == ""
+    return said(stock, result, is_alarm=False)
 
 
 def test_a_sound_fit_has_no_alarm(sound, small_stock, small_result):
@@ -71,17 +76,18 @@ def test_a_young_fishery_is_no_runaway(sound):
     assert "In 2001-2005 the fit has almost no fishing" in said(stock, runaway)
 
 
-def test_an_interval_that_says_nothing_is_an_alarm_and_sooner_with_no_recent_survey(sound):
+def test_an_interval_that_says_nothing_is_an_alarm_and_a_wide_one_a_warning(sound):
     def widened(factor):
         result = sound[1].copy(deep=True)
         result["spawning_biomass_upper"][-1] = factor * result["spawning_biomass_lower"][-1]
         return result
 
-    assert "may be anywhere from" in said(sound[0], widened(11))
+    assert "may be anywhere from" in said(sound[0], widened(101))
+    assert "may be anywhere from" in warned(sound[0], widened(11))
     result = widened(5)
-    assert said(sound[0], result) == ""
+    assert warned(sound[0], result) == ""
     result["observed"][:, -4:] = np.nan
-    assert "No survey covers the last 4 years" in said(sound[0], result)
+    assert "No survey covers the last 4 years" in warned(sound[0], result)
 
 
 @pytest.mark.parametrize(
@@ -129,10 +135,32 @@ def test_a_plus_group_with_no_catch_is_empty(sound):
 
 def test_a_fit_that_ties_two_ages_where_fishing_still_rises_has_no_scale(sound):
     stock, result = sound[0], sound[1].copy(deep=True)
-    result["fishing_mortality"][:, -3] /= 2
+    result["fishing_mortality"][:, -3] /= 3
     assert "gives age 10 the same fishing mortality as age 9" in said(stock, result)
     result["fishing_mortality"][:, -1] *= 1.2
     assert said(stock, result) == ""
+
+
+@pytest.mark.parametrize(("step", "side"), [(0.6, "larger"), (1.85, "smaller")])
+def test_a_tie_that_may_well_hold_is_only_a_warning(sound, step, side):
+    stock, result = sound[0], sound[1].copy(deep=True)
+    result["fishing_mortality"][:, -3] = result["fishing_mortality"][:, -2] / step
+    assert f"the stock is {side} than estimated" in warned(stock, result)
+
+
+def test_light_fishing_is_only_a_warning(sound):
+    taken = (sound[1]["catch"] / sound[1]["abundance"]).max("age").median().item()
+    assert "Fishing is light" in warned(sound[0], scaled(sound[1], taken / 0.05))
+
+
+def test_a_wrong_plus_group_is_only_a_warning_where_a_survey_counts_the_fish():
+    stock, _ = troubled_stock(TROUBLES["plus group undeclared"], 0, "abundance")
+    counted, relative = (ff.assess(stock, estimator=it) for it in ("kalman", "state-space"))
+    assert "looks like a plus group" in warned(stock, counted)
+    assert "looks like a plus group" in counted.attrs["warnings"]
+    assert "looks like a plus group" in relative.attrs["alarms"]
+    free = ff.assess(stock, estimator="kalman", natural_mortality="constant", starts=1)
+    assert "looks like a plus group" in free.attrs["alarms"]
 
 
 def test_a_survey_that_leaps_at_the_last_age_sees_fish_that_the_fit_lacks(sound):

@@ -3,7 +3,7 @@
 Run it as `python -m tests.validation.alarms`.
 
 It crosses each estimator with each trouble, and asks whether the fits that are wrong say so. The
-checks were developed on seeds below 4,000. The figures are for seeds from 4,000 up.
+checks were developed on seeds below 5,000. The figures are for seeds from 5,000 up.
 """
 
 import json
@@ -22,7 +22,7 @@ ESTIMATORS = {
     "particle": ("abundance", 2),
 }
 """How each is given the survey, and for how many seeds. The last three share their rates."""
-FIRST_SEED = 4000
+FIRST_SEED = 5000
 
 
 def trial(estimator, trouble, seed):
@@ -38,12 +38,16 @@ def trial(estimator, trouble, seed):
         "ratio": ratio[-1],
         "covered": inside.mean(),
         "wrong": not (0.5 < ratio[-1] < 2 or inside[-1]),
+        "off": not (2 / 3 < ratio[-1] < 3 / 2 and inside[-1]),
         "alarms": json.loads(result.attrs["alarms"]),
     }
 
 
 def sweep(estimator, seeds, troubles=TROUBLES):
-    """A row for each fit. It is `wrong` if its last year is off twofold, and off its interval."""
+    """A row for each fit. It is `wrong` if its last year is off twofold, and off its interval.
+
+    It is `off` if that year is off by a factor of 1.5, or off its interval.
+    """
     fits = pd.DataFrame([trial(estimator, name, seed) for name in troubles for seed in seeds])
     alarmed = fits["alarms"].map(bool)
     return fits.assign(alarmed=alarmed, missed=fits["wrong"] & ~alarmed)
@@ -59,8 +63,18 @@ def summary(fits, by):
     )
 
 
+def rates(fits):
+    alarmed, wrong = fits[fits["alarmed"]], fits[fits["wrong"]]
+    return (
+        f"{wrong['alarmed'].sum()} of {len(wrong)} wrong fits have an alarm. Of {len(alarmed)} "
+        f"alarmed fits, {alarmed['wrong'].sum()} are wrong and {alarmed['off'].sum()} are off."
+    )
+
+
 if __name__ == "__main__":
+    sweeps = []
     for name, (_, count) in ESTIMATORS.items():
-        found = sweep(name, range(FIRST_SEED, FIRST_SEED + count))
+        sweeps.append(found := sweep(name, range(FIRST_SEED, FIRST_SEED + count)))
         table = pd.concat([summary(found, "trouble"), summary(found, "estimator")])
-        print(f"\n{table.to_string(float_format='{:.2f}'.format)}", flush=True)
+        print(f"\n{table.to_string(float_format='{:.2f}'.format)}\n{rates(found)}", flush=True)
+    print(f"\nAll estimators: {rates(pd.concat(sweeps))}")

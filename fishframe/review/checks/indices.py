@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.numerics.arrays import Array
+from fishframe.review.checks.finding import Finding
 from fishframe.text import listing, spans
 
 _WINDOW = 3  # years
@@ -26,19 +27,20 @@ _WEIGHTS = {
 }
 
 
-def contradicted(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
+def contradicted(stock: xr.Dataset, result: xr.Dataset, is_counted: bool) -> Iterator[Finding]:
     """Only where all the surveys say the same: those that disagree contradict nothing plainly."""
     if not (found := dict(_log_ratios(stock, result))):
         return
     names, ratios = list(found), np.array(list(found.values()))
     levels = _mean(ratios, axis=1)
-    yield from _unseen_old_fish(names, ratios, result.variables["age"].values[-1])
+    for text in _unseen_old_fish(names, ratios, result.variables["age"].values[-1]):
+        yield Finding(text, not is_counted)
     if "abundance" in result.variables["series_type"].values and "abundance" in names:
         levels[0] = 0.0  # the estimator took it as absolute
     importance = np.nan_to_num(_importance(result.variables))
     by_year = _weighted_mean(ratios - levels[:, None], importance)
     by_year[np.isfinite(ratios).any(axis=1) @ importance < _TELLING_SHARE] = np.nan
-    yield from _years_apart(names, by_year, result.variables["year"].values)
+    yield from map(Finding, _years_apart(names, by_year, result.variables["year"].values))
 
 
 def _years_apart(names: list[str], ratios: Array, years: Array) -> Iterator[str]:

@@ -9,6 +9,7 @@ from fishframe.kinds.cells import Cells
 from fishframe.results.access import stock_measure
 from fishframe.results.alarms import alarms_of
 from fishframe.results.totals import TOTALS
+from fishframe.review.checks.finding import Finding
 from fishframe.text import significant, spans
 
 _UNSET = "The data does not set the size of the stock"
@@ -16,10 +17,11 @@ _REMEDY = (
     "Check the plus group and the oldest ages. Then add survey years, give natural mortality, or "
     "give an index a known `catchability`."
 )
-_LIGHT = 0.08  # as the share caught at the most fished age
+_LIGHT, _NEGLIGIBLE = 0.08, 0.02  # as the share caught at the most fished age
 _RUNAWAY = 10.0  # times the stock of the other years
 _TIED, _LEVEL = 0.01, np.log([0.8, 1.7])  # steps in log F from one age to the next
-_WIDEST = 10.0  # of an interval, as its upper bound over its lower
+_STEEP_RISE = np.log(2)
+_WIDE, _EMPTY = 10.0, 100.0  # of an interval, as its upper bound over its lower
 _UNSEEN_YEARS, _WIDEST_UNSEEN = 4, 2.5  # such an interval rests on assumptions, and may well miss
 
 
@@ -45,7 +47,7 @@ def overcaught(result: xr.Dataset) -> Iterator[str]:
         )
 
 
-def negligible_catch(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
+def negligible_catch(stock: xr.Dataset, result: xr.Dataset) -> Iterator[Finding]:
     """With no absolute survey, only the dent that the catch makes can tell the stock's size."""
     tables = result.variables
     numbers, natural = tables["abundance"].values, tables["natural_mortality"].values
@@ -54,18 +56,30 @@ def negligible_catch(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
     light &= fished
     if not light.any() or _has_absolute_survey(stock, result):
         return
+    is_sure = np.median(np.fmax.reduce(taken[light], axis=1)) < _NEGLIGIBLE
     if light.sum() <= fished.sum() / 2:  # a young fishery is light too, but on no vast stock
         size = tables[stock_measure(result)].values
         light &= size > _RUNAWAY * np.median(size[fished & ~light])
-    if light.any():
-        yield (
-            f"{_UNSET}. In {spans(tables['year'].values[light])} the fit has almost no fishing, so "
-            f"the estimate of the stock may be many times too large or too small. {_REMEDY}"
+        is_sure = True
+    if not light.any():
+        return
+    years = spans(tables["year"].values[light])
+    if is_sure:
+        yield Finding(
+            f"{_UNSET}. In {years} the fit has almost no fishing, so the estimate of the stock may "
+            f"be many times too large or too small. {_REMEDY}"
+        )
+    else:
+        yield Finding(
+            f"Fishing is light in {years}, so the catch says little about the size of the stock. "
+            "The estimate depends strongly on natural mortality. An index with a known "
+            "`catchability` would help.",
+            is_alarm=False,
         )
 
 
-def wide_interval(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
-    """One too wide to set a quota by."""
+def wide_interval(stock: xr.Dataset, result: xr.Dataset) -> Iterator[Finding]:
+    """A wide interval is honest, so it is an alarm only if the estimate within it means nothing."""
     tables, measure = result.variables, stock_measure(result)
     if f"{measure}_lower" not in tables:  # only the total numbers must have an interval
         measure = "total_abundance"
@@ -78,17 +92,19 @@ def wide_interval(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
     )
     surveys = tables["observed"].values[tables["series_type"].values != "catch"]
     if not (surveys[:, -_UNSEEN_YEARS:] > 0).any():
-        yield (
+        yield Finding(
             f"No survey covers the last {_UNSEEN_YEARS} years or more, so {span}. Add a recent "
-            "index, or use `years` to end the assessment where the surveys end."
+            "index, or use `years` to end the assessment where the surveys end.",
+            upper > _EMPTY * lower,
         )
-    elif upper > _WIDEST * lower:
-        yield f"{_UNSET}: {span}. {_REMEDY}"
+    elif upper > _WIDE * lower:
+        yield Finding(f"{_UNSET}: {span}. {_REMEDY}", upper > _EMPTY * lower)
 
 
-def tied_too_young(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
+def tied_too_young(stock: xr.Dataset, result: xr.Dataset) -> Iterator[Finding]:
     """A fit that gives the last two ages one F takes its scale from that, where no survey sets it.
 
+    F that still doubles from age to age cannot stop at once, but a falling F may well level off.
     An estimator that has raised an alarm of its own is left to explain itself.
     """
     tables = result.variables
@@ -96,15 +112,26 @@ def tied_too_young(stock: xr.Dataset, result: xr.Dataset) -> Iterator[str]:
     steps = np.diff(np.log(tables["fishing_mortality"].values[is_caught, -3:]))
     if steps.shape[1] < 2 or (abs(steps[:, 1]) < _TIED).sum() < 2 / 3 * len(is_caught):
         return
-    slope = steps[:, 0].mean()
+    slope, age = steps[:, 0].mean(), tables["age"].values[-1]
     is_steep = slope < _LEVEL[0] or slope > _LEVEL[1]
-    if is_steep and not (_has_absolute_survey(stock, result) or alarms_of(result)):
-        age = tables["age"].values[-1]
-        yield (
-            f"{_UNSET}. The fit gives age {age} the same fishing mortality as age {age - 1}, "
-            f"although fishing mortality still changes by a factor of {np.exp(slope):.2g} from age "
-            f"{age - 2} to {age - 1}. Use `ages` to keep older ages separate, or give an index a "
-            "known `catchability`."
+    if not is_steep or _has_absolute_survey(stock, result) or alarms_of(result):
+        return
+    tie = (
+        f"The fit gives age {age} the same fishing mortality as age {age - 1}, although fishing "
+        f"mortality still changes by a factor of {np.exp(slope):.2g} from age {age - 2} to "
+        f"{age - 1}."
+    )
+    remedy = (
+        "If the data has older ages, use `ages` to keep them separate. Or give an index a known "
+        "`catchability`."
+    )
+    if slope > _STEEP_RISE:
+        yield Finding(f"{_UNSET}. {tie} {remedy}")
+    else:
+        yield Finding(
+            f"{tie} The data cannot test this assumption. If the change goes on, the stock is "
+            f"{'smaller' if slope > 0 else 'larger'} than estimated. {remedy}",
+            is_alarm=False,
         )
 
 

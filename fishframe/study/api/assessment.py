@@ -17,7 +17,7 @@ from fishframe.results.alarms import alarm_attributes, alarms_of
 from fishframe.results.building import variable
 from fishframe.results.identity import IDENTITY, identity_variables
 from fishframe.results.schema import CARRIED, FORMAT_VERSION, missing_from
-from fishframe.review.checks import common_alarms
+from fishframe.review.checks import common_findings
 from fishframe.stock import validate
 from fishframe.study.settings.models import ModelSettings
 from fishframe.study.storage.provenance import stock_digest, versions
@@ -88,8 +88,10 @@ def _estimate(stock: xr.Dataset, copy: xr.Dataset, model: Model) -> xr.Dataset:
     components = model.components.values()
     noises = [component for component in components if isinstance(component, Noise)]
     result = result.assign(added) if added else result.copy()
+    findings = common_findings(stock, result)
+    alarms = [*(it.text for it in findings if it.is_alarm), *alarms_of(result)]
     result.attrs.update(
-        alarm_attributes([*common_alarms(stock, result), *alarms_of(result)], warnings),
+        alarm_attributes(alarms, [*warnings, *(it.text for it in findings)]),
         model=json.dumps(model.describe(), ensure_ascii=False),
         sharp_noise=int(not all(noise.is_smooth for noise in noises)),
         noise_families=json.dumps([noise.name for noise in noises]),

@@ -36,7 +36,15 @@ def alarms(objective: Objective, estimates: Estimates, uncertainty: Uncertainty)
             "Check the last catch. If fishing is light, a small error in the F of the oldest age "
             "has this effect. Then estimate that F, with `start = { oldest_f_ratio = 1 }`."
         )
-    elif uncertainty.sd_by_f_ratio > _DECISIVE:
+    elif uncertainty.sd_by_f_ratio > _DECISIVE and last_slope(objective, estimates) > _STEEP:
+        yield _unknown_f_ratio(objective, estimates)
+
+
+def f_ratio_doubts(
+    objective: Objective, estimates: Estimates, uncertainty: Uncertainty
+) -> Iterator[str]:
+    """The same finding is an alarm only where F still rises, since the assumption then fails."""
+    if uncertainty.sd_by_f_ratio > _DECISIVE:
         yield _unknown_f_ratio(objective, estimates)
 
 

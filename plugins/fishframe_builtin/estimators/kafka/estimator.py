@@ -41,7 +41,7 @@ class Kafka(Options):
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
         objective = model.prepared(stock, self._objective)
         fit = fit_parameters(objective, objective.parameters, model, smooth=self.loss != "median")
-        return kafka_result(stock, objective, fit)
+        return kafka_result(stock, objective, fit, is_refit=model.earlier is not None)
 
     def simulate(
         self, stock: xr.Dataset, model: Model, result: xr.Dataset, rng: np.random.Generator

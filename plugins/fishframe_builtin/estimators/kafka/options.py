@@ -34,6 +34,9 @@ class Options(Estimator):
     """Take the year's catch out of what a survey after `catch_timing` sees."""
     planned_catch: Catch | tuple[Catch, Catch] | None = None
     """The catch in numbers in both forecast years, or in each. Default: the last catch."""
+    cross_check: bool = True
+    """Whether to compare the estimate with that of `state-space`, if the surveys have ages and none
+    has a known catchability."""
 
     @model_validator(mode="before")
     @classmethod

@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 
 from fishframe.interfaces import Fit, Label, Series, build_result, interval, variable
-from fishframe_builtin.estimators.kafka.alarms import alarms
+from fishframe_builtin.estimators.kafka.alarms import alarms, f_ratio_doubts
+from fishframe_builtin.estimators.kafka.cross_check import cross_check
 from fishframe_builtin.estimators.kafka.estimates import Estimates
 from fishframe_builtin.estimators.kafka.filtering import smooth, source_weights
 from fishframe_builtin.estimators.kafka.forecast import Forecast, forecast
@@ -23,12 +24,14 @@ from fishframe_builtin.estimators.kafka.warnings import (
 )
 
 
-def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit) -> xr.Dataset:
+def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit, is_refit: bool) -> xr.Dataset:
     history, options = objective.history, objective.options
     estimates = Estimates(objective, fit.vector)
     found, uncertainty = estimates.found, Uncertainty(objective, fit, estimates)
     ahead = forecast(objective, estimates, uncertainty)
     share = _reported_share(history, found)
+    is_checked = options.cross_check and not is_refit
+    disagreements, doubts = cross_check(stock, history, estimates) if is_checked else ([], [])
     result = build_result(
         history.stock,
         abundance=uncertainty.quantiles(estimates.abundance, uncertainty.variance["abundance"]),
@@ -42,12 +45,14 @@ def kafka_result(stock: xr.Dataset, objective: Objective, fit: Fit) -> xr.Datase
             for name, median in estimates.totals.items()
         },
         warnings=[
+            *doubts,
+            *f_ratio_doubts(objective, estimates, uncertainty),
             *data_doubts(stock, history),
             *edge_doubts(objective, estimates),
             *fit_doubts(objective, fit, share),
             *forecast_doubts(objective, ahead),
         ],
-        alarms=list(alarms(objective, estimates, uncertainty)),
+        alarms=list(alarms(objective, estimates, uncertainty)) or disagreements,
         notes=list(notes(objective, share)),
     )
     assumed = np.arange(len(history.cells.years)) >= objective.known_cohorts
