@@ -7,16 +7,15 @@ other axes of `numbers`. A table is one vector for all draws, or has a row for e
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
+from fishframe.advice.catch_parts import with_own
 from fishframe.numerics.arrays import Array
 from fishframe.results.totals import total_weights
-
-PARTS = ("landings", "discards")
-"""Tables of what one fish caught adds to each part of the catch."""
 
 _MOST_STEPS = 60
 
@@ -30,6 +29,10 @@ class Fishery:
     """Fishing mortality at age for a mean of 1."""
     recent_f: float
     plus_group: bool
+
+    def with_tables(self, own: Mapping[str, Array]) -> Self:
+        """With one year's own weights, shares or rates."""
+        return replace(self, tables=with_own(self.tables, own)) if own else self
 
     def at_age(self, f: Array | float) -> Array:
         f = np.asarray(f)
@@ -50,6 +53,10 @@ class Fishery:
     def catch(self, numbers: Array, f: Array | float, part: str = "catch_weight") -> Array:
         """By weight, or in numbers where the data has no weights. `part` may be one of `PARTS`."""
         return _total(self.caught(numbers, f), self.tables.get(part, 1.0))
+
+    def landings(self, numbers: Array, f: Array | float) -> Array:
+        """The yield. It is the whole catch, if the data has no discards."""
+        return self.catch(numbers, f, "landings" if "landings" in self.tables else "catch_weight")
 
     def totals(self, numbers: Array, f: Array | float) -> dict[str, Array]:
         weights = total_weights(self.tables, self.tables["natural_mortality"], self.at_age(f))

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self, TypeAlias
 
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.fishery import PARTS, Fishery
+from fishframe.advice.catch_parts import PART_TABLES, PARTS, parts_of_the_catch, with_own
+from fishframe.advice.fishery import Fishery
 from fishframe.errors import IncompatibleError
 from fishframe.kinds.cells import Cells
 from fishframe.numerics.arrays import Array, Integers
+from fishframe.results.for_advice import future_biology
 from fishframe.results.totals import mean_f_weights
 from fishframe.text import spans
 
@@ -29,7 +32,7 @@ FISHERY_TABLES = (
 
 @dataclass(frozen=True, eq=False)
 class Past:
-    """Tables on (year, age). Some run on past the last catch, into years with only a survey."""
+    """Tables on (year, age). Some run on past the last catch, as far as the data gives them."""
 
     first_year: int
     catch_years: int
@@ -42,7 +45,8 @@ class Past:
     @classmethod
     def of(cls, result: xr.Dataset) -> Self:
         cells = Cells.of(result)
-        biology = {name: cells.tables[name] for name in FISHERY_TABLES if name in cells.tables}
+        names = (*FISHERY_TABLES, *PART_TABLES)
+        biology = {name: cells.tables[name] for name in names if name in cells.tables}
         fishing = cells.tables["fishing_mortality"]
         if (later := result.variables.get("later_biology")) is not None:
             for name, table in zip(later.attrs["tables"].split(), later.values, strict=True):
@@ -53,7 +57,7 @@ class Past:
         return cls(
             int(cells.years[0]),
             len(cells.years),
-            biology | parts_of_the_catch(cells),
+            _with_future(biology, result),
             fishing,
             np.where(mean_f > 0, mean_f, np.nan),
             bool(result.attrs["plus_group"]),
@@ -69,22 +73,39 @@ class Past:
 
     def biology_in(self, year: int) -> dict[str, Array]:
         """The tables that have this year."""
-        row = year - self.first_year
-        return {name: table[row] for name, table in self.biology.items() if row < len(table)}
+        return _in_row(self.biology, year - self.first_year)
+
+    @property
+    def last_year(self) -> int:
+        """That of the last catch."""
+        return self.first_year + self.catch_years - 1
+
+    @cached_property
+    def given_years(self) -> range:
+        """Those after the last catch that any table has."""
+        return range(self.last_year + 1, self.first_year + max(map(len, self.biology.values())))
 
     def random_fisheries(
         self, biology_years: Years, selectivity_years: Years, draws: int, rng: np.random.Generator
     ) -> Iterator[Fishery]:
-        """For ever: each draw takes its biology from one year, and its selectivity from another."""
+        """For ever: each draw's biology is from one year, and its fishing pattern from another.
+
+        The pattern is the selectivity and the share landed, since the gear sets both.
+        """
         rows, fished = self.biology_rows(biology_years), self.fished_rows(selectivity_years)
         patterns, recent_f = self.fishing / self.mean_f[:, None], float(self.mean_f[fished].mean())
         # A share before spawning that is always 0 would only cost time.
-        used = {n: it for n, it in self.biology.items() if it.any() or "before" not in n}
+        used = {n: it for n, it in self.biology.items() if n in FISHERY_TABLES}
+        used = {n: it for n, it in used.items() if it.any() or "before" not in n}
+        if (share := self.biology.get("landed_share")) is not None:
+            used["landings"] = self._weight_of_a_landed_fish()
         while True:
             chosen = rng.choice(rows, draws)
             tables = {name: _by_draw(table, chosen) for name, table in used.items()}
-            selectivity = _by_draw(patterns, rng.choice(fished, draws))
-            yield Fishery(tables, selectivity, recent_f, self.plus_group)
+            chosen = rng.choice(fished, draws)
+            if share is not None:
+                tables["landings"] = tables["landings"] * _by_draw(share, chosen)
+            yield Fishery(tables, _by_draw(patterns, chosen), recent_f, self.plus_group)
 
     def fished_rows(self, years: Years) -> Integers:
         """Those of the years with fishing. After a long closure, a count goes back to before it."""
@@ -102,10 +123,20 @@ class Past:
         return fished[-years:]
 
     def biology_rows(self, years: Years) -> Integers:
-        return self.rows("biology_years", years)
+        known = self.catch_years + len(self.given_years)
+        return year_rows("biology_years", years, self.first_year, self.catch_years, known)
 
     def rows(self, key: str, years: Years) -> Integers:
         return year_rows(key, years, self.first_year, self.catch_years, len(self.fishing))
+
+    def _weight_of_a_landed_fish(self) -> Array:
+        """In a year in which an age was not landed, it is the weight in the catch."""
+        landed = self.biology["landings"]
+        share, whole = (
+            self.biology.get(name, np.ones(landed.shape)).take(range(len(landed)), 0, mode="clip")
+            for name in ("landed_share", "catch_weight")
+        )
+        return np.divide(landed, share, out=whole, where=share > 0)
 
 
 def estimates(result: xr.Dataset, name: str) -> Array:
@@ -128,7 +159,7 @@ def year_rows(key: str, years: Years, first_year: int, catch_years: int, known: 
 
 
 def _known(table: Array, rows: Integers) -> Array:
-    """The table's rows among these, or else its last: weights in the catch end with the catch."""
+    """The table's rows among these, or else its last: a table may end sooner than others."""
     return table[rows[rows < len(table)]] if rows[0] < len(table) else table[-1:]
 
 
@@ -136,17 +167,19 @@ def _by_draw(table: Array, rows: Integers) -> Array:
     return np.ascontiguousarray(table.T).take(rows, axis=1, mode="clip").T
 
 
-def parts_of_the_catch(cells: Cells) -> dict[str, Array]:
-    """A part with no weights of its own gets what the other leaves of the catch's weight."""
-    tables = cells.tables
-    if "landed_share" not in tables:
-        return {}
-    share, whole = tables["landed_share"], tables.get("catch_weight", 1.0)
-    given = tables if "catch_weight" in tables else {}
-    landed = share * given.get("landings_weight", whole)
-    discarded = (1 - share) * given.get("discard_weight", whole)
-    if "discard_weight" not in given:
-        discarded = np.maximum(whole - landed, 0) * (share < 1)
-    elif "landings_weight" not in given:
-        landed = np.maximum(whole - discarded, 0) * (share > 0)
-    return dict(zip(PARTS, (landed, discarded), strict=True))
+def _with_future(biology: dict[str, Array], result: xr.Dataset) -> dict[str, Array]:
+    """Each table runs on for as long as the fit or the data gives it. The parts run with them."""
+    count = result.sizes["year"]
+    for name, rows in future_biology(result).items():
+        if name in biology:
+            biology[name] = np.vstack([biology[name], rows[len(biology[name]) - count :]])
+    if parts := parts_of_the_catch({name: table[:count] for name, table in biology.items()}):
+        last = {name: table[count - 1] for name, table in (biology | parts).items()}
+        end = max(len(biology.get(name, ())) for name in ("catch_weight", *PART_TABLES))
+        later = [with_own(last, _in_row(biology, row)) for row in range(count, end)]
+        parts = {name: np.vstack([parts[name], *(it[name] for it in later)]) for name in PARTS}
+    return biology | parts
+
+
+def _in_row(tables: dict[str, Array], row: int) -> dict[str, Array]:
+    return {name: it[row] for name, it in tables.items() if row < len(it) and name not in PARTS}

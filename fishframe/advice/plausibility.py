@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import xarray as xr
 
+from fishframe.advice.past import Past, Years
 from fishframe.numerics.arrays import Array
 from fishframe.results.access import stock_measure
 from fishframe.results.totals import TOTALS
-from fishframe.text import significant
+from fishframe.text import listing, significant, spans
 
 FAR_BEYOND = 1.5
 """A stock of this many times the largest that was seen gets a warning."""
@@ -19,6 +20,7 @@ NEVER_SEEN = (
 
 _OTHER_UNITS = 30.0  # units differ by 1,000, and this is about halfway on the log scale
 _RECENT_RECRUITS = 10
+_UNLIKE = 0.1  # of a table, summed over the ages. Sampled weights vary by less
 
 
 def other_units(
@@ -34,16 +36,39 @@ def other_units(
         (sizes, tables[measure].values, TOTALS[measure]),
         (catches or {}, caught, "catch"),
     ):
-        low, high = past[past > 0].min(initial=np.inf), past[past > 0].max(initial=0.0)
         for name, value in given.items():
-            if isinstance(value, float | int) and (
-                0 < value < low / _OTHER_UNITS or value > high * _OTHER_UNITS
-            ):
-                yield (
-                    f"{name} is {significant(value)}, but the past {words} was between "
-                    f"{significant(low)} and {significant(high)}. Check that they have the same "
-                    "unit."
-                )
+            yield from out_of_range(name, value, past, words)
+
+
+def out_of_range(name: str, value: object, past: Array, words: str) -> Iterator[str]:
+    """`name` is what to call the setting, and `words` what to call its `past` values."""
+    low, high = past[past > 0].min(initial=np.inf), past[past > 0].max(initial=0.0)
+    if isinstance(value, float | int) and (
+        0 < value < low / _OTHER_UNITS or value > high * _OTHER_UNITS
+    ):
+        yield (
+            f"{name} is {significant(value)}, but the past {words} was between "
+            f"{significant(low)} and {significant(high)}. Check that they have the same unit."
+        )
+
+
+def unused_biology(past: Past, years: Years, what: str, table: str) -> Iterator[str]:
+    """The data may give a future that is unlike the years which `what` is based on."""
+    rows = past.biology_rows(years)
+    usual, used = past.fishery(years, 1).tables, past.first_year + rows
+    unlike = {
+        f"`{name}`": None
+        for year in past.given_years
+        for name, values in past.biology_in(year).items()
+        if year > used[-1] and np.abs(values - usual[name]).sum() > _UNLIKE * usual[name].sum()
+    }
+    if unlike:
+        first, last = past.given_years[0], past.given_years[-1]
+        yield (
+            f"The data gives {listing(unlike)} for {spans(past.given_years)}, but {what} the "
+            f"values of {spans(used)}, which differ. To use the later ones, set "
+            f"`biology_years = [{first}, {last}]` under `[{table}]`."
+        )
 
 
 def other_regime(recruits: Array, use: str, table: str) -> Iterator[str]:

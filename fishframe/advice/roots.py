@@ -1,10 +1,14 @@
-"""The fishing mortality at which something that falls with it reaches zero."""
+"""Solving for a fishing mortality."""
 
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
+
+from fishframe.numerics.arrays import Array
+
+_AGREED, _MOST_STEPS, _MOST_DOUBLINGS = 1e-7, 80, 10
 
 
 def falls_to_zero(
@@ -28,3 +32,31 @@ def falls_to_zero(
     if function(low) <= 0:
         low, high = 0.0, low
     return float(brentq(function, low, high, rtol=rtol)) if function(low) > 0 else 0.0
+
+
+def agreeing_f(asked: Callable[[Array], Array]) -> Array:
+    """For each draw, the f at which `asked(f)`, the rate that a rule then asks for, is f itself.
+
+    This is regula falsi on asked(f) - f, with the scaling of Anderson and Bjorck. If a rule jumps
+    past every such f, the answer is the f at the jump.
+    """
+    other = np.zeros(())
+    f = other_gap = asked(other)
+    gap = asked(f) - f
+    for _ in range(_MOST_DOUBLINGS):  # only for a rule that asks more of a smaller stock
+        if not (short := gap > _AGREED * f).any():
+            break
+        other, other_gap = np.where(short, f, other), np.where(short, gap, other_gap)
+        f = np.where(short, 2 * f, f)
+        gap = asked(f) - f
+    for _ in range(_MOST_STEPS):
+        unsettled = np.minimum(np.abs(gap), np.abs(f - other)) > _AGREED * f
+        if not unsettled.any():
+            break
+        step = gap * (other - f) / np.where(unsettled, gap - other_gap, np.inf)
+        new_gap = asked(f + step) - (f + step)
+        kept = new_gap / np.where(unsettled, gap, np.inf)
+        other = np.where(kept < 0, f, other)
+        other_gap = np.where(kept < 0, gap, other_gap * np.where(kept < 1, 1 - kept, 0.5))
+        f, gap = f + step, new_gap
+    return np.asarray(f)

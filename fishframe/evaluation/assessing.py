@@ -1,7 +1,8 @@
 """The assessment in the loop: from a replicate's records to the stock that a rule sees."""
 
+from collections.abc import Collection
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -9,14 +10,18 @@ import xarray as xr
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.past import FISHERY_TABLES, estimates
 from fishframe.advice.population.dynamics import Population, Year
+from fishframe.advice.sightings import last_state_year, sightings, unseen_rows
 from fishframe.errors import FishframeError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.closed_loop import QuickFit
 from fishframe.kinds.diagnostic import Fitted
-from fishframe.numerics.arrays import Array, Integers
+from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.results.totals import mean_f_weights
 
 _RECRUIT_YEARS = 10
+
+AgesSeen: TypeAlias = dict[tuple[str, int | None], Mask]
+"""The ages that a model learns of from each survey, by its variable and its row in the stock."""
 
 
 class Perceived(NamedTuple):
@@ -33,15 +38,20 @@ class Perceived(NamedTuple):
 class Assessor:
     """Refits one model to one replicate, year after year. It is given nothing of the truth."""
 
-    def __init__(self, fitted: Fitted, recent_years: int) -> None:
+    def __init__(self, fitted: Fitted, ages_seen: AgesSeen, recent_years: int) -> None:
         self._fitted, self._recent = fitted, slice(-recent_years, None)
         self._model = replace(fitted.model, earlier=fitted.result)
         self._previous: QuickFit | None = None
+        tables = fitted.result.variables
+        years, fishing = tables["year"].values, tables["fishing_mortality"].values
+        self._last_fished = int(years[(tables["catch"].values > 0).any(axis=1)][-1])
+        self._closed = years[(years > self._last_fished) & ~fishing.any(axis=1)].tolist()
+        self._ages_seen = ages_seen
 
-    def assess(self, stock: xr.Dataset) -> Perceived | None:
-        """None if the refit fails."""
+    def assess(self, stock: xr.Dataset, closed_years: Collection[int]) -> Perceived | None:
+        """None if the refit fails. `closed_years` are the simulated ones with a quota of zero."""
         try:
-            fit = self.refit(stock)
+            fit = self.refit(stock, closed_years)
         except (FishframeError, np.linalg.LinAlgError):
             return None
         rates = fit.natural_mortality[self._recent], fit.fishing_mortality[self._recent]
@@ -50,16 +60,29 @@ class Assessor:
         self._previous, years = fit, len(fit.fishing_mortality)
         ages = fit.ages - stock.variables["age"].values[0]
         fishery = self._fishery(stock, fit, ages)
-        ahead = Year(fishery, usual_recruits(fit.abundance[:years, 0]))
-        if len(fit.abundance) > years:
-            return Perceived(Population(fit.abundance[years], ahead), ahead, ages)
+        abundance, recruits = _with_usual_recruits(fit, self._seen(stock, ages))
+        ahead = Year(fishery, recruits)
+        if len(abundance) > years:
+            return Perceived(Population(abundance[years], ahead), ahead, ages)
         tables = {**fishery.tables, "natural_mortality": fit.natural_mortality[-1]}
         last = Year(replace(fishery, tables=tables, selectivity=fit.fishing_mortality[-1]))
-        return Perceived(Population(fit.abundance[-1], last).step(1.0, ahead), ahead, ages)
+        return Perceived(Population(abundance[-1], last).step(1.0, ahead), ahead, ages)
 
-    def refit(self, stock: xr.Dataset) -> QuickFit:
-        quick = self._model.estimator.quick_refit(stock, self._model, self._previous)
-        return quick or in_brief(self._fitted.refit(stock, self._model))
+    def refit(self, stock: xr.Dataset, closed_years: Collection[int]) -> QuickFit:
+        estimator = self._model.estimator
+        estimator = estimator.continued(self._last_fished, [*self._closed, *closed_years])
+        model = replace(self._model, estimator=estimator)
+        quick = estimator.quick_refit(stock, model, self._previous)
+        return quick or in_brief(self._fitted.refit(stock, model))
+
+    def _seen(self, stock: xr.Dataset, ages: Integers) -> Mask:
+        """On (year, age): where the catch or a survey has found fish."""
+        seen = stock.variables["catch"].values[:, ages] > 0
+        for (name, row), own_ages in self._ages_seen.items():
+            table = stock.variables[name].values
+            found = (table if row is None else table[row]) > 0
+            seen |= (found[:, None] if found.ndim == 1 else found[:, ages]) & own_ages
+        return np.asarray(seen)
 
     def _fishery(self, stock: xr.Dataset, fit: QuickFit, ages: Integers) -> Fishery:
         """The biology of the last year on record, and the mean rates of the recent ones."""
@@ -78,6 +101,28 @@ class Assessor:
         )
 
 
+def ages_seen_by(fitted: Fitted) -> AgesSeen:
+    names = fitted.stock["source"].values.tolist() if "source" in fitted.stock.coords else []
+    seen: AgesSeen = {}
+    for sighting in sightings(fitted.result):
+        kind, source = sighting.label.type, sighting.label.source
+        if kind is not None and kind in fitted.stock:
+            key = kind, names.index(source) if source else None
+            seen[key] = sighting.ages_seen | seen.get(key, False)
+    return seen
+
+
+def _with_usual_recruits(fit: QuickFit, seen: Mask) -> tuple[Array, float]:
+    """The numbers, with each class that nothing has seen at the usual size; and that size."""
+    numbers, years = fit.abundance.copy(), len(fit.fishing_mortality)
+    unseen = unseen_rows(seen[: len(numbers)], years - 1)
+    usual = usual_recruits(np.delete(numbers[:years, 0], unseen[unseen < years]))
+    for row in unseen:
+        ages = np.arange(min(len(numbers) - row, numbers.shape[1] - 1))
+        numbers[row + ages, ages] *= usual / numbers[row, 0]
+    return numbers, usual
+
+
 def usual_recruits(past: Array) -> float:
     """The geometric mean of the last years'."""
     return float(np.exp(np.log(past[past > 0][-_RECRUIT_YEARS:]).mean()))
@@ -85,10 +130,9 @@ def usual_recruits(past: Array) -> float:
 
 def in_brief(result: xr.Dataset) -> QuickFit:
     tables = result.variables
-    last = tables["state_year" if "state_year" in tables else "year"].values.max()
     return QuickFit(
         tables["age"].values,
-        estimates(result, "abundance")[: last - tables["year"].values[0] + 1],
+        estimates(result, "abundance")[: last_state_year(result) - tables["year"].values[0] + 1],
         tables["natural_mortality"].values,
         tables["fishing_mortality"].values,
         bool(result.attrs["converged"]),

@@ -13,14 +13,17 @@ import xarray as xr
 from fishframe.advice.recruitment.checks import curve_doubts
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.evaluation.loop import Batch
-from fishframe.evaluation.records import blank_records
+from fishframe.evaluation.quota import set_quota
+from fishframe.evaluation.records import Records, blank_records
 from fishframe.evaluation.remarks import assumptions, doubts
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Scenario
+from fishframe.evaluation.sources import running_sources
 from fishframe.evaluation.summary import summarise
 from fishframe.evaluation.truth import Truth
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.diagnostic import Fitted
 from fishframe.numerics.arrays import Array
+from fishframe.numerics.dynamics import share_caught
 from fishframe.numerics.seeds import derive_seed
 from fishframe.results.alarms import alarm_attributes, inherit_alarms
 from fishframe.results.totals import last_year
@@ -47,6 +50,24 @@ def check_evaluation(stock: xr.Dataset, settings: EvaluationSettings, models: li
             raise ConfigError(f"There is no model '{name}'. {suggest(name, models)}")
     if PERFECT in models and any(it.model == PERFECT for it in settings.procedures.values()):
         raise ConfigError(f"'{PERFECT}' means perfect knowledge, so rename the model of that name.")
+    _check_first_quotas(stock, settings)
+
+
+def _check_first_quotas(stock: xr.Dataset, settings: EvaluationSettings) -> None:
+    """A rule with no model sets its first quota from the real data, so it can be tried now."""
+    unassessed = {name: it for name, it in settings.procedures.items() if it.model is None}
+    if not unassessed:
+        return
+    records = Records(
+        stock.transpose("source", "year", "age", missing_dims="ignore"), running_sources(stock)
+    )
+    for name, procedure in unassessed.items():
+        try:
+            set_quota(procedure, settings.quota or 1.0, records, None, settings.max_f)
+        except IncompatibleError as error:
+            raise IncompatibleError(f"The procedure '{name}' cannot be run. {error}") from None
+        except Exception:  # a fault of the rule's own is reported when its job fails
+            continue
 
 
 def tasks_of(settings: EvaluationSettings, model: str) -> list[Task]:
@@ -69,7 +90,7 @@ class Evaluation:
         fitted, settings = self.fits[self.model], self.settings
         with explained_by(f"The truth '{self.model}'"):
             self._truth = Truth.of(fitted, settings, self.seed)
-        self._blank = blank_records(fitted.stock, settings.years, settings.recent_years)
+        self._blank = blank_records(fitted.stock, settings.years, settings.spans[0])
 
     def job(self, task: Task) -> Batch:
         procedure = self.settings.procedures[task.procedure]
@@ -90,7 +111,8 @@ class Evaluation:
     def dataset(self, outcomes: Mapping[Task, Array]) -> xr.Dataset:
         settings, fitted = self.settings, self.fits[self.model]
         tasks = tasks_of(settings, self.model)
-        labels = list(dict.fromkeys(task.scenario.label for task in tasks))
+        scenarios = [it for it in settings.truth if it.model == self.model]
+        labels = [it.label for it in scenarios]
         paths = np.concatenate([outcomes[task] for task in tasks], axis=1)
         shape = len(paths), len(labels), len(settings.procedures), settings.replicates, -1
         first, recruitment = last_year(fitted.stock) + 1, self._truth.curves
@@ -98,10 +120,10 @@ class Evaluation:
         curves = xr.Dataset(attrs=alarm_attributes(*curve_doubts(recruitment)))
         remarks = {
             "warnings": [
-                *doubts(settings, recruitment, fitted.result, dataset),
+                *doubts(settings, scenarios, self._truth, fitted.result, dataset),
                 *(it for own in (curves, dataset) for it in json.loads(own.attrs["warnings"])),
             ],
-            "notes": list(assumptions(settings, recruitment, first, self._first_quota())),
+            "notes": list(assumptions(settings, self._truth, fitted.stock, self._first_quota())),
         }
         dataset.attrs |= {key: json.dumps(it, ensure_ascii=False) for key, it in remarks.items()}
         dataset.attrs |= {"units": fitted.stock.attrs.get("units", "{}"), "catch_by_weight": 1}
@@ -110,7 +132,21 @@ class Evaluation:
     def _first_quota(self) -> float:
         if self.settings.quota is not None:
             return self.settings.quota
-        stock = self.fits[self.model].stock
-        cells = Cells.of(stock)
-        row = last_year(stock) - cells.years[0]
-        return float(np.nansum(cells.tables["catch"][row] * cells.tables["catch_weight"][row]))
+        return last_catch(self.fits[self.model].result)
+
+
+def last_catch(result: xr.Dataset) -> float:
+    """As reported. An age with no value takes its estimate. It is 0 if the next year is closed."""
+    if (
+        "predicted_fishing_mortality" in result
+        and not result["predicted_fishing_mortality"][0].any()
+    ):
+        return 0.0
+    last = {name: table[-1] for name, table in Cells.of(result).tables.items()}
+    estimate = last["abundance"] * share_caught(
+        last["natural_mortality"], last["fishing_mortality"]
+    )
+    if "reported_share" in result:
+        estimate = estimate * result["reported_share"].values
+    catch = np.where(np.isnan(last["catch"]), estimate, last["catch"])
+    return float(np.nansum(catch * last["catch_weight"]))

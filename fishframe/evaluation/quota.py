@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 
 from fishframe.advice.population.dynamics import Population, Year
-from fishframe.advice.population.quota import advised_catch
+from fishframe.advice.population.quota import advised_f, median, within_limits
 from fishframe.errors import PluginError
 from fishframe.evaluation.records import Records
 from fishframe.evaluation.settings import Procedure
 from fishframe.kinds.quota_rule import QuotaRule, Situation
+from fishframe.numerics.arrays import Array
 
 
 def set_quota(
@@ -20,26 +21,35 @@ def set_quota(
     max_f: float,
 ) -> float:
     """`expected` is the stock at the start of the quota's year, and the year after that."""
-    rule, population = procedure.rule, expected[0] if expected else None
-    size = float(population.spawning_biomass(population.fishery.recent_f)) if population else np.nan
-    if isinstance(rule, QuotaRule):
-        situation = Situation(
-            last, records.years, records.indices, size, partial(_catch, population)
-        )
-        quota = float(rule.quota(situation))
-        if not 0 <= quota < np.inf:
-            raise PluginError(f"The rule '{rule.name}' gave a quota of {quota}.")
-    else:
-        assert expected
-        quota = advised_catch(rule, *expected, max_f)
-    above = (
-        getattr(rule, "trigger", 0.0) if procedure.change_above is None else procedure.change_above
+    rule = procedure.rule
+    if expected is None:
+        return within_limits(_asked(rule, last, records, None, np.nan), last, np.nan, procedure)
+    population, ahead = expected
+    if not isinstance(rule, QuotaRule):
+        population, f = population.fished(lambda it: np.asarray(advised_f(rule, it, ahead, max_f)))
+        size = median(population.spawning_biomass(f))
+        return within_limits(median(population.catch(f)), last, size, procedure)
+
+    def rate(stock: Population, sizes: Array) -> Array:
+        return stock.f_for_catch(_asked(rule, last, records, stock, median(sizes)), max_f)
+
+    f = np.zeros(())
+    if population.fishery.fished_before_spawning:
+        population, f = population.fished(lambda it: it.f_by_rule(partial(rate, it)))
+    size = median(population.spawning_biomass(f))
+    return within_limits(_asked(rule, last, records, population, size), last, size, procedure)
+
+
+def _asked(
+    rule: QuotaRule, last: float, records: Records, population: Population | None, size: float
+) -> float:
+    def catch_at(f: float) -> float:
+        return median(population.catch(f)) if population else np.nan
+
+    situation = Situation(
+        last, records.years, records.indices, size, catch_at, records.discontinued
     )
-    # A share of nothing is nothing, so limits would keep a closed fishery closed for ever.
-    if procedure.change is None or size < (above or 0.0) or not last:
-        return quota
-    return min(max(quota, last * (1 + procedure.change[0])), last * (1 + procedure.change[1]))
-
-
-def _catch(population: Population | None, f: float) -> float:
-    return float(population.catch(f)) if population else np.nan
+    quota = float(rule.quota(situation))
+    if not 0 <= quota < np.inf:
+        raise PluginError(f"The rule '{rule.name}' gave a quota of {quota}.")
+    return quota

@@ -1,42 +1,117 @@
 """What a reader of an evaluation must know: what it assumes, and the reasons to doubt it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.forecast.assumptions import recruits_follow
-from fishframe.advice.plausibility import FAR_BEYOND, NEVER_SEEN, other_regime, other_units
-from fishframe.advice.recruitment.curves import Curves
-from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Procedure
-from fishframe.text import listing, significant
+from fishframe.advice.forecast.assumptions import own_biology, recruits_follow, unseen_follow
+from fishframe.advice.plausibility import (
+    FAR_BEYOND,
+    NEVER_SEEN,
+    other_regime,
+    other_units,
+    unused_biology,
+)
+from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Procedure, Scenario
+from fishframe.evaluation.sources import all_sources
+from fishframe.evaluation.truth import Truth
+from fishframe.text import listing, significant, spans
 
 _MOST_DESCRIBED = 10
+_NOTABLE = 0.01  # of the catch
 
 
 def assumptions(
-    settings: EvaluationSettings, curves: Curves, first_year: int, quota: float
+    settings: EvaluationSettings, truth: Truth, stock: xr.Dataset, quota: float
 ) -> Iterator[str]:
-    origin = "the last catch, since `[evaluation]` has no `quota`"
-    origin = origin if settings.quota is None else "the `quota` of `[evaluation]`"
+    first_year, origin = truth.start.year + 1, "the `quota` of `[evaluation]`"
+    if settings.quota is None:
+        origin = "the last catch" if quota else "the fishery is closed"
+        origin += ", and `[evaluation]` has no `quota`"
     yield f"The quota of {first_year} is {significant(quota)}: {origin}."
-    yield recruits_follow(curves)
+    yield recruits_follow(truth.curves)
+    yield from unseen_follow(truth.start.unseen)
+    yield from own_biology(truth.past, first_year + settings.years)
+    yield from _sources(stock)
     for name, procedure in list(settings.procedures.items())[:_MOST_DESCRIBED]:
         yield f"'{name}' {_described(procedure)}."
 
 
 def doubts(
-    settings: EvaluationSettings, curves: Curves, result: xr.Dataset, summary: xr.Dataset
+    settings: EvaluationSettings,
+    scenarios: Sequence[Scenario],
+    truth: Truth,
+    result: xr.Dataset,
+    summary: xr.Dataset,
 ) -> Iterator[str]:
     triggers = (getattr(it.rule, "trigger", None) for it in settings.procedures.values())
     sizes = {"The limit": settings.limit, "The trigger": next(filter(None, triggers), None)}
     yield from other_units(result, sizes, {"The `quota`": settings.quota})
-    yield from other_regime(curves.pairs.recruits, "the evaluation is based on", "evaluation")
-    least = float(summary["median_spawning_biomass"].isel(period=-1).min())
-    if (times := least / np.nanmax(result["spawning_biomass"].values)) > FAR_BEYOND:
+    recruits = truth.curves.pairs.recruits
+    yield from other_regime(recruits, "the evaluation is based on", "evaluation")
+    yield from unused_biology(truth.past, settings.spans[0], "later years have", "evaluation")
+    yield from _unreported(scenarios, summary)
+    yield from _fishing_before_surveys(truth, summary)
+    yield from _outside_the_data(result, summary)
+
+
+def _sources(stock: xr.Dataset) -> Iterator[str]:
+    """Those that do not simply go on every year with all their ages."""
+    ages = stock["age"].values
+    for source in all_sources(stock):
+        name = "The catch" if source.type == "catch" else f"The survey '{source.name}'"
+        if not source.is_running:
+            yield f"{name} ended in {source.end}. It is discontinued, and gets no more values."
+            continue
+        if source.period > 1:
+            yield f"{name} goes on every {source.period} years."
+        if source.lead < 0:
+            yield f"{name} has no value for {source.last_catch}, so it is always a year late."
+        if source.lost.any():
+            yield f"{name} no longer has age {spans(ages[source.columns[source.lost]])}."
+        if source.type != "catch" and not source.followed.all():
+            followed = spans(ages[source.columns[source.followed]])
+            yield f"A rule that follows '{source.name}' gets its total of ages {followed}."
+
+
+def _unreported(scenarios: Sequence[Scenario], summary: xr.Dataset) -> Iterator[str]:
+    first = summary.isel(procedure=0)
+    for scenario in scenarios:
+        own = first.sel(truth=scenario.label)
+        ratios = (own["catch"] / own["quota"]).where((own["quota"] > 0) & (own["capped"] == 0))
+        ratio = float(ratios.median()) if ratios.notnull().any() else np.nan
+        if abs(ratio / (1 + scenario.unreported_catch) - 1) > _NOTABLE:
+            yield (
+                f"The model '{scenario.model}' finds that the reported catch of its last years is "
+                f"not the true one, and that goes on. So under '{scenario.label}', the true catch "
+                f"is {ratio:.3g} times the quota. No rule allows for this. To assume something "
+                "else, give the truth an `unreported_catch`, which may be 0."
+            )
+
+
+def _fishing_before_surveys(truth: Truth, summary: xr.Dataset) -> Iterator[str]:
+    if not (surveyed := truth.start.surveyed):
+        return
+    first = summary.isel(truth=0, procedure=0, projection_year=0)
+    f, quota = (float(first[it].median()) for it in ("mean_fishing_mortality", "quota"))
+    yield from surveyed[0].contradicted(f, f"The first `quota`, {significant(quota)},")
+
+
+def _outside_the_data(result: xr.Dataset, summary: xr.Dataset) -> Iterator[str]:
+    seen, last = result["spawning_biomass"], summary["median_spawning_biomass"].isel(period=-1)
+    if (times := float(last.min() / seen.max())) > FAR_BEYOND:
         yield (
             f"Under every procedure, the stock grows to {significant(times, 2)} times the largest "
             f"spawning biomass ever estimated, or more. So the results {NEVER_SEEN}"
+        )
+    # A procedure that is rejected anyway needs no warning.
+    safe = summary["precautionary"].isel(period=-1) == 1
+    below = (safe & (last < seen.min() / FAR_BEYOND)).any("truth")
+    if names := listing(map(repr, below["procedure"].values[below.values].tolist())):
+        yield (
+            f"Under {names}, the stock counts as safe, but stays far below the lowest spawning "
+            f"biomass ever estimated. So the results {NEVER_SEEN}"
         )
 
 
@@ -47,9 +122,13 @@ def _described(procedure: Procedure) -> str:
     )
     words = f"uses the rule '{procedure.rule.name}'" + f" ({values})" * bool(options)
     if procedure.assessment:
-        words += f", and refits the model '{procedure.assessment}' every year"
+        words += f", and refits the model '{procedure.assessment}'" + " every year" * (
+            procedure.every == 1
+        )
     elif procedure.model:
         words += ", and knows the true stock" + " with an error" * (procedure.model != PERFECT)
+    if procedure.every > 1:
+        words += f". It sets a new quota every {procedure.every} years"
     if procedure.change:
-        words += ". Its quota changes by {:+.0%} to {:+.0%} in a year".format(*procedure.change)
+        words += ". Its quota changes by {:+.0%} to {:+.0%} at a time".format(*procedure.change)
     return words

@@ -9,7 +9,8 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from fishframe import registry
-from fishframe.advice.settings import CountOrSpan, Forms
+from fishframe.advice.past import Years
+from fishframe.advice.settings.values import Change, CountOrSpan, Forms, Span
 from fishframe.errors import ConfigError
 from fishframe.kinds.component import Component
 from fishframe.kinds.harvest_rule import HarvestRule
@@ -31,6 +32,9 @@ class Scenario(Settings):
     """What to call it. Default: the model's name, with the keys that are set."""
     unreported_catch: float = Field(default=0.0, gt=-1)
     """The catch that is taken but not reported, as a share of the quota."""
+    keep_unreported: bool = True
+    """Whether the unreported catch that the model finds in its last years goes on. It does not if
+    only `unreported_catch` is given, even as 0."""
     natural_mortality_factor: float = Field(default=1.0, gt=0)
     """What future natural mortality is multiplied by."""
     catchability_drift: float = Field(default=0.0, gt=-1)
@@ -42,12 +46,16 @@ class Scenario(Settings):
 
     @model_validator(mode="before")
     @classmethod
-    def _model_alone(cls, given: Any) -> Any:
+    def _completed(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and "unreported_catch" in given:
+            return {"keep_unreported": False, **given}
         return {"model": given} if isinstance(given, str) else given
 
     @property
     def label(self) -> str:
         changes = self.model_dump(exclude={"model", "name"}, exclude_defaults=True)
+        if "unreported_catch" in self.model_fields_set:
+            changes.pop("keep_unreported", None)
         return self.name or _labelled(self.model, changes)
 
 
@@ -64,15 +72,17 @@ class Procedure(Settings):
     """One way to set the quota each year."""
 
     model: Any = None
-    """A model of the study, refitted every year; or "perfect"; or a short cut, such as
+    """A model of the study, refitted for each quota; or "perfect"; or a short cut, such as
     { error_sd = 0.2 }. A rule that needs no assessment needs none."""
     rule: Any
     """A harvest rule or a quota rule. A list for one of its options makes a procedure for each."""
-    change: tuple[float, float] | None = None
+    change: Change | None = None
     """The largest decrease and increase of the quota in a year. [-0.2, 0.25] allows 20% down and
     25% up."""
     change_above: float | None = Field(default=None, ge=0)
     """The spawning biomass below which `change` does not apply. Default: the rule's `trigger`."""
+    every: int = Field(default=1, ge=1)
+    """The years from one assessment to the next. The quota stays the same between them."""
 
     @field_validator("model")
     @classmethod
@@ -94,12 +104,11 @@ class Procedure(Settings):
             raise ValueError(
                 f"the rule '{self.rule.name}' needs a `model`, or model = \"perfect\"."
             )
-        if self.change and not -1 <= self.change[0] <= 0 <= self.change[1]:
-            raise ValueError(
-                "`change` is the largest decrease and the largest increase, as shares. [-0.2, "
-                "0.25] allows 20% down and 25% up."
-            )
         return self
+
+    @property
+    def harvest_rule(self) -> Any:
+        return self.rule
 
     @property
     def assessment(self) -> str | None:
@@ -122,13 +131,15 @@ class EvaluationSettings(Settings):
     recruitment_years: CountOrSpan | None = None
     """How many of the latest years' recruits are used, or the first and last year. Default: all."""
     years: int = Field(default=20, ge=1, le=200)
-    """How many quotas each procedure sets."""
+    """For how many years each procedure sets the quota."""
     replicates: int = Field(default=1000, ge=2, le=100_000)
     """How many futures to simulate."""
     quota: float | None = Field(default=None, ge=0)
     """The quota of the year after the last catch. Default: the last catch."""
     recent_years: int = Field(default=5, ge=1)
     """How many of the latest years the biology and selectivity come from."""
+    biology_years: Span | None = None
+    """The first and last year to draw the biology from. Default: the `recent_years`."""
     max_f: float = Field(default=2.0, gt=0)
     """The highest mean fishing mortality that may be used to take a quota."""
     survival_noise: bool = True
@@ -162,6 +173,11 @@ class EvaluationSettings(Settings):
                 "fewer truths, procedures, `replicates` or `years`."
             )
         return self
+
+    @property
+    def spans(self) -> tuple[Years, Years]:
+        """The years of the biology, and those of the selectivity."""
+        return self.biology_years or self.recent_years, self.recent_years
 
     @property
     def components(self) -> list[Component]:

@@ -136,14 +136,18 @@ def _statistics(paths: dict[str, Array], years: slice, limit: float) -> dict[str
     change = np.where(
         before > 0, np.abs(own["catch"] - before) / np.maximum(before, 1e-300), own["catch"] > 0
     )
-    error = xr.DataArray(own["assessment_error"].reshape(*before.shape[:2], -1))
+    is_set = np.isfinite(own["failed"])  # between assessments, the quota cannot change
+
+    def known(values: Array) -> xr.DataArray:
+        return xr.DataArray(values.reshape(*before.shape[:2], -1), dims=(*ROWS[:2], "pooled"))
+
     return {
         "median_catch": np.median(own["catch"], pooled),
         "median_spawning_biomass": np.median(own["spawning_biomass"], pooled),
-        "catch_change": np.median(change, pooled),
-        "failed_fits": own["failed"].mean(pooled),
+        "catch_change": known(np.where(is_set, change, np.nan)).median("pooled").values,
+        "failed_fits": known(own["failed"]).mean("pooled").values,
         "capped_years": own["capped"].mean(pooled),
-        "median_assessment_error": error.median([error.dims[-1]]).values,
+        "median_assessment_error": known(own["assessment_error"]).median("pooled").values,
         **risks(own["spawning_biomass"] < limit),
     }
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, repeat
+from itertools import chain, count, repeat
 from typing import Self
 
 import numpy as np
@@ -11,10 +11,12 @@ from scipy.special import ndtri
 
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.past import Past
+from fishframe.advice.population.draws import estimated_states
 from fishframe.advice.population.dynamics import Population, Year, future
-from fishframe.advice.population.start import Start, estimated_states, survival_sd
+from fishframe.advice.population.start import Start, survival_sd
 from fishframe.advice.recruitment.curves import Curves
-from fishframe.advice.recruitment.pairs import Pairs
+from fishframe.advice.recruitment.pairs import Pairs, past_recruits
+from fishframe.advice.recruitment.year_classes import RecruitSource
 from fishframe.errors import IncompatibleError
 from fishframe.evaluation.sampling import Sampling
 from fishframe.evaluation.settings import EvaluationSettings, Scenario
@@ -22,7 +24,6 @@ from fishframe.kinds.closed_loop import Quantile
 from fishframe.kinds.diagnostic import Fitted
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed
-from fishframe.results.totals import last_year
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Truth:
 
     past: Past
     recruits: Array
-    """The estimates of the past."""
+    """The estimates of the past classes that were seen."""
     start: Start
     curves: Curves
     sampling: Sampling
@@ -60,9 +61,9 @@ class Truth:
         is_noisy = sd is not None and settings.survival_noise and settings.stochastic
         return cls(
             Past.of(result),
-            result["recruits"].values,
+            past_recruits(result, None)[1],
             start,
-            curves.after(last_year(stock) + len(start.numbers) - 1),
+            curves,
             Sampling.of(stock, result, draws, own.observation_model if own else None),
             own.natural_factor if own else np.ones(shape),
             np.broadcast_to(sd if is_noisy and sd is not None else 0.0, shape),
@@ -88,28 +89,40 @@ class Truth:
     def future(
         self, scenario: Scenario, settings: EvaluationSettings, rng: np.random.Generator
     ) -> tuple[Population, Iterator[Year]]:
-        """The stock in the year after the last catch, and the years that follow."""
-        recent, draws = settings.recent_years, len(self.natural_factor)
-        usual: Iterator[Fishery] = repeat(self.past.fishery(recent, recent))
+        """The stock in the year of the last catch, and the years that follow."""
+        draws = len(self.natural_factor)
+        usual: Iterator[Fishery] = repeat(self.past.fishery(*settings.spans))
         if settings.stochastic:
-            usual = self.past.random_fisheries(recent, recent, draws, rng)
+            usual = self.past.random_fisheries(*settings.spans, draws, rng)
         factor = self.natural_factor * scenario.natural_mortality_factor
-        fisheries = (
-            replace(
-                it,
-                tables={**it.tables, "natural_mortality": it.tables["natural_mortality"] * factor},
-            )
-            for it in usual
-        )
+
+        def fishery_in(year: int, fishery: Fishery) -> Fishery:
+            own = self.past.biology_in(year)
+            natural = own.get("natural_mortality", fishery.tables["natural_mortality"])
+            return fishery.with_tables(own | {"natural_mortality": natural * factor})
 
         def with_chance(year: Year) -> Year:
             noise = self.survival_noise(rng.uniform(1e-12, 1 - 1e-12, self.survival_sd.shape))
             recruits = year.recruits * scenario.recruitment_factor
             return replace(year, recruits=recruits, survival=np.exp(self.survival_sd * noise))
 
-        unseen = map(with_chance, future(fisheries, self.curves, None, draws, rng))
-        years = chain(self.start.surveyed_years(fisheries), unseen)
-        return self.start.population(self.curves).step(self.start.f[0], next(years)), years
+        fisheries = map(fishery_in, count(self.start.year + 1), usual)
+        population, surveyed, classes = self.start.opening(
+            fisheries, RecruitSource(self.curves), known_years=1, rng=rng
+        )
+        later = map(with_chance, future(fisheries, classes, None, draws, rng))
+        return population, chain(surveyed, later)
+
+
+def of_one_draw(population: Population, draw: int) -> Population:
+    """With its curve, if its recruits depend on this year's F."""
+    year, one = Year(of_draws(population.fishery, draw)), slice(draw, draw + 1)
+    if not (population.recruits_depend_on_f and (curves := population.year.curves)):
+        return Population(population.numbers[draw], year)
+    year = replace(
+        year, recruits=np.asarray(population.year.recruits)[one], curves=curves.take(one)
+    )
+    return Population(population.numbers[one], year, (), np.asarray(population.last_recruits)[one])
 
 
 def of_draws(fishery: Fishery, draws: slice | int) -> Fishery:

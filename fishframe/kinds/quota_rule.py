@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -17,9 +17,13 @@ class Situation:
 
     - `quota`: this year's quota.
     - `years`, `indices`: for each survey by name, its total in each of the years. A gap is NaN.
-    - `spawning_biomass`: the one that is expected next year. It is NaN without an assessment.
+      A survey at age is summed over the ages that it still has.
+    - `spawning_biomass`: the one that is expected next year. It is NaN without an assessment. If
+      fishing comes before spawning, the rule is asked several times, until this is the spawning
+      biomass that its own quota leaves.
     - `catch_at`: a function from a mean fishing mortality to the catch that it would take next
       year. It returns NaN without an assessment.
+    - `discontinued`: the names of those `indices` that get no more values.
     """
 
     quota: float
@@ -27,6 +31,7 @@ class Situation:
     indices: Mapping[str, Array]
     spawning_biomass: float
     catch_at: Callable[[float], float]
+    discontinued: Collection[str] = ()
 
 
 class QuotaRule(Component):

@@ -150,7 +150,7 @@ def _advisers(study: Study) -> list[Component]:
     """The harvest rules and recruitment curves that advice uses."""
     forecast, msy = study.settings.forecast, study.settings.msy
     rules = [it.harvest_rule for it in forecast.options if it.harvest_rule] if forecast else []
-    return [*rules, *(form for it in (forecast, msy) if it for form in it.recruitment or ())]
+    return [*rules, *(form for it in (forecast, msy) if it for form in it.forms)]
 
 
 def _reuse_keys(study: Study, followups: list[Diagnostic], code: Code) -> dict[str, dict[str, str]]:

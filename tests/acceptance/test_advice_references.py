@@ -49,6 +49,26 @@ def ratios_to_sam(case):
     return np.array([found[ours].values.ravel() / sam[theirs] for ours, theirs in pairs.items()])
 
 
+def bounds_over_sams(case):
+    """With F's random walk, in the two options that set F. SAM lets a target catch vary."""
+    stock, model = sam_fit(COD, case)
+    found = ff.forecast(ff.assess(stock, **model), **SAM_FORECAST, f_random_walk=True)
+    sam = pd.read_csv(SAM / COD / case / "forecast.csv").query("not deterministic")[:8]
+    names = {"spawning_biomass": "ssb", "catch": "catch", "mean_fishing_mortality": "fbar"}
+    return np.array(
+        [
+            found[f"{ours}_{bound}"].values[:2].ravel() / sam[f"{theirs}_{end}"]
+            for ours, theirs in names.items()
+            for bound, end in (("lower", "low"), ("upper", "high"))
+        ]
+    )
+
+
+@pytest.mark.parametrize("case", ["default", "own"])
+def test_with_the_random_walk_its_intervals_are_sams_too(case):
+    np.testing.assert_allclose(bounds_over_sams(case), 1, atol=0.05)
+
+
 @pytest.mark.parametrize("case", ["default", "own"])
 def test_the_forecast_of_cod_is_sams(case):
     np.testing.assert_allclose(ratios_to_sam(case), 1, atol=0.02)

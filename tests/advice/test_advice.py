@@ -6,7 +6,8 @@ import pytest
 import xarray as xr
 
 import fishframe as ff
-from fishframe.advice.population.start import Start, draw_abundance
+from fishframe.advice.population.draws import draw_abundance
+from fishframe.advice.population.start import Start
 from fishframe.results.manifest import manifest_of
 from fishframe_builtin.harvest import HockeyStick
 from tests.advice.results import MATURE, PATTERN, WEIGHT, by_hand, result_of

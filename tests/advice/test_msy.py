@@ -178,3 +178,17 @@ def test_with_constant_recruits_f_msy_is_fmax_and_there_is_a_warning():
     found = ff.msy(result, recruitment="constant", error_sd=0, **SMALL)
     assert found["f_msy"] == pytest.approx(ff.reference_points(result)["f"].values[1], rel=0.02)
     assert "cannot collapse" in found.attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("times_b_msy", "where"), [(2.0, "alarms"), (1.25, "warnings"), (1.0, None)]
+)
+def test_a_b_msy_below_all_the_data(times_b_msy, where):
+    """Recruits do not depend on the spawners, so only what was seen of those changes."""
+    result = with_curve(lambda spawners: np.full(len(spawners), 100.0))
+    settings = {"recruitment": "constant", "draws": 10, "years": 40}
+    lowest = times_b_msy * ff.msy(result, **settings)["b_msy"].item()
+    result["spawning_biomass"] = "year", np.linspace(1, 2, 30) * lowest
+    found = ff.msy(result, **settings)
+    assert ("of the lowest spawning biomass" in found.attrs["alarms"]) == (where == "alarms")
+    assert ("of the lowest spawning biomass" in found.attrs["warnings"]) == bool(where)

@@ -102,7 +102,7 @@ def test_fishing_before_spawning():
         return numbers * np.exp(-0.4 * f * PATTERN - 0.1) @ SPAWN
 
     rule = {"use": "ices", "f_target": 0.4, "trigger": 2 * SIZE}
-    f = 0.4 * spawners(IN_2005, 0.3) / (2 * SIZE)  # it sees what recent F would leave
+    f = brentq(lambda f: 0.4 * spawners(IN_2005, f) / (2 * SIZE) - f, 0, 1)
     row = row_of({"advice": rule}, result)
     found = row[["mean_fishing_mortality", "spawning_biomass", "next_spawning_biomass"]]
     expected = [f, spawners(IN_2005, f), spawners(by_hand(IN_2005, f)[1], f)]

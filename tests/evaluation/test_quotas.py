@@ -40,9 +40,8 @@ def quota_by_hand(result, numbers, recruits):
 
 def test_a_short_cut_carries_the_true_stock_through_the_present_quota(evaluate, result):
     found = evaluate(**under({"error_sd": 0.2}), **ONE_QUOTA).isel(replicate=0).squeeze()
-    newest = found["recruits"].values[0]
-    usual = gmean([*result["recruits"].values[-9:], newest])
-    expected = quota_by_hand(result, after_the_last_catch(result, newest), usual)
+    newest = result["predicted_abundance"].values[0]  # the survey has seen it
+    expected = quota_by_hand(result, newest, gmean([*result["recruits"].values[-9:], newest[0]]))
     assert found["quota"][1] == pytest.approx(expected)
 
 

@@ -8,7 +8,8 @@ from scipy.special import ndtri
 import fishframe as ff
 from fishframe.evaluation.loop import Batch
 from fishframe.evaluation.records import Records, blank_records
-from fishframe.evaluation.sampling import Sampling, running_sources
+from fishframe.evaluation.sampling import Sampling
+from fishframe.evaluation.sources import running_sources
 from fishframe.interfaces import ObservationModel
 from tests.evaluation.procedures import under
 

@@ -41,6 +41,7 @@ def test_it_starts_from_the_fits_estimates_with_their_covariance(fitted, truth):
 
 def test_its_survival_has_the_fitted_noise(fitted, truth):
     _, years = truth.future(SETTINGS.truth[0], SETTINGS, np.random.default_rng(0))
+    next(years)  # the surveyed year has the survival of its drawn states
     scores = np.log(next(years).survival[:, 1:]) / truth.survival_sd[:, 1:]
     assert scores.std() == pytest.approx(1, rel=0.04)
     assert np.median(truth.survival_sd[:, 1]) == pytest.approx(

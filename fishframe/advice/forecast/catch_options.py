@@ -8,18 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.fishery import PARTS
+from fishframe.advice.catch_parts import PARTS
 from fishframe.advice.forecast.assumptions import assumptions
-from fishframe.advice.forecast.own_prediction import other_recruits
+from fishframe.advice.forecast.fisheries import check_given
 from fishframe.advice.forecast.projection import Projection
 from fishframe.advice.forecast.usual_options import usual_options
-from fishframe.advice.forecast.warnings import (
-    option_warnings,
-    projection_warnings,
-    setting_warnings,
-)
-from fishframe.advice.recruitment.checks import curve_doubts
-from fishframe.advice.recruitment.curves import Curves
+from fishframe.advice.forecast.warnings import forecast_warnings
 from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.errors import ConfigError, IncompatibleError
 from fishframe.numerics.arrays import Array, Mask
@@ -28,6 +22,10 @@ from fishframe.results.building import interval, variable
 from fishframe.results.totals import PROBABILITIES, TOTALS
 
 _DIMS = ("option", "projection_year")
+_BY_AGE = {
+    "abundance_at_age": "numbers at the start of the year",
+    "fishing_mortality_at_age": "fishing mortality",
+}
 _MOST_WORK = 5e9  # several minutes
 
 
@@ -39,12 +37,13 @@ def forecast_work(data: xr.Dataset, settings: ForecastSettings) -> int:
 def check_forecast(data: xr.Dataset, settings: ForecastSettings, has_msy: bool) -> None:
     """Refuse what the tables of this stock or result cannot serve, and what would take too long."""
     spawning = any(it.harvest_rule or it.target == "spawning_biomass" for it in settings.options)
-    spawning |= any(form.follows == "spawners" for form in settings.recruitment or ())
+    spawning |= any(form.follows == "spawners" for form in settings.forms)
     if spawning and not ("maturity" in data and "stock_weight" in data):
         raise IncompatibleError(
             "Harvest rules, recruitment curves and `spawning_biomass` targets all need spawning "
             "biomass. Add `maturity` and `stock_weight` to the data."
         )
+    check_given(data, settings)
     if settings.usual_options and not has_msy:
         raise ConfigError("`usual_options` are set from MSY reference points. Add `msy`.")
     if (excess := forecast_work(data, settings) / _MOST_WORK) > 1:
@@ -68,39 +67,37 @@ def catch_options(
     points = [] if msy is None else [msy.attrs["limit"]]
     limits = [settings.limit, *(getattr(it.harvest_rule, "limit", None) for it in options), *points]
     limit = next((it for it in limits if it is not None), np.nan)
-    rows = []
+    rows, by_age = [], []
     for option in options:
         for draws in projection.outcomes(option):
+            by_age.append([_quantiles(draws.pop(name).T) for name in _BY_AGE])
             rows.append(_summary(draws, limit, settings.quota))
             advance(1 / (len(options) * settings.years))
     shape = (len(options), settings.years)
     table = {name: np.array([row[name] for row in rows]).T.reshape(-1, *shape) for name in rows[0]}
     labels, years = _labels(options), projection.first_year + np.arange(settings.years)
-    reached = _reached(options, table, bool(settings.intermediate))
+    intermediate = len(settings.intermediate_years)
+    reached = _reached(options, table, intermediate)
     variables = {
         **_variables(table, projection.measure, "catch_weight" in result),
         "target_reached": variable(_DIMS, reached, "whether the option's target can be met"),
         **_rule_curves(options, result, table["after"][1]),
+        **_variables_by_age(np.array(by_age), shape),
     }
     coords = {
         "option": variable("option", labels, "catch option"),
         "projection_year": variable("projection_year", years, "year of the catch"),
+        "age": variable("age", result["age"].values, "age"),
     }
-    curves = projection.recruitment
-    alarms, warnings = curve_doubts(curves) if isinstance(curves, Curves) else ([], [])
     forecast = xr.Dataset(variables, coords, {"stock_measure": projection.measure, "limit": limit})
-    # A line through the origin is no danger over a few years, as it is in the long run.
-    warnings = [*setting_warnings(result, settings, options), *alarms, *warnings]
-    warnings += projection_warnings(result, projection)
-    warnings += other_recruits(result, projection, table["recruits"][1, 0])
-    warnings += option_warnings(forecast, options, settings.max_f)
+    warnings = forecast_warnings(result, projection, options, forecast)
     past = projection.past
     forecast.attrs.update(
         alarm_attributes([], warnings),
         recent_f=projection.fishery.recent_f,
         recent_f_years=past.first_year + past.fished_rows(projection.selectivity_years),
         seed=seed,
-        advice_year=int(years[int(bool(settings.intermediate))]),
+        advice_year=int(years[intermediate]),
         notes=json.dumps(list(assumptions(result, projection)), ensure_ascii=False),
         **_advice(options, labels),
     )
@@ -121,11 +118,28 @@ def _summary(draws: dict[str, Array], limit: float, quota: float | None) -> dict
     draws["change"] = after / np.maximum(draws["during"], 1e-300) - 1
     if quota:
         draws["quota_change"] = draws["catch"] / quota - 1
-    quantiles = np.quantile(list(draws.values()), PROBABILITIES, axis=1).T
+    quantiles = _quantiles(np.array(list(draws.values()))).T
     return dict(zip(draws, quantiles, strict=True)) | {
         "risk": np.array([(after < limit).mean() if np.isfinite(limit) else np.nan]),
         "capped": np.array([capped.mean()]),
     }
+
+
+def _quantiles(draws: Array) -> Array:
+    """Of each row, on (3, row). To sort is several times quicker than `np.quantile`."""
+    ordered = np.sort(draws, axis=1)
+    places = np.multiply(PROBABILITIES, ordered.shape[1] - 1)
+    below = places.astype(int)
+    low, high = ordered[:, below], ordered[:, below + 1]
+    return np.asarray((low + (high - low) * (places - below)).T)
+
+
+def _variables_by_age(quantiles: Array, shape: tuple[int, int]) -> dict[str, xr.Variable]:
+    """`quantiles` lie on (option and year, variable, 3, age)."""
+    variables: dict[str, xr.Variable] = {}
+    for (name, words), own in zip(_BY_AGE.items(), quantiles.transpose(1, 2, 0, 3), strict=True):
+        variables |= interval(name, (*_DIMS, "age"), own.reshape(3, *shape, -1), words)
+    return variables
 
 
 def _variables(table: dict[str, Array], measure: str, by_weight: bool) -> dict[str, xr.Variable]:
@@ -156,7 +170,7 @@ def _variables(table: dict[str, Array], measure: str, by_weight: bool) -> dict[s
     }
 
 
-def _reached(options: Sequence[Option], table: dict[str, Array], intermediate: bool) -> Mask:
+def _reached(options: Sequence[Option], table: dict[str, Array], intermediate: int) -> Mask:
     """A target is met if the median future meets it."""
     reached: Mask = table["capped"][0] <= 0.5
     for row, option in enumerate(options):

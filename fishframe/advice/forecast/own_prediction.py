@@ -21,6 +21,8 @@ def other_recruits(result: xr.Dataset, projection: Projection, recruits: Array) 
     """
     if "predicted_abundance" not in result or result["predicted_abundance"].ndim != 2:
         return
+    if (chosen := projection.settings.recruitment) and (chosen.level is not None or chosen.by_year):
+        return  # the user has said how many to expect
     predicted = result["predicted_abundance"].values[: projection.settings.years]
     year = projection.first_year + len(predicted) - 1
     guessed = min(year - projection.last_drawn, predicted.shape[1] - 1)

@@ -3,21 +3,33 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count, pairwise
-from typing import Any, NamedTuple
+from itertools import chain, count, islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.fishery import PARTS, Fishery
+from fishframe.advice.catch_parts import PARTS
+from fishframe.advice.fishery import Fishery
+from fishframe.advice.forecast.fisheries import fishery_in, walk_of_f, wandering
 from fishframe.advice.past import Past
 from fishframe.advice.population.dynamics import Population, Year, future
-from fishframe.advice.population.quota import advised_catch, catch_leaving, check_rates
+from fishframe.advice.population.quota import (
+    advised_f,
+    catch_leaving,
+    check_rates,
+    median,
+    within_limits,
+)
 from fishframe.advice.population.start import Start, fished_at, survival_sd
 from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.recruitment.pairs import Pairs, past_recruits
+from fishframe.advice.recruitment.year_classes import RecruitSource
 from fishframe.advice.settings import ForecastSettings, Option
+from fishframe.advice.settings.forecast import ESTIMATED
+from fishframe.advice.settings.values import GEOMETRIC_MEAN, Recruits
 from fishframe.errors import IncompatibleError
+from fishframe.kinds.harvest_rule import HarvestRule
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed
 from fishframe.results.access import stock_measure
@@ -27,11 +39,10 @@ from fishframe.results.totals import mean_f_weights
 class _Fished(NamedTuple):
     population: Population
     f: Array
-    wanted: float
-    """The catch that was asked of every draw, or 0."""
-    ahead: Year
-    looks_ahead: bool
-    """Whether the catch was set by what it leaves."""
+    quota: float | None = None
+    """The catch that was asked of every draw, if one was."""
+    ahead: Year | None = None
+    """The next year, if the catch was set by what it leaves then."""
 
 
 class Projection:
@@ -43,105 +54,149 @@ class Projection:
         self.fishery = self.past.fishery(*settings.spans)
         rng = np.random.default_rng(derive_seed(seed, "forecast"))
         self.start = Start.of(result, settings.draws, rng, settings.max_f)
-        self.first_year = int(result.variables["year"].values[-1]) + 1
-        self.last_drawn = self.first_year + len(self.start.numbers) - 2
-        self.recruit_years, recruits = past_recruits(result, settings.recruitment_years)
-        self.recruitment: Curves | Array = recruits
-        if forms := settings.recruitment:
-            pairs = Pairs.of(result, forms, settings.recruitment_years)
-            curves = Curves.resampled(pairs, forms, settings.draws, rng)
-            self.recruitment = curves.after(self.last_drawn)
-        self._survival_sd, self._futures = survival_sd(result), rng.bit_generator.state
-        if settings.intermediate == "estimated":
-            if "predicted_fishing_mortality" not in result.variables:
-                raise IncompatibleError(
-                    f"intermediate: this estimator does not estimate F for {self.first_year}. Use "
-                    "`{ f_multiplier = 1 }`, or give the `catch`."
-                )
-            self._estimated = self.start.fishing_after(result), mean_f_weights(result)
+        self.first_year, self.last_drawn = self.start.year + 1, self.start.last_drawn
+        self.recruit_years, self.past_recruits = past_recruits(result, settings.recruitment_years)
+        self.recruits = _recruit_source(result, settings, self.past_recruits, rng)
+        self._result, self._in_mean_f = result, mean_f_weights(result)
+        self._futures, self._walk_seed = rng.bit_generator.state, derive_seed(seed, "walk of F")
+        _check_estimated(result, settings)
 
     def outcomes(self, option: Option) -> Iterator[dict[str, Array]]:
-        """Each year's outcomes, by draw."""
+        """Each year's outcomes, by draw. Those by age lie on (draw, age)."""
         years = self._fished(option)
         now = next(years)
         for number in range(1, self.settings.years + 1):
             population, f, fishery = now.population, now.f, now.population.fishery
             # A catch that is set by what it leaves cannot depend on the next such catch.
-            if now.looks_ahead:
+            if now.ahead:
                 after = self._size(population.step(f, now.ahead), f)
                 then = next(years) if number < self.settings.years else now
             else:
                 then = next(years)
                 after = self._size(then.population, then.f)
-            catch = population.catch(f)
+            catch, wanted = population.catch(f), now.quota or 0.0
             parts = (part for part in PARTS if part in fishery.tables)
             yield {
                 "catch": catch,
                 **{part: fishery.catch(population.numbers, f, part) for part in parts},
                 "mean_fishing_mortality": f,
                 "recruits": population.numbers[:, 0],
-                "capped": 1.0 * ((f == self.settings.max_f) & (catch < now.wanted * (1 - 1e-9))),
+                "capped": 1.0 * ((f == self.settings.max_f) & (catch < wanted * (1 - 1e-9))),
                 "during": self._size(population, f),
                 "after": after,
+                "abundance_at_age": population.numbers,
+                "fishing_mortality_at_age": fishery.at_age(f),
             }
             now = then
 
-    def years(self) -> Iterator[Year]:
-        """From the one after the last catch. Every call gives the same."""
-        rng = np.random.default_rng()
-        rng.bit_generator.state = self._futures
-        fisheries = map(self._fishery_in, count(self.first_year))
-        surveyed = list(self.start.surveyed_years(fisheries))
-        later = future(fisheries, self.recruitment, self._survival_sd, self.settings.draws, rng)
-        return chain(surveyed, later)
+    def _future(self) -> tuple[Population, Iterator[Year], list[Array | float]]:
+        """The stock in the year of the last catch, the years after, and their factors on F.
 
-    def _fishery_in(self, year: int) -> Fishery:
-        """A year whose biology was measured keeps its own."""
-        own = self.past.biology_in(year)
-        return replace(self.fishery, tables={**self.fishery.tables, **own}) if own else self.fishery
+        Every call gives the same.
+        """
+        settings, rng = self.settings, np.random.default_rng()
+        rng.bit_generator.state = self._futures
+        # The last row looks at the stock a year later, whose F may look another year ahead.
+        yearly = list(islice(self._fisheries(), settings.years + 2 + len(self.start.surveyed)))
+        fisheries = (fishery for fishery, _ in yearly)
+        known = len(settings.intermediate_years)
+        population, surveyed, classes = self.start.opening(fisheries, self.recruits, known, rng)
+        later = future(fisheries, classes, survival_sd(self._result), settings.draws, rng)
+        return population, chain(surveyed, later), [factor for _, factor in yearly]
+
+    def _fisheries(self) -> Iterator[tuple[Fishery, Array | float]]:
+        walk = walk_of_f(self._result, self.start, np.random.default_rng(self._walk_seed))
+        for year in count(self.first_year):
+            fishery = fishery_in(year, self.fishery, self.past, self.settings, self._in_mean_f)
+            if self.settings.f_random_walk:
+                yield wandering(fishery, next(walk), self._in_mean_f)
+            else:
+                yield fishery, 1.0
 
     def _size(self, population: Population, f: Array) -> Array:
         return population.fishery.total(self.measure, population.numbers, f)
 
     def _fished(self, option: Option) -> Iterator[_Fished]:
-        population, f = self.start.population(self.recruitment), self.start.f[0]
-        intermediate = self.settings.intermediate
-        for number, (year, ahead) in enumerate(pairwise(self.years()), -bool(intermediate)):
-            if number < 0 and intermediate == "estimated":
-                fished = self._as_estimated(population, f, year, ahead)
+        (population, years, factors), f = self._future(), self.start.f[0]
+        intermediate, last_quota = self.settings.intermediate_years, self.settings.present_quota
+        for number, (year, ahead) in enumerate(pairwise(years)):
+            own_year = number - len(intermediate)  # below 0 in an intermediate year
+            chosen = intermediate[number] if own_year < 0 else option
+            if chosen == ESTIMATED:
+                fished = self._as_estimated(population, f, year, number + 1)
             else:
-                chosen = intermediate if number < 0 else option
-                fished = self._fish(population.step(f, year), chosen, max(number, 0), ahead)
+                stock = population.step(f, year)
+                fished = self._fish(stock, chosen, max(own_year, 0), ahead, factors[number])
+                if chosen.change and last_quota is not None:
+                    fished, last_quota = self._within_limits(fished, option, last_quota)
             population, f = fished.population, fished.f
             yield fished
 
-    def _as_estimated(self, before: Population, f: Array, year: Year, ahead: Year) -> _Fished:
-        fishery, own_f = fished_at(year.fishery, *self._estimated)
-        population = before.step(f, replace(year, fishery=fishery))
-        return _Fished(*population.fished(lambda _: own_f), 0.0, ahead, False)
+    def _as_estimated(self, before: Population, f: Array, year: Year, ahead: int) -> _Fished:
+        fishing = self.start.fishing_after(self._result, ahead)
+        fishery, own_f = fished_at(year.fishery, fishing, self._in_mean_f)
+        return _Fished(*before.step(f, replace(year, fishery=fishery)).fished(lambda _: own_f))
 
-    def _fish(self, population: Population, option: Option, number: int, ahead: Year) -> _Fished:
+    def _fish(
+        self, stock: Population, option: Option, number: int, ahead: Year, factor: Array | float
+    ) -> _Fished:
         target, value, max_f = option.target, option.value_in(number), self.settings.max_f
-        if target in ("f", "f_multiplier", "rule"):
-            return _Fished(*population.fished(partial(_rates, target, value)), 0.0, ahead, False)
-        wanted = value
+        if target == "rule":
+            return _Fished(*stock.fished(lambda it: it.f_by_rule(partial(_rates, value))))
+        if target in ("f", "f_multiplier"):
+            level = value * (self.fishery.recent_f if target == "f_multiplier" else 1.0)
+            return _Fished(*stock.fished(lambda _: np.full(self.settings.draws, level) * factor))
+        quota = value
 
         def rates(population: Population) -> Array:
-            nonlocal wanted
+            nonlocal quota
             if target == "advice":
-                wanted = advised_catch(value, population, ahead, max_f)
+                quota = median(population.catch(advised_f(value, population, ahead, max_f)))
             elif target == "spawning_biomass":
-                wanted = catch_leaving(value, population, ahead, max_f)
-            return population.f_for_catch(wanted, max_f)
+                quota = catch_leaving(value, population, ahead, max_f)
+            return population.f_for_catch(quota, max_f)
 
-        return _Fished(*population.fished(rates), wanted, ahead, target != "catch")
+        population, f = stock.fished(rates)
+        return _Fished(population, f, quota, None if target == "catch" else ahead)
+
+    def _within_limits(self, free: _Fished, option: Option, last: float) -> tuple[_Fished, float]:
+        """The year as it is fished, and its quota."""
+        stock = free.population
+        wanted = median(stock.catch(free.f)) if free.quota is None else free.quota
+        quota = within_limits(wanted, last, median(self._size(stock, free.f)), option)
+        if quota == wanted:
+            return free, quota
+        population, f = stock.fished(lambda it: it.f_for_catch(quota, self.settings.max_f))
+        return _Fished(population, f, quota, free.ahead), quota
 
 
-def _rates(target: str, value: Any, population: Population) -> Array:
-    recent, draws = population.fishery.recent_f, len(population.numbers)
-    if target != "rule":
-        return np.full(draws, value * (recent if target == "f_multiplier" else 1.0))
-    # Fishing before spawning would make the rule circular, so it sees the stock at the recent F.
-    f = np.broadcast_to(value.fishing_mortality(population.spawning_biomass(recent)), draws)
-    check_rates(value, f)
+def _rates(rule: HarvestRule, sizes: Array) -> Array:
+    f = np.broadcast_to(rule.fishing_mortality(sizes), sizes.shape)
+    check_rates(rule, f)
     return f
+
+
+def _recruit_source(
+    result: xr.Dataset, settings: ForecastSettings, past: Array, rng: np.random.Generator
+) -> RecruitSource:
+    forms, level, by_year = settings.recruitment or Recruits()
+    usual: Curves | Array = past
+    if forms:
+        pairs = Pairs.of(result, forms, settings.recruitment_years)
+        usual = Curves.resampled(pairs, forms, settings.draws, rng)
+    elif level == GEOMETRIC_MEAN:
+        usual = np.exp(np.log(past[past > 0]).mean(keepdims=True))
+    elif level is not None:
+        usual = np.array([level])
+    return RecruitSource(usual, dict(by_year))
+
+
+def _check_estimated(result: xr.Dataset, settings: ForecastSettings) -> None:
+    predicted = result.variables.get("predicted_fishing_mortality", ())
+    for ahead, chosen in enumerate(settings.intermediate_years, 1):
+        if chosen == ESTIMATED and ahead > len(predicted):
+            raise IncompatibleError(
+                "intermediate: this estimator does not estimate F for "
+                f"{result.variables['year'].values[-1] + ahead}. Use `{{ f_multiplier = 1 }}`, or "
+                "give the `catch`."
+            )

@@ -6,41 +6,109 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.fishery import PARTS
+from fishframe.advice.catch_parts import PARTS
+from fishframe.advice.forecast.own_prediction import other_recruits
 from fishframe.advice.forecast.projection import Projection
-from fishframe.advice.plausibility import other_regime, other_units
+from fishframe.advice.plausibility import other_regime, other_units, out_of_range
+from fishframe.advice.recruitment.checks import curve_doubts
 from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.settings import ForecastSettings, Option
+from fishframe.advice.settings.forecast import ESTIMATED
 from fishframe.text import listing, significant, spans
 
 
-def projection_warnings(result: xr.Dataset, projection: Projection) -> Iterator[str]:
-    yield from _closure(projection)
-    yield from _unused_index(result, projection.last_drawn)
-    if not isinstance(recruits := projection.recruitment, Curves):
-        yield from other_regime(recruits, "the forecast resamples", "forecast")
-    yield from _parts_disagree(result, projection)
+def forecast_warnings(
+    result: xr.Dataset, projection: Projection, options: Sequence[Option], forecast: xr.Dataset
+) -> list[str]:
+    """One cause gives one message, so an intermediate catch that is too large hides its effects."""
+    settings = projection.settings
+    capped = forecast["probability_capped"].values[0, : len(settings.intermediate_years)]
+    can_be_taken = not (capped > 0.5).any()
+    warnings = [
+        *_intermediate_too_large(projection, forecast),
+        *_setting_warnings(result, settings, options, can_be_taken),
+        *_recruit_warnings(projection),
+        *_closure(projection),
+        *_unused_index(result, projection.last_drawn),
+        *_parts_disagree(result, projection),
+        *other_recruits(result, projection, forecast["recruits"].values[0]),
+    ]
+    if can_be_taken:
+        warnings += _fishing_before_surveys(projection, forecast)
+        warnings += _option_warnings(forecast, options, settings, capped.max(initial=0))
+    return warnings
 
 
-def option_warnings(forecast: xr.Dataset, options: Sequence[Option], max_f: float) -> Iterator[str]:
+def _intermediate_too_large(projection: Projection, forecast: xr.Dataset) -> Iterator[str]:
+    settings = projection.settings
+    capped, taken = (forecast[it].values[0] for it in ("probability_capped", "catch"))
+    for number, chosen in enumerate(settings.intermediate_years):
+        if not capped[number]:
+            continue
+        words = (
+            f"The intermediate catch is {significant(chosen.catch)} in "
+            f"{projection.first_year + number}, but the stock is too small for it in "
+            f"{100 * capped[number]:.3g}% of the simulations. There the catch is capped, at a mean "
+            f"F of {settings.max_f:g}."
+        )
+        if capped[number] > 0.5:
+            yield (
+                f"{words} That takes {significant(taken[number])}, and leaves few fish under every "
+                "option. Check `intermediate`, and that it has the same unit as the data."
+            )
+            return
+        yield words
+
+
+def _fishing_before_surveys(projection: Projection, forecast: xr.Dataset) -> Iterator[str]:
+    intermediate, surveyed = projection.settings.intermediate_years, projection.start.surveyed
+    rates = forecast["mean_fishing_mortality"].values[0]
+    for chosen, fishing, f in zip(intermediate, surveyed, rates, strict=False):
+        if chosen != ESTIMATED:
+            yield from fishing.contradicted(f, f"The intermediate {chosen.label}")
+    if over := [it for it in surveyed[len(intermediate) :] if it.surveys]:
+        years = spans(it.year for it in over)
+        yield (
+            f"The options apply to {years}, but the survey {listing(over[0].surveys)} came after "
+            "most or all of that fishing. So they show what would have happened, and are not "
+            f"advice. Say how {years} was fished, in `intermediate`. It takes a list of years."
+        )
+
+
+def _recruit_warnings(projection: Projection) -> Iterator[str]:
+    usual, chosen = projection.recruits.usual, projection.settings.recruitment
+    if isinstance(usual, Curves):
+        # A line through the origin is no danger over a few years, as it is in the long run.
+        for doubts in curve_doubts(usual):
+            yield from doubts
+    elif not (chosen and isinstance(chosen.level, float)):
+        use = "the forecast averages" if chosen and chosen.level else "the forecast resamples"
+        yield from other_regime(projection.past_recruits, use, "forecast")
+
+
+def _option_warnings(
+    forecast: xr.Dataset, options: Sequence[Option], settings: ForecastSettings, explained: float
+) -> Iterator[str]:
+    """`explained` is the share of the draws that the intermediate years have already emptied."""
+    own = forecast.isel(projection_year=slice(len(settings.intermediate_years), None))
     labels, years, capped, reached = (
-        forecast.variables[name].values
+        own.variables[name].values
         for name in ("option", "projection_year", "probability_capped", "target_reached")
     )
     for row, (label, option) in enumerate(zip(labels, options, strict=True)):
         # A target for the stock may ask for any F. Its row shows this risk, which needs no warning.
-        if (share := capped[row].max()) and option.target != "spawning_biomass":
+        if (share := capped[row].max()) > explained and option.target != "spawning_biomass":
             yield (
                 f"Under '{label}', the stock is too small for the catch in up to "
                 f"{100 * share:.3g}% of the simulations. There the catch is capped, at a mean F of "
-                f"{max_f:g}."
+                f"{settings.max_f:g}."
             )
         if option.target == "spawning_biomass" and not reached[row].all():
             year = int(np.argmin(reached[row]))
-            catch, left = (
-                forecast[it].values[row, year] for it in ("catch", "next_spawning_biomass")
-            )
-            how = f"A mean F of {max_f:g}" if catch else "No catch"
+            catch, left = (own[it].values[row, year] for it in ("catch", "next_spawning_biomass"))
+            how = f"A mean F of {settings.max_f:g}" if catch else "No catch"
+            if option.change:
+                how = f"A catch of {significant(catch)}"
             yield (
                 f"The target of '{label}' cannot be reached in {spans(years[~reached[row]] + 1)}. "
                 f"{how} in {years[year]} is the nearest possible, and leaves {significant(left)}."
@@ -71,20 +139,31 @@ def _unused_index(result: xr.Dataset, last_drawn: int) -> Iterator[str]:
         )
 
 
-def setting_warnings(
-    result: xr.Dataset, settings: ForecastSettings, options: Sequence[Option]
+def _setting_warnings(
+    result: xr.Dataset, settings: ForecastSettings, options: Sequence[Option], can_be_taken: bool
 ) -> Iterator[str]:
     sizes: dict[str, object] = {"The limit": settings.limit}
-    catches: dict[str, object] = {
-        "The `quota`": settings.quota,
-        "The intermediate catch": getattr(settings.intermediate, "catch", None),
-    }
+    catches: dict[str, object] = {"The `quota`": settings.quota}
+    for number, chosen in enumerate(settings.intermediate_years if can_be_taken else ()):
+        name = "The intermediate catch" + (f" number {number + 1}" if number else "")
+        catches[name] = getattr(chosen, "catch", None)
     for option in options:
         for key in ("limit", "trigger"):
             sizes[f"The {key}"] = sizes.get(f"The {key}") or getattr(option.harvest_rule, key, None)
         if option.target == "catch":
             catches[f"The option '{option.label}'"] = option.value_in(0)
     yield from other_units(result, sizes, catches)
+    if settings.recruitment:
+        given = [settings.recruitment.level, *(it for _, it in settings.recruitment.by_year)]
+        for value in given:
+            yield from out_of_range(
+                "`recruitment`", value, result["recruits"].values, "recruitment"
+            )
+    for key, table in settings.given.items():
+        if key.endswith("weight"):
+            means = result[key].values.mean(axis=1)
+            for row in table.rows:
+                yield from out_of_range(f"The mean `{key}`", np.mean(row), means, "mean")
     if settings.quota and not settings.intermediate:
         year = int(result["year"][-1]) + 1
         yield (

@@ -6,7 +6,7 @@
 A `Year` holds all that does not depend on fishing, chance included. A `Population` never changes,
 so one can be stepped under several rates to compare them:
 
-    for year in future(fisheries, recruitment, survival_sd, draws, rng):
+    for year in future(fisheries, classes, survival_sd, draws, rng):
         population, f = population.fished(lambda it: it.f_for_catch(quota, max_f))
         population = population.step(f, year)
 """
@@ -19,6 +19,8 @@ import numpy as np
 
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.recruitment.curves import Curves
+from fishframe.advice.recruitment.year_classes import YearClass
+from fishframe.advice.roots import agreeing_f
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.dynamics import grow_older
 
@@ -35,6 +37,9 @@ class Year:
     curves: Curves | None = None
     survival: Array | None = None
     """Factors on the fish that enter the year, by the age that they then have."""
+    already_seen: Callable[[Array], Array] | None = None
+    """If a survey came after the year's fishing: from F at age, the part of it that the numbers
+    already allow for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +50,18 @@ class Population:
     year: Year
     spawners: tuple[Array | float, ...] = ()
     """For curves: the spawning biomass of the years before, as many as the recruits' age."""
+    last_recruits: Array | None = None
+    """For curves: the recruits of the year before."""
 
     @property
     def fishery(self) -> Fishery:
         return self.year.fishery
+
+    @property
+    def recruits_depend_on_f(self) -> bool:
+        curves = self.year.curves
+        born_this_year = curves is not None and curves.on_spawners and not curves.lag
+        return born_this_year and self.fishery.fished_before_spawning
 
     def catch(self, f: Array | float) -> Array:
         return self.fishery.catch(self.numbers, f)
@@ -61,6 +74,12 @@ class Population:
     def f_for_catch(self, catch: Array | float, max_f: float, near: float = 0.0) -> Array:
         return self.fishery.f_for_catch(self.numbers, catch, max_f, near)
 
+    def f_by_rule(self, rule: Callable[[Array], Array]) -> Array:
+        """The F that a rule asks for, when it is given the spawning biomass that this F leaves."""
+        if not self.fishery.fished_before_spawning:
+            return rule(self.spawning_biomass(0.0))
+        return agreeing_f(lambda f: rule(self.spawning_biomass(f)))
+
     def fished(self, choose_f: Callable[["Population"], Array]) -> tuple["Population", Array]:
         """The population and this year's F, which `choose_f` sets from it.
 
@@ -68,10 +87,9 @@ class Population:
         they depend on F as F does on them, so the two are found in turn.
         """
         population, f = self, choose_f(self)
-        curves = self.year.curves
-        if curves and curves.on_spawners and not curves.lag and self.fishery.fished_before_spawning:
+        if (curves := self.year.curves) and self.recruits_depend_on_f:
             for _ in range(_ROUNDS):
-                population = self._with_newborn(curves, f, self.numbers[..., 0])
+                population = self._with_newborn(curves, f)
                 f, before = choose_f(population), f
                 if np.allclose(f, before, rtol=1e-9, atol=0):
                     break
@@ -80,15 +98,17 @@ class Population:
     def step(self, f: Array | float, year: Year) -> "Population":
         """The population at the start of the next year, after fishing at the mean rate `f`."""
         survivors = self.numbers * self.fishery.survival(f)
+        if self.year.already_seen:
+            survivors *= np.exp(self.year.already_seen(self.fishery.at_age(f)))
         numbers = grow_older(survivors, 0.0, self.fishery.plus_group)
         if year.survival is not None:
             numbers *= year.survival
         spawners = (*self.spawners, self.spawning_biomass(f))[1:] if self.spawners else ()
-        following, curves = Population(numbers, year, spawners), year.curves
+        following, curves = Population(numbers, year, spawners, self.numbers[..., 0]), year.curves
         if curves is None:
             numbers[..., 0] = year.recruits
         elif curves.on_spawners and not curves.lag:
-            return following._with_newborn(curves, f, self.numbers[..., 0])
+            return following._with_newborn(curves, f)
         else:
             parents = spawners[0] if curves.on_spawners else np.nan
             numbers[..., 0] = curves.median(parents, self.numbers[..., 0]) * year.recruits
@@ -98,33 +118,25 @@ class Population:
     def _spawning_biomass_at_any_f(self) -> Array:
         return self.fishery.spawning_biomass(self.numbers, 0.0)
 
-    def _with_newborn(self, curves: Curves, f: Array | float, last_recruits: Array) -> "Population":
+    def _with_newborn(self, curves: Curves, f: Array | float) -> "Population":
+        assert self.last_recruits is not None
         numbers = self.numbers.copy(order="K")
         numbers[..., 0] = 0.0  # they are not their own parents
         parents = self.fishery.spawning_biomass(numbers, f)
-        numbers[..., 0] = curves.median(parents, last_recruits) * self.year.recruits
+        numbers[..., 0] = curves.median(parents, self.last_recruits) * self.year.recruits
         return replace(self, numbers=numbers)
 
 
 def future(
     fisheries: Iterable[Fishery],
-    recruitment: Curves | Array,
+    classes: Iterable[YearClass],
     survival_sd: Array | None,
     draws: int,
     rng: np.random.Generator,
 ) -> Iterator[Year]:
-    """A year for each fishery. `recruitment` is each draw's curve, or past recruits to resample."""
-    if isinstance(recruitment, Curves):
-        curves, recruits = recruitment, recruitment.deviations(rng)
-    else:
-        curves, recruits = None, _resampled(recruitment, draws, rng)
-    for fishery, newcomers in zip(fisheries, recruits, strict=False):
+    """A year for each fishery."""
+    for fishery, (recruits, curves) in zip(fisheries, classes, strict=False):
         survival = None
         if survival_sd is not None:
             survival = np.exp(survival_sd * rng.standard_normal((survival_sd.shape[-1], draws)).T)
-        yield Year(fishery, newcomers, curves, survival)
-
-
-def _resampled(past: Array, draws: int, rng: np.random.Generator) -> Iterator[Array]:
-    while True:
-        yield rng.choice(past, draws)
+        yield Year(fishery, recruits, curves, survival)

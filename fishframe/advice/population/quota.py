@@ -1,6 +1,7 @@
 """A quota is one number. It is set for the median stock, and every draw must then give it."""
 
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
@@ -11,20 +12,45 @@ from fishframe.kinds.harvest_rule import HarvestRule
 from fishframe.numerics.arrays import Array
 
 
-def advised_catch(rule: HarvestRule, population: Population, ahead: Year, max_f: float) -> float:
-    """The rule's quota for the population's own year. `ahead` is the year after."""
-    # Fishing before spawning would make the rule circular, so it sees the stock at the recent F.
-    size = _median(population.spawning_biomass(population.fishery.recent_f))
-    f = rule.advised_f(size, cache(lambda f: _left(population, f, ahead, max_f)))
-    check_rates(rule, f)
-    return _median(population.catch(f))
+class ChangeLimits(Protocol):
+    """The settings that limit a quota's change from year to year."""
+
+    @property
+    def change(self) -> tuple[float, float] | None: ...
+    @property
+    def change_above(self) -> float | None: ...
+    @property
+    def harvest_rule(self) -> object: ...
+
+
+def advised_f(rule: HarvestRule, population: Population, ahead: Year, max_f: float) -> float:
+    """The rule's F for the median stock in the population's own year. `ahead` is the year after."""
+    a_year_later = cache(lambda f: _left(population, f, ahead, max_f))
+
+    def rate(sizes: Array) -> Array:
+        f = rule.advised_f(median(sizes), a_year_later)
+        check_rates(rule, f)
+        return np.asarray(f, float)
+
+    return float(population.f_by_rule(rate))
+
+
+def within_limits(quota: float, last: float, size: float, limits: ChangeLimits) -> float:
+    """`size` is the spawning biomass in the quota's year, if there were no limits."""
+    above = limits.change_above
+    if above is None:
+        above = getattr(limits.harvest_rule, "trigger", None) or 0.0
+    # A share of nothing is nothing, so limits would keep a closed fishery closed for ever.
+    if limits.change is None or size < above or not last:
+        return quota
+    return min(max(quota, last * (1 + limits.change[0])), last * (1 + limits.change[1]))
 
 
 def catch_leaving(target: float, population: Population, ahead: Year, max_f: float) -> float:
     """The quota that leaves this median spawning biomass a year later, or comes nearest to it."""
 
     def surplus_at_one_rate(f: float) -> float:
-        return _median(population.step(f, ahead).spawning_biomass(f)) - target
+        return median(population.step(f, ahead).spawning_biomass(f)) - target
 
     def surplus(f: float) -> float:
         return _left(population, f, ahead, max_f) - target
@@ -32,7 +58,7 @@ def catch_leaving(target: float, population: Population, ahead: Year, max_f: flo
     # The same F in every draw leaves almost the same median, and is far quicker to try.
     guess = falls_to_zero(surplus_at_one_rate, population.fishery.recent_f, max_f, rtol=1e-2)
     f = guess and falls_to_zero(surplus, guess, max_f, rtol=1e-4, width=1.05)
-    return _median(population.catch(min(f, max_f)))
+    return median(population.catch(min(f, max_f)))
 
 
 def check_rates(rule: HarvestRule, f: Array | float) -> None:
@@ -47,9 +73,9 @@ def _left(population: Population, f: float, ahead: Year, max_f: float) -> float:
     """
     rates: Array | float = f
     if f and population.numbers[..., 0].size > 1:
-        rates = population.f_for_catch(_median(population.catch(f)), max_f, near=f)
-    return _median(population.step(rates, ahead).spawning_biomass(rates))
+        rates = population.f_for_catch(median(population.catch(f)), max_f, near=f)
+    return median(population.step(rates, ahead).spawning_biomass(rates))
 
 
-def _median(draws: Array) -> float:
+def median(draws: Array) -> float:
     return float(draws.item() if draws.size == 1 else np.median(draws))

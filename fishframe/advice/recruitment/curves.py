@@ -91,7 +91,7 @@ class Curves:
 
     def after(self, year: int) -> Self:
         """The curves for recruits from the year after this, which the last residual fades to."""
-        return replace(self, years_since=int(year - self.pairs.years[-1]))
+        return replace(self, years_since=max(int(year - self.pairs.years[-1]), 0))
 
     @property
     def lag(self) -> int:

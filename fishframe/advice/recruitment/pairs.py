@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.advice.past import Years, estimates, year_rows
+from fishframe.advice.sightings import last_state_year, unseen_classes
 from fishframe.errors import IncompatibleError
 from fishframe.kinds.recruitment import Recruitment
 from fishframe.numerics.arrays import Array, Integers
@@ -16,13 +17,12 @@ _FEWEST = 5
 
 
 def past_recruits(result: xr.Dataset, chosen: Years | None) -> tuple[Integers, Array]:
-    """The years and the recruits. Only a span can reach a year that has a survey and no catch."""
+    """The years and the recruits that were seen. Only a span can reach past the last catch."""
     known, recruits = result.variables["year"].values, result.variables["recruits"].values
-    last = result.variables["state_year"].values.max() if "state_year" in result else known[-1]
-    if last > known[-1]:
+    if (last := last_state_year(result)) > known[-1]:
         later = result.variables["predicted_abundance"].values[: last - known[-1], 0]
         recruits = np.append(recruits, later)
-    rows = np.flatnonzero(np.isfinite(recruits))
+    rows = np.setdiff1d(np.flatnonzero(np.isfinite(recruits)), unseen_classes(result) - known[0])
     if isinstance(chosen, tuple):
         span = year_rows("recruitment_years", chosen, known[0], len(known), len(recruits))
         rows = np.intersect1d(rows, span)

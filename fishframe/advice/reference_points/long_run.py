@@ -2,7 +2,8 @@
 
     F[y] = target min(1, spawning biomass[y] / trigger) exp(u[y]),     u[y] = phi u[y - 1] + sd z
 
-Every run meets the same random numbers, so yield and risk are smooth in the target.
+The spawning biomass is the one that F[y] itself leaves. Every run meets the same random numbers,
+so yield and risk are smooth in the target.
 """
 
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from fishframe.advice.population.dynamics import Population, future
 from fishframe.advice.population.start import Start, survival_sd
 from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.recruitment.pairs import Pairs
+from fishframe.advice.recruitment.year_classes import RecruitSource
 from fishframe.advice.settings import MsySettings
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed
@@ -55,7 +57,9 @@ class LongRun:
         settings, (draws, ages) = self.settings, self.population.numbers.shape
         rng = np.random.default_rng(self.seed)
         fisheries = self.past.random_fisheries(*settings.spans, draws, rng)
-        years = future(fisheries, self.curves, self.survival_sd, draws, rng)
+        first_year = int(self.curves.pairs.years[-1]) + 1
+        classes = RecruitSource(self.curves).classes(first_year, draws, rng)
+        years = future(fisheries, classes, self.survival_sd, draws, rng)
         # The draws lie together in memory, which numpy is quickest along.
         numbers = np.empty((len(targets), ages, draws)).swapaxes(1, 2)
         numbers[:] = self.population.numbers
@@ -78,5 +82,4 @@ class LongRun:
 def _rates(intended: Array, trigger: float | None, population: Population) -> Array:
     if trigger is None:
         return intended
-    size = population.spawning_biomass(population.fishery.recent_f)
-    return np.asarray(intended * np.minimum(size / trigger, 1.0))
+    return population.f_by_rule(lambda size: intended * np.minimum(size / trigger, 1.0))

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from fishframe.advice.plausibility import FAR_BEYOND, NEVER_SEEN, other_units
+from fishframe.advice.plausibility import FAR_BEYOND, NEVER_SEEN, other_units, unused_biology
 from fishframe.advice.recruitment.checks import blind_to_spawners, curve_doubts
 from fishframe.advice.recruitment.summary import curve_variables
 from fishframe.advice.reference_points.long_run import LongRun
@@ -33,6 +33,7 @@ POINTS = {
 }
 _NEIGHBOURS = 7
 _ABSURD = 10.0  # times the largest stock seen
+_JUST_BELOW = 0.9  # times the lowest
 
 
 def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, Any]]) -> xr.Dataset:
@@ -49,8 +50,10 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
     }
     largest = float(result["spawning_biomass"].max())
     alarms, warnings = curve_doubts(run.curves)
-    alarms += _alarms(points, rates, risk, points["b_msy"] / largest)
-    warnings += _warnings(points, rates, risk, points["b_msy"] / largest)
+    far_outside, outside = _outside_the_data(points["b_msy"], limit, result)
+    alarms += [*_alarms(points, rates, risk), *far_outside]
+    warnings += [*outside, *_warnings(points, rates, risk)]
+    warnings += unused_biology(run.past, run.settings.spans[0], "MSY uses", "msy")
     warnings += blind_to_spawners(run.curves)
     warnings += other_units(result, {"The limit": limit, "The trigger": run.settings.trigger})
     variables = {name: variable((), points[name], words) for name, words in _meanings(run).items()}
@@ -120,9 +123,7 @@ def _last_sd(result: xr.Dataset) -> float:
     return float(np.log(upper / lower) / (2 * NORMAL_SCORES[2])) if lower > 0 else np.nan
 
 
-def _alarms(
-    points: dict[str, float], rates: Array, risk: Array, times_largest: float
-) -> Iterator[str]:
+def _alarms(points: dict[str, float], rates: Array, risk: Array) -> Iterator[str]:
     if np.isnan(points["f_msy"]):
         yield (
             f"Long-run landings have no peak for F from {rates[0]:.3g} to {rates[-1]:.3g}, so "
@@ -134,15 +135,9 @@ def _alarms(
             "F_p05 is below all the `f_values`, so it cannot limit the advice. Let `f_values` "
             "begin at 0."
         )
-    if times_largest > _ABSURD:
-        yield _never_seen(times_largest)
 
 
-def _warnings(
-    points: dict[str, float], rates: Array, risk: Array, times_largest: float
-) -> Iterator[str]:
-    if times_largest > FAR_BEYOND:
-        yield _never_seen(times_largest)
+def _warnings(points: dict[str, float], rates: Array, risk: Array) -> Iterator[str]:
     if np.isfinite(points["f_msy"]) and np.isnan(points["f_range_low"] + points["f_range_high"]):
         yield f"The range of F_MSY runs beyond the F tried, {rates[0]:.3g} to {rates[-1]:.3g}."
     if rates[0] == 0 and risk[0] > 0.05:
@@ -157,11 +152,36 @@ def _warnings(
         )
 
 
-def _never_seen(times_largest: float) -> str:
-    return (
-        f"B_MSY is {significant(times_largest, 2)} times the largest spawning biomass ever "
-        f"estimated. So B_MSY and MSY {NEVER_SEEN}"
-    )
+def _outside_the_data(
+    b_msy: float, limit: float, result: xr.Dataset
+) -> tuple[list[str], list[str]]:
+    """The alarms, and the lesser warnings.
+
+    Below the data, an error leads to overfishing. So it takes much less to raise an alarm there.
+    """
+    seen = result["spawning_biomass"].values
+    lowest, largest = seen[seen > 0].min(), np.nanmax(seen)
+    if b_msy > FAR_BEYOND * largest:
+        said = [
+            f"B_MSY is {significant(b_msy / largest, 2)} times the largest spawning biomass ever "
+            f"estimated. So B_MSY and MSY {NEVER_SEEN}"
+        ]
+        return (said, []) if b_msy > _ABSURD * largest else ([], said)
+    if b_msy < _JUST_BELOW * lowest:
+        said = [
+            f"B_MSY is only {b_msy / lowest:.0%} of the lowest spawning biomass ever estimated, "
+            f"{significant(lowest)}. The data does not show how many recruits so small a stock "
+            "gives, so F_MSY, F_p05 and F_lim may be far too high. Use "
+            '`recruitment = "hockey-stick"` alone, whose break stays within the data, or use a '
+            "point per recruit, such as F40%."
+        ]
+        return (said, []) if b_msy < lowest / FAR_BEYOND else ([], said)
+    if limit < lowest / FAR_BEYOND:
+        return [], [
+            f"The limit is only {limit / lowest:.0%} of the lowest spawning biomass ever "
+            f"estimated. So F_p05 and F_lim {NEVER_SEEN}"
+        ]
+    return [], []
 
 
 def _scan_variables(scan: dict[str, Array]) -> dict[str, xr.Variable]:

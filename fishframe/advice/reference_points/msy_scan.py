@@ -59,9 +59,8 @@ def jobs(run: LongRun) -> Iterator[Callable[[], dict[str, Any]]]:
 def scan(run: LongRun, rates: Array) -> dict[str, Array]:
     """The rates lie along the last axis."""
     limit, trigger = run.settings.limit, run.settings.trigger
-    part = "landings" if "landings" in run.past.biology else "catch_weight"
     yearly = [
-        (it.fishery.catch(it.numbers, f, part), it.spawning_biomass(f))
+        (it.fishery.landings(it.numbers, f), it.spawning_biomass(f))
         for it, f in run.last_years(rates)
     ]
     landings, spawners = np.concatenate(yearly, axis=2)

@@ -10,10 +10,11 @@ from scipy.optimize import brentq
 
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.past import Past
+from fishframe.advice.plausibility import unused_biology
 from fishframe.advice.settings import ForecastSettings
 from fishframe.numerics.arrays import Array
 from fishframe.results.access import as_dataset
-from fishframe.results.alarms import inherit_alarms
+from fishframe.results.alarms import alarm_attributes, inherit_alarms
 from fishframe.results.building import variable
 
 _RATES = np.append(0.0, np.geomspace(1e-4, 10.0, 400))
@@ -30,8 +31,8 @@ def reference_points(
     - `recent_years`: how many of the last years give the mean weights, maturity and selectivity.
 
     Returns a dataset with the mean fishing mortality `f` of each `reference_point`, and the curves
-    of yield and spawning biomass per recruit. A point is NaN if it is not below 10. For example,
-    Fmax is NaN when the yield curve has no peak.
+    of yield and spawning biomass per recruit. Yield is landings, as for MSY. A point is NaN if it
+    is not below 10. For example, Fmax is NaN when the yield curve has no peak.
 
     >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
     >>> result = ff.assess(stock, estimator="state-space")
@@ -44,14 +45,15 @@ def reference_points(
 
 def per_recruit_points(result: xr.Dataset, settings: ForecastSettings) -> xr.Dataset:
     """From the same means as the forecast."""
-    fishery, spawning_share = Past.of(result).fishery(*settings.spans), settings.spawning_share
+    past, spawning_share = Past.of(result), settings.spawning_share
+    fishery = past.fishery(*settings.spans)
 
-    def catch(f: Array) -> Array:
-        return fishery.catch(_lifetime(fishery, f), f)
+    def landings(f: Array) -> Array:
+        return fishery.landings(_lifetime(fishery, f), f)
 
     def slope(f: Array) -> Array:
         step = 1e-6
-        return (catch(f + step) - catch(f - step)) / (2 * step)
+        return (landings(f + step) - landings(f - step)) / (2 * step)
 
     def spawning(f: Array) -> Array:
         totals = fishery.totals(_lifetime(fishery, f), f)
@@ -68,10 +70,11 @@ def per_recruit_points(result: xr.Dataset, settings: ForecastSettings) -> xr.Dat
     }
     rates = np.array(list(points.values()))
     curve = np.linspace(0, 1.5 * np.nanmax([*rates, fishery.recent_f]), 101)
+    unused = unused_biology(past, settings.spans[0], "the points per recruit use", "forecast")
     dataset = xr.Dataset(
         {
             "f": variable("reference_point", rates, "mean fishing mortality"),
-            "yield_per_recruit": variable("mean_f", catch(curve), "yield per recruit"),
+            "yield_per_recruit": variable("mean_f", landings(curve), "yield per recruit"),
             "spawning_per_recruit": variable(
                 "mean_f", spawning(curve), "spawning biomass per recruit"
             ),
@@ -80,7 +83,7 @@ def per_recruit_points(result: xr.Dataset, settings: ForecastSettings) -> xr.Dat
             "reference_point": variable("reference_point", list(points), "reference point"),
             "mean_f": variable("mean_f", curve, "mean fishing mortality"),
         },
-        {"recent_f": fishery.recent_f},
+        {"recent_f": fishery.recent_f, **alarm_attributes([], unused)},
     )
     return inherit_alarms(dataset, result)
 

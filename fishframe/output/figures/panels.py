@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from fishframe.advice.past import parts_of_the_catch
+from fishframe.advice.catch_parts import parts_of_the_catch
 from fishframe.advice.status import Standing
 from fishframe.drawing import BLUE, COLOURS, GREEN, MARKERS, RED, axes, band, from_zero, legend
 from fishframe.kinds.cells import Cells
@@ -33,7 +33,7 @@ def catch(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         ax, "year", labelled("catch" if by_weight else "catch in numbers", unit_of("catch", result))
     )
     whole = result["catch_weight"].values if by_weight else np.ones(1)
-    parts = parts_of_the_catch(Cells.of(result)) or {"catch": whole}
+    parts = parts_of_the_catch(Cells.of(result).tables) or {"catch": whole}
     edges = np.append(result["year"].values, result["year"].values[-1] + 1) - 0.5
     below, entries = np.zeros(len(edges) - 1), []
     for (name, weight), colour in zip(parts.items(), (BLUE, RED), strict=False):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.advice.fishery import PARTS
+from fishframe.advice.catch_parts import PARTS
 from fishframe.output.numbers import chance
 from fishframe.output.report.grids import with_interval
 from fishframe.output.tables import listed

@@ -139,8 +139,8 @@ def _advice(model: xr.DataTree) -> dict[str, Any]:
     if (forecast := own.get("forecast")) is not None:
         years = forecast["projection_year"].values.tolist()
         tables = {year: advice_tables.catch_options(result, forecast, year) for year in years}
-        if forecast.attrs.get("advice_year", years[0]) > years[0]:
-            advice["intermediate"] = advice_tables.shared_year(tables.pop(years[0]), years[0])
+        shared = range(years[0], forecast.attrs.get("advice_year", years[0]))
+        advice["intermediate"] = [advice_tables.shared_year(tables.pop(it), it) for it in shared]
         advice["options"] = tables
         advice["limit"] = significant(limit) if (limit := forecast.attrs["limit"]) > 0 else None
         advice["basis"] = json.loads(forecast.attrs.get("notes", "[]"))

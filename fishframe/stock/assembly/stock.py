@@ -18,6 +18,7 @@ from fishframe.stock.assembly.alignment import align
 from fishframe.stock.assembly.biology import with_biology
 from fishframe.stock.assembly.extent import Extent, extent_of
 from fishframe.stock.assembly.folding import fold
+from fishframe.stock.assembly.future import future_biology
 from fishframe.stock.assembly.known_errors import KnownErrors
 from fishframe.stock.assembly.proportions import catch_from_proportions
 from fishframe.stock.assembly.sources import read_sources, source_variables
@@ -91,6 +92,7 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
         "units": settings.units.model_dump_json(exclude_none=True),
         "warnings": json.dumps(warnings, ensure_ascii=False),
         "tables": json.dumps(details),
+        **future_biology(at_age, extent, _complete),
     }
     for axis in stock.coords:
         stock[axis].attrs["long_name"] = axis

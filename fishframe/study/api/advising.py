@@ -14,7 +14,8 @@ from fishframe.advice.reference_points import msy_scan
 from fishframe.advice.reference_points.long_run import LongRun
 from fishframe.advice.reference_points.msy_points import msy_points
 from fishframe.advice.reference_points.per_recruit import per_recruit_points
-from fishframe.advice.settings import ForecastSettings, MsySettings, Option, Span
+from fishframe.advice.settings import ForecastSettings, MsySettings, Option
+from fishframe.advice.settings.values import Span
 from fishframe.errors import FitError
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.kinds.options import lists_keys
@@ -43,6 +44,7 @@ def forecast(result: Result, *, seed: int | None = None, **settings: Any) -> xr.
 
     Returns a dataset by `option` and `projection_year`. It has the medians and 95% intervals of
     `catch`, `mean_fishing_mortality` and `spawning_biomass`, and `probability_below_limit`.
+    `abundance_at_age` and `fishing_mortality_at_age` are also by `age`.
 
     >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
     >>> result = ff.assess(stock, estimator="state-space")
@@ -124,7 +126,10 @@ def _with_run(job: Job, run: LongRun) -> dict[str, Any]:
 
 class Forecast(ResultDiagnostic):
     name = "forecast"
-    tables = {"catch_options": ("option", "projection_year")}  # noqa: RUF012
+    tables = {  # noqa: RUF012
+        "catch_options": ("option", "projection_year"),
+        "forecast_at_age": ("option", "projection_year", "age"),
+    }
 
     settings: ForecastSettings
     msy_settings: MsySettings | None = None

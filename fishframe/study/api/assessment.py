@@ -15,6 +15,7 @@ from fishframe.kinds.options import lists_keys
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.alarms import alarm_attributes, alarms_of
 from fishframe.results.building import variable
+from fishframe.results.for_advice import advice_attributes, unused_future
 from fishframe.results.identity import IDENTITY, identity_variables
 from fishframe.results.schema import CARRIED, FORMAT_VERSION, missing_from
 from fishframe.review.checks import common_findings
@@ -84,6 +85,7 @@ def _estimate(stock: xr.Dataset, copy: xr.Dataset, model: Model) -> xr.Dataset:
         *model.warnings,
         *json.loads(stock.attrs.get("warnings", "[]")),
         *json.loads(result.attrs["warnings"]),
+        *unused_future(stock, result),
     ]
     components = model.components.values()
     noises = [component for component in components if isinstance(component, Noise)]
@@ -96,6 +98,7 @@ def _estimate(stock: xr.Dataset, copy: xr.Dataset, model: Model) -> xr.Dataset:
         sharp_noise=int(not all(noise.is_smooth for noise in noises)),
         noise_families=json.dumps([noise.name for noise in noises]),
         later_observations=json.dumps(_later_observations(stock, result), ensure_ascii=False),
+        **advice_attributes(stock, result),
         units=stock.attrs.get("units", "{}"),
         seed=model.seed,
         format_version=FORMAT_VERSION,

@@ -86,15 +86,15 @@ def plan(path: Path, settings: StudySettings, text: str, stock: xr.Dataset) -> S
     if settings.forecast:
         with explained_by(f"{path}, [forecast]"):
             check_forecast(stock, settings.forecast, settings.msy is not None)
-            check_years_and_curves(stock, settings.forecast)
+            check_years_and_curves(stock, settings.forecast, settings.forecast.forms)
     if settings.msy:
         with explained_by(f"{path}, [msy]"):
             check_msy(stock, settings.msy)
-            check_years_and_curves(stock, settings.msy)
+            check_years_and_curves(stock, settings.msy, settings.msy.recruitment)
     if settings.evaluation:
         with explained_by(f"{path}, [evaluation]"):
             check_evaluation(stock, settings.evaluation, list(models))
-            check_years_and_curves(stock, settings.evaluation)
+            check_years_and_curves(stock, settings.evaluation, settings.evaluation.recruitment)
     if (chosen := settings.report.model) is not None and chosen not in models:
         raise ConfigError(
             f"{path}, [report]: There is no model '{chosen}'. {suggest(chosen, models)}"

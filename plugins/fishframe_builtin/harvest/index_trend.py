@@ -28,14 +28,21 @@ class IndexTrend(QuotaRule):
             raise IncompatibleError(
                 f"No survey is named '{self.source}'. {suggest(self.source, indices)}"
             )
+        if self.source is not None and self.source in situation.discontinued:
+            last = situation.years[np.isfinite(indices[self.source])].max(initial=0)
+            raise IncompatibleError(
+                f"'{self.name}' cannot follow the survey '{self.source}'. It ended in {last}, and "
+                "a discontinued survey does not start again. Choose another `source`."
+            )
         trends = []
-        for index in indices.values() if self.source is None else [indices[self.source]]:
-            values = index[index > 0]
-            if len(values) >= span and (index[-span:] > 0).any():
+        for name in indices if self.source is None else [self.source]:
+            values = indices[name][indices[name] > 0]
+            if len(values) >= span and name not in situation.discontinued:
                 trends.append(values[-self.latest :].mean() / values[-span : -self.latest].mean())
         if not trends:
             raise IncompatibleError(
                 f"'{self.name}' needs a survey that continues to the present, with {span} or more "
-                "values."
+                "values that have all its ages. Lower `latest` or `before`, or leave out an age "
+                "that is often missing, with `ages` under [data.sources]."
             )
         return float(situation.quota * np.exp(self.gain * np.log(trends).mean()))

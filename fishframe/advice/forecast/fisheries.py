@@ -1,0 +1,84 @@
+"""The biology and the fishing pattern of each year of a forecast."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+import xarray as xr
+
+from fishframe.advice.fishery import Fishery
+from fishframe.advice.past import Past
+from fishframe.advice.population.start import Start, fished_at
+from fishframe.advice.settings import ForecastSettings
+from fishframe.errors import ConfigError, IncompatibleError
+from fishframe.numerics.arrays import Array
+from fishframe.results.totals import last_year, mean_f_weights
+from fishframe.text import spans
+
+
+def check_given(data: xr.Dataset, settings: ForecastSettings) -> None:
+    """Refuse a value for the future that this stock or result has no use for."""
+    ages, first = data["age"].values, last_year(data) + 1
+    for key, given in settings.given.items():
+        if key not in ("selectivity", "natural_mortality") and key not in data:
+            raise IncompatibleError(f"{key}: the data has none for the past. Add it to the data.")
+        if wrong := [len(it) for it in given.rows if len(it) != len(ages)]:
+            raise ConfigError(
+                f"{key} lists {wrong[0]} values. Give one for each age, {spans(ages)}."
+            )
+        _check_years(key, list(given.by_year), first, first + settings.years)
+    if settings.selectivity and not (settings.selectivity.rows @ mean_f_weights(data)).all():
+        raise ConfigError("selectivity is 0 at all the `mean_f_ages`, so it gives no mean F.")
+    if settings.recruitment:
+        # An older class is in the last age, where it cannot be told from others.
+        oldest = max(first - len(ages) + 1, int(data["year"][0]))
+        years = [year for year, _ in settings.recruitment.by_year]
+        _check_years("recruitment", years, oldest, first + settings.years)
+
+
+def _check_years(key: str, years: list[int], first: int, last: int) -> None:
+    if outside := [year for year in years if not first <= year <= last]:
+        raise ConfigError(
+            f"{key} has a value for {spans(outside)}, but this forecast can use only "
+            f"{first}-{last}. Remove it, or change `years`."
+        )
+
+
+def fishery_in(
+    year: int, usual: Fishery, past: Past, settings: ForecastSettings, in_mean_f: Array
+) -> Fishery:
+    """A value for that very year comes first, the settings' before the data's."""
+    given = settings.given.items()
+    own = {key: np.array(it.other) for key, it in given if it.other}
+    own |= past.biology_in(year)
+    own |= {key: np.array(it.by_year[year]) for key, it in given if year in it.by_year}
+    if "selectivity" in own:
+        usual, _ = fished_at(usual, own.pop("selectivity"), in_mean_f)
+    return usual.with_tables(own)
+
+
+def walk_of_f(result: xr.Dataset, start: Start, rng: np.random.Generator) -> Iterator[Array]:
+    """For ever: factors on F, on (draw, age), from the year after the last catch.
+
+    They begin as the errors of the fit's last F, and then take the steps of its random walk.
+    """
+    if "f_step_covariance" not in result.variables:
+        raise IncompatibleError(
+            "f_random_walk: this result has no random walk in F. Remove the key, or fit a model "
+            "that has one, such as 'state-space'. Fit a stored result again."
+        )
+    strength, directions = np.linalg.eigh(result.variables["f_step_covariance"].values)
+    root = directions * np.sqrt(np.maximum(strength, 0)) @ directions.T
+    factors = start.error_in_f(result, 0)
+    for ahead in count(1):
+        if ahead < len(start.f):
+            factors = start.error_in_f(result, ahead)
+        else:
+            factors = factors * np.exp(rng.standard_normal(factors.shape) @ root)
+        yield factors
+
+
+def wandering(fishery: Fishery, factors: Array, in_mean_f: Array) -> tuple[Fishery, Array]:
+    """The fishery with each draw's own pattern, and each draw's mean F over the median one."""
+    fishery, level = fished_at(fishery, fishery.selectivity * factors, in_mean_f)
+    return fishery, level / np.median(level)

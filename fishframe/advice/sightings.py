@@ -1,0 +1,107 @@
+"""What the observations of a result have seen: which ages, in which years."""
+
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from fishframe.kinds.label import Label
+from fishframe.numerics.arrays import Array, Integers, Mask
+from fishframe.results.identity import series_labels
+
+_TELLING_SHARE = 0.2  # of an index without ages. It says little of an age that is less of it
+_WEIGHTS = {
+    "biomass": ("stock_weight",),
+    "spawning-biomass": ("stock_weight", "maturity"),
+    "eggs": ("maturity",),
+    "fishable-biomass": ("catch_weight", "fishing_mortality"),
+}
+
+
+class Sighting(NamedTuple):
+    """One series of a survey that the estimator used."""
+
+    label: Label
+    place: int
+    """Among the result's series."""
+    shares: Array
+    """Each age's usual share of what it measures."""
+    timing: float
+    years: Integers
+
+    @property
+    def ages_seen(self) -> Mask:
+        return self.shares >= _TELLING_SHARE
+
+
+def last_state_year(result: xr.Dataset) -> int:
+    """The last year whose stock is estimated: that of the last catch, or of a later survey."""
+    tables = result.variables
+    return int(tables["state_year" if "state_year" in tables else "year"].values.max())
+
+
+def sightings(result: xr.Dataset) -> list[Sighting]:
+    if "observed" not in result.variables:
+        return []
+    surveys, found = json.loads(result.attrs.get("surveys", "{}")), []
+    ages = result.variables["age"].values
+    for place, label in enumerate(series_labels(result)):
+        if label.type != "catch":
+            facts = surveys.get(label.source or label.type, {})
+            shares = _shares(result, facts) if label.age is None else 1.0 * (ages == label.age)
+            years = _years_observed(result, label, place)
+            found.append(Sighting(label, place, shares, _timing(result, facts), years))
+    return found
+
+
+def unseen_classes(result: xr.Dataset) -> Integers:
+    """The latest year classes that neither the catch nor a survey has seen, by recruit year.
+
+    An estimate of one only repeats the estimator's assumption, such as a copy of the class before.
+    """
+    first, caught = result.variables["year"].values[0], result.variables["catch"].values > 0
+    seen = np.zeros((last_state_year(result) - first + 1, caught.shape[1]), bool)
+    seen[: len(caught)] = caught
+    for sighting in sightings(result):
+        seen[sighting.years - first] |= sighting.ages_seen
+    return np.asarray(first + unseen_rows(seen, len(caught) - 1))
+
+
+def unseen_rows(seen: Mask, start: int) -> Integers:
+    """The rows of `seen` in which a class that was never seen recruits.
+
+    The last age may hold several classes. So only those count that are younger in the row `start`.
+    """
+    rows = range(max(start - seen.shape[1] + 2, 1), len(seen))
+    return np.array([row for row in rows if not seen[row:].diagonal().any()], int)
+
+
+def _years_observed(result: xr.Dataset, label: Label, place: int) -> Integers:
+    tables = result.variables
+    past = tables["year"].values[tables["observed"].values[place] > 0]
+    if "later_observed" in tables:
+        later = tables["forecast_year"].values[tables["later_observed"].values[place] > 0]
+    else:
+        by_survey = json.loads(result.attrs.get("later_observations", "{}"))
+        later = np.array(by_survey.get(label.source or label.type, []), int)
+    return np.append(past, later[later <= last_state_year(result)])
+
+
+def _shares(result: xr.Dataset, facts: dict[str, Any]) -> Array:
+    """A result of an early release has no `facts`. Its index is taken for the usual kind."""
+    tables, ages = result.variables, result.variables["age"].values
+    parts = np.nan_to_num(tables["abundance"].values)
+    for name in _WEIGHTS.get(facts.get("measures", "spawning-biomass"), ()):
+        parts = parts * tables[name].values if name in tables else parts
+    counted = (ages >= facts.get("first_age", ages[0])) & (ages <= facts.get("last_age", ages[-1]))
+    usual = np.median(parts, axis=0) * counted
+    return np.asarray(usual / max(usual.sum(), 1e-300))
+
+
+def _timing(result: xr.Dataset, facts: dict[str, Any]) -> float:
+    """The share of a year's fishing that comes before the survey."""
+    if facts.get("measures") == "spawning-biomass":
+        before = result.variables.get("f_before_spawning")
+        return 0.0 if before is None else float(before.values[-1].mean())
+    return 0.5 if facts.get("measures") == "fishable-biomass" else facts.get("timing", 0.0)

@@ -1,0 +1,148 @@
+"""The catch and the surveys of the real stock, and how each of them goes on."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from fishframe.kinds.label import Label
+from fishframe.numerics.arrays import Array, Integers, Mask
+from fishframe.numerics.dynamics import share_caught
+from fishframe.results.totals import last_year, total_weights
+from fishframe.stock.schema import plus_ages
+
+_WEIGHTS = {"numbers": None, "biomass": "stock_weight", "eggs": "maturity"}
+_MISSED_TO_END = 2  # a series has ended if it has missed so many of its turns
+_LONG_ENOUGH = 5  # values, for an age to count in a survey's total
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The catch, or one survey."""
+
+    type: str
+    row: int | None
+    """Its place among the stock's indices, if it is one."""
+    measures: str
+    timing: float
+    series: Sequence[Label]
+    columns: Integers
+    """The place of each series' age in the stock."""
+    counted: Array
+    """On (age, series): 1 at the ages that a series sums."""
+    past: Array
+    """On (year, series)."""
+    end: int
+    """The year of its last real value."""
+    period: int
+    """The years from one value to the next."""
+    last_catch: int
+
+    @property
+    def name(self) -> str:
+        return self.series[0].source or self.type
+
+    @property
+    def is_running(self) -> bool:
+        """The value for the year of the last catch may still be on its way, but no earlier one."""
+        return self.end + self.period >= self.last_catch
+
+    @property
+    def lead(self) -> int:
+        """How many years past the last catch its newest value can be, in any assessment."""
+        if self.end > self.last_catch:
+            return 1
+        return 0 if self.end + self.period > self.last_catch else -1
+
+    @cached_property
+    def lost(self) -> Mask:
+        """The series that have ended, although the others go on."""
+        return np.asarray(~self._reported[-_MISSED_TO_END:].any(axis=0))
+
+    @cached_property
+    def followed(self) -> Mask:
+        """The series that make its total. An age that comes or goes would look like a trend."""
+        established = ~self.lost & self._reported[: 1 - _LONG_ENOUGH].any(axis=0)
+        return established if established.any() else ~self.lost
+
+    @property
+    def _reported(self) -> Mask:
+        """On (year with a value, series)."""
+        known = np.isfinite(self.past)
+        return np.asarray(known[known.any(axis=1)])
+
+    def expected(self, tables: Mapping[str, Array], numbers: Array, fishing: Array) -> Array:
+        """What each series measures. Age, the last axis, gives way to the series."""
+        natural, divisor = tables["natural_mortality"], np.ones(())
+        if self.measures == "catch":
+            each = share_caught(natural, fishing)
+        elif self.measures == "spawning-biomass":
+            each = total_weights(tables, natural, fishing)["spawning_biomass"]
+        elif self.measures == "fishable-biomass":
+            each = fishing * np.exp(-(natural + fishing) / 2) * tables["catch_weight"]
+            divisor = np.maximum(fishing @ self.counted, 1e-300)
+        else:
+            weight = _WEIGHTS[self.measures]
+            each = np.exp(-self.timing * (natural + fishing)) * (tables[weight] if weight else 1)
+        return np.asarray((numbers * each) @ self.counted / divisor)
+
+
+def running_sources(stock: xr.Dataset) -> list[Source]:
+    """The catch, and each survey that has not been discontinued."""
+    return [it for it in all_sources(stock) if it.is_running]
+
+
+def all_sources(stock: xr.Dataset) -> Iterator[Source]:
+    ages = stock["age"].values
+    alone = np.eye(len(ages))
+    yield from _source(stock, "catch", None, "catch", 0.0, stock["catch"].values, alone)
+    if "abundance" in stock:
+        timing, values = stock.attrs["abundance_timing"], stock["abundance"].values
+        yield from _source(stock, "abundance", None, "numbers", timing, values, alone)
+    for row in range(stock.sizes.get("source", 0)):
+        own = stock.isel(source=row)
+        facts = row, str(own["measures"].item()), float(own["timing"])
+        if "index_at_age" in own and own["index_at_age"].notnull().any():
+            older = (ages == plus_ages(stock)[row]) & (ages[:, None] > ages)
+            yield from _source(
+                stock, "index_at_age", *facts, own["index_at_age"].values, alone + older
+            )
+        else:
+            covered = (ages >= int(own["first_age"])) & (ages <= int(own["last_age"]))
+            yield from _source(
+                stock, "index", *facts, own["index"].values[:, None], covered[:, None].astype(float)
+            )
+
+
+def _source(
+    stock: xr.Dataset,
+    kind: str,
+    row: int | None,
+    measures: str,
+    timing: float,
+    values: Array,
+    counted: Array,
+) -> Iterator[Source]:
+    """Nothing, if it has no value above zero."""
+    columns = np.flatnonzero((values > 0).any(axis=0))
+    if len(columns):
+        years = stock["year"].values[np.isfinite(values).any(axis=1)]
+        name = None if row is None else str(stock["source"].values[row])
+        ages = [None] if kind == "index" else stock["age"].values[columns].tolist()
+        series = [Label.of_series(kind, source=name, age=age) for age in ages]
+        period = 1 if kind == "catch" or len(years) < 2 else int(np.median(np.diff(years[-6:])))
+        yield Source(
+            kind,
+            row,
+            measures,
+            timing,
+            series,
+            columns,
+            counted[:, columns],
+            values[:, columns],
+            int(years[-1]),
+            period,
+            last_year(stock),
+        )
