@@ -11,7 +11,12 @@ from scipy.linalg import lapack
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.kernel import kernel
 
-_ONE = np.uintp(1)  # unsigned indices let the loops vectorise
+_ONE, _TWO, _THREE, _FOUR = map(np.uintp, range(1, 5))  # unsigned indices let loops vectorise
+
+
+def width_for(reach: int) -> int:
+    """The width of a band that reaches this far from its diagonal: a multiple of four."""
+    return 4 * max(math.ceil(reach / 4), 1)
 
 
 def factorised(band: Array) -> Array | None:
@@ -46,29 +51,31 @@ def _factorise(band: Array) -> bool:
     for j in range(size):
         if not 0 < band[j, 0] < math.inf:
             return False
-        by_pivot = 1 / math.sqrt(band[j, 0])
+        column, by_pivot = band[j], 1 / math.sqrt(band[j, 0])
         for i in range(length):
-            band[j, i] *= by_pivot
+            column[i] *= by_pivot
         for k in range(_ONE, length if size - j > length else size - j):
-            weight = band[j, k]
-            if weight != 0:
-                for i in range(length - k):
-                    band[j + k, i] -= weight * band[j, k + i]
+            later, weight = band[j + k], column[k]
+            for i in range(length - k):
+                later[i] -= weight * column[k + i]
     return True
 
 
 @kernel
 def _invert(factor: Array, band: Array) -> None:
-    """Takahashi's recursion."""
+    """Takahashi's recursion, four rows at a time."""
     size, width = np.uintp(factor.shape[0]), np.uintp(factor.shape[1] - 1)
     for done in range(size):
         j = size - _ONE - done
         by_pivot, right = 1 / factor[j, 0], width + _ONE
-        for k in range(width):
-            weight = factor[j, k + _ONE] * by_pivot
-            if weight != 0:
-                for i in range(width):
-                    band[j, right + i] -= weight * band[j + _ONE + k, width - k + i]
+        for k in range(_ONE, right, _FOUR):
+            a, b = factor[j, k] * by_pivot, factor[j, k + _ONE] * by_pivot
+            c, d = factor[j, k + _TWO] * by_pivot, factor[j, k + _THREE] * by_pivot
+            for i in range(width):
+                row, place = j + k, right - k + i
+                first = a * band[row, place] + b * band[row + _ONE, place - _ONE]
+                second = c * band[row + _TWO, place - _TWO] + d * band[row + _THREE, place - _THREE]
+                band[j, right + i] -= first + second
         diagonal = by_pivot * by_pivot
         for k in range(width):
             band[j + _ONE + k, width - _ONE - k] = band[j, right + k]

@@ -1,11 +1,13 @@
 """The joint density of a model: all its terms, as a function of the states."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fishframe.engine.band import width_for
 from fishframe.engine.formulas import programs
 from fishframe.engine.formulas.batch import Batch
 from fishframe.engine.formulas.blocks import Block, blocks_of
@@ -38,11 +40,13 @@ class Joint:
 
     def __init__(self, unknowns: Unknowns, terms: Sequence[Term]) -> None:
         self.unknowns, self.terms = unknowns, terms
-        ends = np.cumsum([np.prod(it.shape, dtype=int) for it in terms])
-        numbers = np.split(np.arange(ends[-1]), ends[:-1])
-        self.rows = {it: own.reshape(it.shape) for it, own in zip(terms, numbers, strict=True)}
+        self.rows: dict[Term, Integers] = {}
         """For each term, the numbers of its rows among all."""
-        self.gaussian_sites = np.array([np.ones(ends[-1]), np.zeros(ends[-1])])
+        count = 0
+        for term in terms:
+            shape = term.shape
+            self.rows[term] = np.arange(count, count := count + math.prod(shape)).reshape(shape)
+        self.gaussian_sites = np.array([np.ones(count), np.zeros(count)])
         # The held numbers are the black boxes', one that says whether H is exact, and the sites.
         self._boxed = sum(it.size for it in unknowns.boxes)
         blocks = [block for term in terms if self.rows[term].size for block in self._blocks(term)]
@@ -85,8 +89,9 @@ class Joint:
 
     def head(self, u: Array, given: Given, exact: bool = True, with_slopes: bool = False) -> Array:
         """The flat vector, up to its data. `with_slopes` differences the black boxes as well."""
-        parts = u, given.vector, np.zeros(self._boxed), [exact], given.sites.ravel()
-        head, end = np.concatenate(parts), len(u) + len(given.vector)
+        head = np.concatenate([u, given.vector, np.zeros(self._boxed + 1), given.sites.ravel()])
+        end = len(u) + len(given.vector)
+        head[end + self._boxed] = exact
         for box, batch in zip(self.unknowns.boxes, self._arguments, strict=True):
             argument = batch.innovations(head) if batch else None
             box.fill(head[end : (end := end + box.size)], given.vector, argument, with_slopes)
@@ -119,12 +124,12 @@ class Joint:
 
     def _width(self) -> int:
         """How far from its diagonal the Hessian reaches, and at least all states of one time."""
-        is_new = (np.diff(self.time) != 0) | (np.diff(self.part) != 0)
-        width = np.diff(np.flatnonzero(np.concatenate([[True], is_new, [True]]))).max()
+        is_new = (self.time[1:] != self.time[:-1]) | (self.part[1:] != self.part[:-1])
+        width = np.bincount(is_new.cumsum()).max(initial=0)
         for block, table in zip(self.batch.blocks, self.batch.tables, strict=True):
             if len(states := table[list(map(column, block.formula.states))]) > 1:
                 width = max(width, (states.max(axis=0) - states.min(axis=0)).max())
-        return int(width)
+        return width_for(width)
 
 
 def _connected_parts(unknowns: Unknowns, blocks: Sequence[Block]) -> Integers:

@@ -2,13 +2,15 @@
 
 import sys
 
-from tests.benchmarks import advice, evaluation, fits, posteriors, state_space, studies
+from tests.benchmarks import advice, evaluation, fits, posteriors, release, state_space, studies
 from tests.real_data import DATA
 
 BENCHMARKS = {
     "sam": state_space.against_sam,
     "laplace": state_space.laplace_against_gaussian,
     "state-space-years": state_space.with_ten_times_the_years,
+    "release": release.against_the_release,
+    "first-fit": release.first_fit,
     "cod": studies.whole_run_of_cod,
     "evaluation": evaluation.on_cod,
     "particles": posteriors.against_the_package_particles,

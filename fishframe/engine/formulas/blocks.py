@@ -89,6 +89,6 @@ class _IntoGraph(Walk):
         if isinstance(operand, float):
             is_plain = operand in (0, 1, -1)
             return float(operand) if is_plain else self.leaf(DATA, np.full(self._count, operand))
-        if operand[0] in (0, 1, -1) and (operand == operand[0]).all():
+        if operand[0] in (0, 1, -1) and not np.count_nonzero(operand - operand[0]):
             return float(operand[0])
         return self.leaf(DATA, operand)

@@ -42,7 +42,7 @@ def _rearranged(function: Callable[..., Any], array: Traced, *more: Any, **optio
 def _joined(function: Callable[..., Any], arrays: Sequence[Any], *more: Any, **options: Any) -> Any:
     """Join the numbers of the entries, and then fetch each entry from the array that has it."""
     arrays = [it if isinstance(it, Traced) else np.asarray(it, float) for it in arrays]
-    ends = np.cumsum([it.size for it in arrays])
+    ends = list(accumulate(it.size for it in arrays))
     numbers = [
         np.arange(end - it.size, end).reshape(it.shape)
         for it, end in zip(arrays, ends, strict=True)
@@ -51,7 +51,7 @@ def _joined(function: Callable[..., Any], arrays: Sequence[Any], *more: Any, **o
     for array, end in zip(arrays, ends, strict=True):
         if array.size:
             first = end - array.size
-            own = array.take(np.clip(places - first, 0, array.size - 1))
+            own = array.take((places - first) % array.size)
             joined = own if joined is None else where(places >= first, own, joined)
     return joined
 

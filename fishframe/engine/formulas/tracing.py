@@ -26,6 +26,8 @@ ELEMENTARY = {
 FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
 """Numpy's other functions, written with those."""
 
+_NUMBERS, _SEQUENCES = (float, int), (list, tuple)
+
 
 class NotTraceableError(PluginError):
     """A formula does something that has no derivative here."""
@@ -140,9 +142,10 @@ def refuse(fault: str) -> NoReturn:
 
 def apply(ufunc: Any, *operands: Any) -> Any:
     """One of the `ELEMENTARY` functions."""
-    if not any(isinstance(it, Traced) for it in operands):
+    first, last = operands[0], operands[-1]
+    if not (isinstance(first, Traced) or isinstance(last, Traced)):
         return ufunc(*operands)
-    shape = common_shape(*operands)
+    shape = common_shape(first, last)
     return Traced(ufunc, tuple([spread(it, shape) for it in operands]), shape)
 
 
@@ -152,13 +155,18 @@ def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     if not (isinstance(chosen, Traced) or isinstance(otherwise, Traced)):
         return np.where(condition, chosen, otherwise)
     shape = common_shape(condition, chosen, otherwise)
-    mask = np.broadcast_to(np.asarray(condition, bool), shape).ravel()
-    return Traced(WHERE, (mask, spread(chosen, shape), spread(otherwise, shape)), shape)
+    mask = np.empty(shape, bool)
+    mask[...] = condition
+    return Traced(WHERE, (mask.ravel(), spread(chosen, shape), spread(otherwise, shape)), shape)
 
 
 def common_shape(*operands: Any) -> tuple[int, ...]:
-    shapes = {it.shape if isinstance(it, Traced) else np.shape(it) for it in operands} - {()}
-    return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+    common: tuple[int, ...] = ()
+    for operand in operands:
+        shape = np.shape(operand) if isinstance(operand, _SEQUENCES) else getattr(operand, "shape", ())
+        if shape and shape != common:
+            common = np.broadcast_shapes(common, shape) if common else shape
+    return common
 
 
 def spread(operand: Any, shape: tuple[int, ...]) -> Any:
@@ -169,7 +177,7 @@ def spread(operand: Any, shape: tuple[int, ...]) -> Any:
         places = np.empty(shape, np.intp)
         places[...] = operand.places
         return operand.take(places)
-    if isinstance(operand, float | int):
+    if isinstance(operand, _NUMBERS):
         return float(operand)
     data = np.empty(shape)
     data[...] = operand
@@ -250,7 +258,7 @@ class Walk:
 @np.errstate(all="ignore")
 def evaluate(formula: Any, leaves: Mapping[str, Any]) -> Any:
     """The plain array that a formula gives. Any axes of draws in the leaves come first."""
-    draws = np.broadcast_shapes(*(it.shape[:-1] for it in leaves.values()))
+    draws = max((it.shape[:-1] for it in leaves.values()), key=len)
     if not isinstance(formula, Traced):
         return np.broadcast_to(formula, (*draws, *np.shape(formula))).astype(float)
     values = np.empty((*draws, formula.size))

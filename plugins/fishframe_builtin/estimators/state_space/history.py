@@ -160,6 +160,8 @@ def _sd_factor(stock: xr.Dataset, name: str, row: object, shape: tuple[int, ...]
             return np.full(shape, np.nan)
         return np.reshape(stock.variables[key].values[row], shape)  # type: ignore[call-overload]
 
+    if f"{name}_cv" not in stock.variables and f"{name}_precision" not in stock.variables:
+        return np.ones(shape)
     from_cv = np.sqrt(np.log1p(known(f"{name}_cv") ** 2))
     from_precision = 1 / np.sqrt(known(f"{name}_precision"))
     return np.asarray(np.nan_to_num(from_cv, nan=1.0) * np.nan_to_num(from_precision, nan=1.0))

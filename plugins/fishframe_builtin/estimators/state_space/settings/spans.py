@@ -13,8 +13,10 @@ _PART = re.compile(r"(\d{1,4})(?:[-–](\d{1,4})|(\+))?")
 
 def members(span: str, among: Iterable[int]) -> list[int]:
     """Those of the numbers that the span names."""
+    if span == "all":
+        return list(map(int, among))
     limits = _limits(span)
-    return [int(it) for it in among if any(low <= it <= high for low, high in limits)]
+    return [it for it in map(int, among) if any(low <= it <= high for low, high in limits)]
 
 
 def written(numbers: Iterable[int], in_pairs: bool = False) -> str:
