@@ -61,6 +61,7 @@ class Mode:
         batch.run(programs.innovation_moments, self.head, self.covariance, self.shift, moments)
         return moments.T
 
+    @cached_property
     def gradient(self) -> Array:
         """Of L, by the parameters, with the sites held."""
         vector = np.concatenate([self.shift, np.zeros(len(self.given.vector))])

@@ -142,7 +142,7 @@ class MarginalLikelihood:
     def _gradient(self, found: Settled | None) -> Array:
         if found is None:
             return np.zeros(len(self._parameters.names))
-        gradient = found.mode.gradient()
+        gradient = found.mode.gradient.copy()
         for family, sweep in zip(self._families, found.tilted, strict=True):
             for place, score in self._shape_scores(family, found.mode.given.vector, sweep.nodes):
                 gradient[place] -= sweep.share @ score

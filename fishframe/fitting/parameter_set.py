@@ -119,7 +119,9 @@ class ParameterSet:
 
     @cached_property
     def _fisher(self) -> Mask:
-        return np.isin(np.flatnonzero(self.free), self.correlations)
+        is_correlation = np.zeros(len(self.free), bool)
+        is_correlation[list(self.correlations)] = True
+        return is_correlation[self.free]
 
 
 class _Element(NamedTuple):

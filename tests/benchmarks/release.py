@@ -38,7 +38,8 @@ def release_tree():
     tree = ROOT / ".venv-release" / RELEASE
     if not tree.exists():
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(tree, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(tree, filter="data")
     return tree
 
 

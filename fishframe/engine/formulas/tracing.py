@@ -163,7 +163,9 @@ def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
 def common_shape(*operands: Any) -> tuple[int, ...]:
     common: tuple[int, ...] = ()
     for operand in operands:
-        shape = np.shape(operand) if isinstance(operand, _SEQUENCES) else getattr(operand, "shape", ())
+        shape = (
+            np.shape(operand) if isinstance(operand, _SEQUENCES) else getattr(operand, "shape", ())
+        )
         if shape and shape != common:
             common = np.broadcast_shapes(common, shape) if common else shape
     return common

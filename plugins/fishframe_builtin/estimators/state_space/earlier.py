@@ -41,6 +41,10 @@ class Earlier:
         )
 
     def tables(self, cells: Cells) -> tuple[Array, Array]:
-        """N and F on the same ages. Years that it lacks take its nearest."""
+        """N and F on the same ages. A year that it lacks takes its nearest, with cohorts aged."""
         rows = cells.years - self.first_year
-        return self.numbers.take(rows, 0, mode="clip"), self.fishing.take(rows, 0, mode="clip")
+        numbers, fishing = (it.take(rows, 0, mode="clip") for it in (self.numbers, self.fishing))
+        for row in np.flatnonzero(rows[2:] >= len(self.numbers)) + 2:
+            survived = numbers[row - 1, 1:-1] / numbers[row - 2, :-2]
+            numbers[row, 1:-1] = numbers[row - 1, :-2] * survived
+        return numbers, fishing

@@ -10,7 +10,7 @@ import xarray as xr
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Cells, Integers, Label, Mask, last_year
-from fishframe_builtin.estimators.state_space.settings.spans import members
+from fishframe_builtin.estimators.state_space.settings.spans import among
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,16 +69,16 @@ class History:
     def of(cls, stock: xr.Dataset, closed_years: Sequence[str] = ()) -> Self:
         given = Cells.of(stock)
         candidates = [_table(stock, name) for name in ("catch", "abundance") if name in stock]
-        candidates += [_index(stock, row) for row in range(stock.sizes.get("source", 0))]
+        candidates += [
+            _index(stock, row, given.ages) for row in range(stock.sizes.get("source", 0))
+        ]
         names = [source.name for source in candidates]
         if twins := [name for name in names if names.count(name) > 1]:
             raise IncompatibleError(
                 f"An index has the name '{twins[0]}', which is also the name of a table. Rename "
                 "the index."
             )
-        closed = np.isin(
-            given.years, [year for it in closed_years for year in members(it, given.years)]
-        )
+        closed = among(closed_years, given.years)
         while_closed = {}
         for place, source in enumerate(candidates):
             # F says which fish are fishable, so with no F the index measures nothing.
@@ -119,18 +119,21 @@ class History:
 def _table(stock: xr.Dataset, name: str) -> Source:
     values = stock.variables[name].values
     ages = np.arange(values.shape[1])
-    measures, timing = ("catch", 0) if name == "catch" else ("numbers", stock.abundance_timing)
+    measures, timing = (
+        ("catch", 0) if name == "catch" else ("numbers", stock.attrs["abundance_timing"])
+    )
     factor = _sd_factor(stock, name, ..., values.shape)
     return Source(name, name, measures, float(timing), np.nan, values, factor, ages, ages)
 
 
-def _index(stock: xr.Dataset, row: int) -> Source:
+def _index(stock: xr.Dataset, row: int, ages: Integers) -> Source:
+    variables = stock.variables
+
     def fact(key: str) -> np.generic:
-        value: np.generic = stock.variables[key].values[row]
+        value: np.generic = np.asarray(variables[key].data)[row]
         return value
 
-    ages = stock.variables["age"].values
-    at_age = stock.variables["index_at_age"].values[row] if "index_at_age" in stock else np.nan
+    at_age = fact("index_at_age") if "index_at_age" in variables else np.nan
     if np.isfinite(at_age).any():
         kind, values, first = "index_at_age", np.asarray(at_age), np.arange(len(ages))
         last = np.where(ages == (fact("plus_age") if "plus_age" in stock else -1), first[-1], first)

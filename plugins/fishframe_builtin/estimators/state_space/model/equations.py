@@ -10,14 +10,19 @@ from fishframe_builtin.estimators.state_space.model.catch import reported_catch
 from fishframe_builtin.estimators.state_space.model.first_year import first_numbers
 from fishframe_builtin.estimators.state_space.model.fishing import f_steps, fishing_mortality
 from fishframe_builtin.estimators.state_space.model.recruitment import log_parents, recruitment
-from fishframe_builtin.estimators.state_space.model.surveys import log_index, log_size
+from fishframe_builtin.estimators.state_space.model.surveys import log_size, raised
 from fishframe_builtin.estimators.state_space.model.survival import survival
 from fishframe_builtin.estimators.state_space.noise.correlation import (
     correlated,
     with_the_age_before,
 )
 from fishframe_builtin.estimators.state_space.noise.families import Family
-from fishframe_builtin.estimators.state_space.settings.grouping import ZERO, SourceGroups, extended
+from fishframe_builtin.estimators.state_space.settings.grouping import (
+    ONE,
+    ZERO,
+    SourceGroups,
+    extended,
+)
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 
@@ -80,8 +85,10 @@ class Equations:
             log_expected = np.log(catch[:, ages])
         else:
             q, power = groups.catchability[ages], groups.power[ages]
-            log_x, usual = log_size(self.population, source), self.stock.usual_log_size[q]
-            log_expected = log_index(log_x, values[q], values[power], usual)
+            log_x = log_size(self.population, source)
+            if (power != ONE).any():
+                log_x = raised(log_x, values[power], self.stock.usual_log_size[q])
+            log_expected = np.log(values[q]) + log_x
         residual = np.log(source.values[seen]) - log_expected[seen]
         sd = (values[groups.sd[ages]] * source.sd_factor)[seen]
         if (groups.correlation == ZERO).all():

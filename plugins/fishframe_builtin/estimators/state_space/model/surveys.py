@@ -1,8 +1,6 @@
 """A survey, with catchability q and power b. X is what it measures, such as N exp(-Z t).
 
-    ln I = ln q + b ln X + noise
-
-A power turns about the usual size of X, so that it leaves q as it was.
+ln I = ln q + b ln X + noise
 """
 
 import numpy as np
@@ -23,5 +21,6 @@ def log_size(population: Population, source: Source) -> Array:
     return np.log(size)
 
 
-def log_index(log_x: Array, catchability: Array, power: Array, usual_log_x: Array) -> Array:
-    return np.log(catchability) + power * log_x + (1 - power) * usual_log_x
+def raised(log_x: Array, power: Array, usual_log_x: Array) -> Array:
+    """The power turns about the usual size of X, so that it leaves q as it was."""
+    return usual_log_x + power * (log_x - usual_log_x)

@@ -13,7 +13,7 @@ from fishframe import ConfigError, IncompatibleError
 from fishframe.interfaces import Array, Integers, Label, Mask, spans, suggest
 from fishframe_builtin.estimators.state_space.history import History, Source
 from fishframe_builtin.estimators.state_space.settings.options import Options, SurveyOptions
-from fishframe_builtin.estimators.state_space.settings.spans import members, written
+from fishframe_builtin.estimators.state_space.settings.spans import among, members, written
 
 ZERO, ONE, FIRST = 0, 1, 2
 
@@ -43,6 +43,7 @@ class Grouping:
 
     def __init__(self, history: History, options: Options) -> None:
         self._ages, self._options = history.cells.ages, options
+        self._first_age = int(self._ages[0])
         self._elements: dict[tuple[str, str | None], Element] = {}
         catch, *surveys = history.sources
         _check_names(options, [it.name for it in surveys] + history.left_out)
@@ -166,7 +167,7 @@ class Grouping:
 
     def _point(self, table: Integers, ages: list[int], name: str, label: Label | None) -> Element:
         element = self._element(name, label)
-        element.cells.append((table, np.subtract(ages, self._ages[0])))
+        element.cells.append((table, [age - self._first_age for age in ages]))
         return element
 
     def _element(self, parameter: str, label: Label | None) -> Element:
@@ -223,7 +224,7 @@ def _closed(history: History, closed_years: Sequence[str]) -> Mask:
     for span in closed_years:
         if not members(span, years):
             raise IncompatibleError(f'closed_years: "{span}" is not among {spans(years[:-1])}.')
-    closed = np.isin(years, [year for span in closed_years for year in members(span, years)])
+    closed = among(closed_years, years)
     if (fished := closed & history.sources[0].seen.any(axis=1)).any():
         raise IncompatibleError(
             f"closed_years has {spans(years[fished])}, but the catch is above zero then. Correct "

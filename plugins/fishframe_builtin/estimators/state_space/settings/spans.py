@@ -4,19 +4,29 @@ import re
 from collections.abc import Iterable
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator
 
-from fishframe.interfaces import spans
+from fishframe.interfaces import Integers, Mask, spans
 
 _PART = re.compile(r"(\d{1,4})(?:[-–](\d{1,4})|(\+))?")
 
 
-def members(span: str, among: Iterable[int]) -> list[int]:
+def members(span: str, numbers: Iterable[int]) -> list[int]:
     """Those of the numbers that the span names."""
     if span == "all":
-        return list(map(int, among))
+        return list(map(int, numbers))
     limits = _limits(span)
-    return [it for it in map(int, among) if any(low <= it <= high for low, high in limits)]
+    return [it for it in map(int, numbers) if any(low <= it <= high for low, high in limits)]
+
+
+def among(named: Iterable[str], numbers: Integers) -> Mask:
+    """For each of the numbers, whether any of the spans names it."""
+    is_named = np.zeros(len(numbers), bool)
+    for span in named:
+        for low, high in _limits(span):
+            is_named |= (numbers >= low) & (numbers <= high)
+    return is_named
 
 
 def written(numbers: Iterable[int], in_pairs: bool = False) -> str:

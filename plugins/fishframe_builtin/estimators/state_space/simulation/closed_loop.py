@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -13,15 +14,18 @@ from fishframe_builtin.estimators.state_space.noise.families import Family
 from fishframe_builtin.estimators.state_space.settings.grouping import ZERO, extended
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
-# It gives the estimates to a few hundredths of an sd.
-_QUICK = {"use": "least-squares", "tolerance": 0.01, "max_iterations": 40}
+
+@cache
+def _quick_optimiser() -> Optimiser:
+    """It gives the estimates to a few hundredths of an sd."""
+    return create(Optimiser, {"use": "least-squares", "tolerance": 0.01, "max_iterations": 40})
 
 
 def quick_refit(stock: StockModel, model: Model) -> QuickFit:
     """From last year's estimates, with no standard errors. If that stalls, a whole search."""
     (equations, likelihood), fit = likelihood_of(stock), None
     if np.isfinite(likelihood(stock.parameters.start)):
-        quick = replace(model, optimiser=create(Optimiser, _QUICK), starts=1)
+        quick = replace(model, optimiser=_quick_optimiser(), starts=1)
         fit = likelihood.fit(quick, with_errors=False)
     if not (fit and fit.converged):
         optimum = optimum_of(stock, model)
