@@ -91,11 +91,11 @@ def _on_the_same_model(
         return
     worst = max(found, key=lambda difference: difference.largest)
     yield Remark(
-        f"This model should give the same estimates as '{name}', but its {worst.words} in "
-        f"{worst.worst_year} is {_change(worst.by_year[worst.worst_year])}. {_at_most(found)} Find "
-        "the cause before you use the results. Read the notes at the top of the study file, and "
-        "fit the original again with its program's current version, since versions differ too. If "
-        "you have changed the model or the data, remove `should_match` from `[report]`.",
+        f"This model should give the same estimates as '{name}', but in {worst.worst_year} it is "
+        f"{_change(worst.by_year[worst.worst_year])} in {worst.words}. {_at_most(found)} Find the "
+        "cause before you use the results. Read the notes at the top of the study file. The other "
+        "program's versions differ too, so fit the original again with the current one. If you "
+        "have changed the model or the data, remove `should_match` from `[report]`.",
         is_warning=True,
     )
 

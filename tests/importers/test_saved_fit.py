@@ -155,6 +155,14 @@ def test_a_mature_fish_of_no_weight_adds_nothing_as_in_sam(tmp_path):
     assert "`stock_weight` has zeros at age 4" in text
 
 
+def test_a_share_may_be_rounded_past_1_and_spawning_biomass_needs_no_time(tmp_path):
+    fit = sam_fit(SAMPLE)
+    changes = {"propMat": SAMPLE.maturity * (1 + 1e-15), "sampleTimes": (0, 0.1, 0.6, np.nan)}
+    fit.value["data"].value.update(changes)
+    _, _, stock = imported(saved(tmp_path, fit))
+    assert (stock["maturity"].max(), stock["timing"][-1]) == (1, 0)
+
+
 def test_names_that_a_study_cannot_use_are_changed(tmp_path):
     fit = sam_fit(SAMPLE)
     fit.value["data"].attributes["fleetNames"] = ("x", "catch", "", "x")

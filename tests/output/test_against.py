@@ -51,7 +51,7 @@ def test_a_model_that_should_match_is_warned_of_only_past_one_percent(tmp_path, 
 
     totals.loc[2003, "recruits"] /= 0.989
     totals.to_csv(tmp_path / "sam.csv")
-    warning = "should give the same estimates as 'SAM', but its recruits in 2003 is 1.1% lower"
+    warning = "should give the same estimates as 'SAM', but in 2003 it is 1.1% lower in recruits"
     assert f"Warning: This model {warning}" in run(tmp_path, report)
 
     (tmp_path / "sam.csv").unlink()

@@ -14,7 +14,7 @@ def without_idle_discards(
 ) -> dict[str, Table]:
     """`landed` are the shares landed, which SAM has under `name`."""
     shares = np.ones(1) if landed is None else np.asarray(landed, float)
-    if (shares > 1 + 1e-12).any():
+    if (shares > 1).any():
         notes.append(f"{name} is above 1, so it is not a share, and is left out.")
     elif (shares < 1).any():
         return tables

@@ -45,6 +45,7 @@ def _table(given: RObject, name: str, years: range, sam: Translation) -> pd.Data
     if name in _OF_THE_CATCH and values.shape[1] < len(sam.ages):
         first_age = _first_label(given, 1, sam.ages)
     values = values[: years.stop - first_year, : sam.ages.stop - first_age]
+    values = np.where(abs(values - 1) < 1e-12, 1.0, values)  # a share that R has calculated
     table = pd.DataFrame(
         np.where(values < 0, np.nan, values),
         pd.Index(first_year + np.arange(len(values)), name="year"),

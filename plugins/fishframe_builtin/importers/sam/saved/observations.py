@@ -63,6 +63,8 @@ class Observations:
         """From version 0.12.4 a fleet has a start and an end. A survey sees the start."""
         times = self._data["sampleTimes"].numbers
         times = times if len(times) else self._data["sampleTimesStart"].numbers
+        if self.types[row] == INDEX:  # one of spawning biomass needs no time
+            times = np.where(np.isnan(times), 0.0, times)
         if len(times) != len(self.types) or not 0 <= times[row] <= 1:
             raise self._reading.error(
                 "$data$sampleTimes", f"'{self.names[row]}' needs a time from 0 to 1."
