@@ -126,3 +126,16 @@ def test_an_empty_catch_file_counts_as_not_given(tmp_path, nothing):
     assert_allclose(stock["catch"], SAMPLE.catch)
     assert_allclose(stock["catch_weight"], 0.9 * SAMPLE.weight)
     assert "count as not given: cod-CANUM.txt, cod-WECA.txt" in text
+
+
+def test_a_title_that_only_looks_like_flrs_does_not_overrule_its_code(tmp_path):
+    files = vpa_files(SAMPLE) | {"a.txt": matrix("North Sea cod - catch", 2, SAMPLE.catch)}
+    assert_allclose(imported(write(tmp_path / "vpa", files))[2]["catch"], SAMPLE.catch)
+
+
+def test_discards_with_an_empty_file_of_weights_weigh_as_the_landings(tmp_path):
+    files = vpa_files(SAMPLE, discards=SAMPLE.catch)
+    files["i.txt"] = matrix("Mean weight in the discards", 23, -np.ones(SAMPLE.catch.shape))
+    text, _, stock = imported(write(tmp_path / "vpa", files))
+    assert_allclose(stock["catch_weight"], SAMPLE.weight)
+    assert "h.txt has fish but no weight" in text

@@ -41,15 +41,16 @@ def catch_tables(roles: Mapping[str, Path], notes: list[str]) -> dict[str, Any]:
 def _from_parts(
     landings: Array, discards: Array, roles: Mapping[str, Path], cells: Cells, notes: list[str]
 ) -> dict[str, Any]:
-    keys = "landings_weight", "discard_weight"
-    for key in keys:
-        if key not in roles:
-            raise DataError(
-                f"The index file lists discards, but no file with {key.replace('_', ' ')}s. Add "
-                "them, or give the whole catch."
-            )
+    if "landings_weight" not in roles:
+        raise DataError(
+            "The index file lists discards, but no file with the weights of the landings. Add "
+            "them, or give the whole catch."
+        )
     names = roles["landings"].name, roles["discards"].name
-    weights = [_on(cells, roles[key]) for key in keys]
+    weights = [
+        _on(cells, roles[key]) if key in roles else np.full(cells.shape, np.nan)
+        for key in ("landings_weight", "discard_weight")
+    ]
     tables = from_landings_and_discards(names, (landings, discards), weights, cells, notes)
     return tables | {key: roles[key] for key in ("catch_weight",) if key in roles}
 

@@ -64,15 +64,19 @@ def _absent_files(index: IndexFile) -> list[str]:
 
 def _without_empty_files(roles: dict[str, Path], notes: list[str]) -> dict[str, Path]:
     """FLR writes a file for every slot, also for one that was never filled."""
-    empty = []
-    for role, path in roles.items():
-        values = read_matrix(path).values
-        if values.isnull().all() or (role in _NEVER_ALL_ZERO and not (values > 0).any()):
-            empty.append(role)
+    empty = [role for role, path in roles.items() if _is_empty(role, path)]
     if empty:
         names = ", ".join(roles[role].name for role in empty)
         notes.append(f"These files hold no values, and count as not given: {names}.")
     return {role: path for role, path in roles.items() if role not in empty}
+
+
+def _is_empty(role: str, path: Path) -> bool:
+    try:
+        values = read_matrix(path).values
+    except DataError:  # it is reported later, if the file is needed
+        return False
+    return bool(values.isnull().all() or (role in _NEVER_ALL_ZERO and not (values > 0).any()))
 
 
 def _sources(paths: Iterable[Path], notes: list[str]) -> dict[str, Path]:

@@ -66,7 +66,7 @@ _ALIKE = ({"catch", "landings"}, {"catch_weight", "landings_weight"})
 
 def roles_of(paths: Sequence[Path], notes: list[str]) -> dict[str, Path]:
     """The file for each role that has one. Codes are often copied from file to file unchanged."""
-    headers = {path: _header(path) for path in paths}
+    headers = _headers(paths)
     codes = [code for _, code in headers.values()]
     usable = {code for code in codes if codes.count(code) == 1}
     if _has_other_codes(headers):
@@ -76,8 +76,8 @@ def roles_of(paths: Sequence[Path], notes: list[str]) -> dict[str, Path]:
         )
         usable.clear()
     roles: dict[str, Path] = {}
-    for path, (title, code) in headers.items():
-        role = _role(path, title, code if code in usable else None, notes)
+    for path, (titled, code) in headers.items():
+        role = _role(path, titled, code if code in usable else None, notes)
         if role != UNUSED and roles.setdefault(role, path) != path:
             raise DataError(
                 f"{roles[role]} and {path} both seem to hold the {_words(role)}. Correct the "
@@ -86,14 +86,29 @@ def roles_of(paths: Sequence[Path], notes: list[str]) -> dict[str, Path]:
     return roles
 
 
-def _has_other_codes(headers: Mapping[Path, tuple[str, int | None]]) -> bool:
+def _has_other_codes(headers: Mapping[Path, tuple[str | None, int | None]]) -> bool:
     """Whether several files, with codes that differ, have a title and a name that overrule them."""
     overruled = set()
-    for path, (title, code) in headers.items():
-        titled, coded = _by_title(title.lower()), _CODES.get(code or 0)
+    for path, (titled, code) in headers.items():
+        coded = _CODES.get(code or 0)
         if titled and _agree(titled, usual_role(path.stem)) and not _agree(titled, coded):
             overruled.add(code)
     return len(overruled - {None}) > 2
+
+
+def _headers(paths: Sequence[Path]) -> dict[Path, tuple[str | None, int | None]]:
+    """For each file, the role that its title tells, and its type code."""
+    given = {path: _header(path) for path in paths}
+    endings = {
+        path: title.rpartition(" - ")[2].strip(' \t",') for path, (title, _) in given.items()
+    }
+    # Elsewhere, a title that ends in `catch` may well be that of the catch at age.
+    is_from_flr = "stock.wt" in endings.values()
+    slots = _SLOTS if is_from_flr else {}
+    return {
+        path: (slots.get(endings[path]) or _by_title(title.lower()), code)
+        for path, (title, code) in given.items()
+    }
 
 
 def _header(path: Path) -> tuple[str, int | None]:
@@ -102,9 +117,9 @@ def _header(path: Path) -> tuple[str, int | None]:
     return title, int(numbers[1]) if len(numbers) > 1 else None
 
 
-def _role(path: Path, title: str, code: int | None, notes: list[str]) -> str:
+def _role(path: Path, titled: str | None, code: int | None, notes: list[str]) -> str:
     """Where the code and the title disagree or say nothing, the file's name has the last word."""
-    coded, titled, named = _CODES.get(code or 0), _by_title(title.lower()), usual_role(path.stem)
+    coded, named = _CODES.get(code or 0), usual_role(path.stem)
     if coded and titled and _agree(coded, titled):
         return titled if titled == named else coded
     claims = [role for role in (coded, titled) if role]
@@ -129,9 +144,6 @@ def _agree(role: str, other: str | None) -> bool:
 
 def _by_title(title: str) -> str | None:
     """The first subject counts: `weight in the stock, with discards` is of the stock."""
-    slot = re.search(r"\s-\s([a-z.]+)\W*$", title)
-    if slot and slot[1] in _SLOTS:
-        return _SLOTS[slot[1]]
     if re.search(r"before|prior to", title) and "spawn" in title:
         if re.search(r"\bf\b|fishing|harvest", title):
             return "f_before_spawning"
