@@ -73,7 +73,8 @@ def test_an_asap_catch_gives_back_its_total(path, tmp_path):
     import_study(path, tmp_path, None, drop=False)
     stock = read_data(tmp_path / "study.toml")[2]
     # By the file's comments, where the importer goes by position.
-    blocks = re.findall(r"Fleet-\d+ (?:Catch|Discards) Data.*\n([^#]+)", path.read_text())
+    heading = r"Fleet-\d+ (?:Catch|Discards) Data|Catch at Age FLEET-\d+"
+    blocks = re.findall(rf"(?:{heading}).*\n([^#]+)", path.read_text())
     total = sum(np.loadtxt(block.splitlines())[:, -1] for block in blocks)
     assert_allclose(xr.dot(stock["catch"], stock["catch_weight"], dim="age"), total, rtol=1e-9)
 

@@ -7,6 +7,7 @@ import pytest
 import fishframe as ff
 from fishframe.cli.importing import import_study
 from fishframe.interfaces import Input
+from fishframe.results.alarms import alarms_of
 from fishframe.review.against import differences
 from fishframe.study.settings.plan import plan, read_data
 from fishframe_builtin.common.text.reading import Reading
@@ -57,6 +58,7 @@ def test_a_saved_fit_is_reproduced(name, tmp_path):
     study, result = fitted(tmp_path)
     assert_same_likelihood(result, name)
     assert result.attrs["n_parameters"] == FITS.loc[name, "n_parameters"]
+    assert not alarms_of(result)
     found = differences(result, study.others["SAM"])
     assert len(found) == 3
     assert max(it.largest for it in found) < (0.005 if name == HOCKEY_STICK else 0.0002)
