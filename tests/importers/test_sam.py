@@ -216,11 +216,12 @@ def test_words_after_the_name_of_a_field_are_ignored(tmp_path, words):
     assert found.model == {"estimator": {"use": "state-space", "f_correlation": False}}
 
 
-def test_a_value_that_sam_would_not_see_is_refused(tmp_path):
+def test_a_value_that_is_only_beside_its_name_is_used_with_a_note(tmp_path):
     files = sam_files(SAMPLE)
     files["model.cfg"] += "$corFlag 0\n"
-    with pytest.raises(ff.DataError, match=r"SAM ignores what follows \$corFlag"):
-        convert(write(tmp_path / "sam", files))
+    text, study, _ = imported(write(tmp_path / "sam", files))
+    assert study["model"]["estimator"]["f_correlation"] is False
+    assert "SAM would ignore them" in text
 
 
 @pytest.mark.parametrize("name", ["cn.dat", "survey.dat"])

@@ -17,6 +17,7 @@ NONE = -1
 Keys = NDArray[np.int64]
 
 _NAME = re.compile(r"\$([A-Za-z][\w.]{0,60})")
+_VALUE = re.compile(r"[-+]?[\d.]+|NA|ID|AR|US|A?LN")
 _WHOLE = re.compile(r"[-+]?\d{1,9}(\.0*)?", re.ASCII)
 
 
@@ -91,7 +92,7 @@ def read_config(path: Path) -> Config:
     lines, reading = text_of(path)
     fields: dict[str, Field] = {}
     field = None
-    beside_the_name: dict[str, str] = {}
+    beside_the_name: dict[str, list[str]] = {}
     for row, line in enumerate(lines, 1):
         words = [word.strip("\"'") for word in line.partition("#")[0].split()]
         if words and words[0].startswith("$"):
@@ -101,8 +102,8 @@ def read_config(path: Path) -> Config:
             if name in fields:
                 raise reading.error(f"row {row}", f"${name} is also in row {fields[name].row}.")
             field = fields[name] = Field(row, [])
-            beside_the_name[name] = "".join(words[1:2])
-            continue  # as SAM does
+            beside_the_name[name] = words[1:]
+            continue
         if words and field is None:
             raise reading.error(
                 f"row {row}",
@@ -113,10 +114,12 @@ def read_config(path: Path) -> Config:
             field.lines.append(words)
     if not fields:
         raise reading.error("", "there is no field, such as $minAge. Is this SAM's model.cfg?")
-    for name, word in beside_the_name.items():
-        if _WHOLE.fullmatch(word) and not fields[name].lines:
-            raise reading.error(
+    for name, words in beside_the_name.items():
+        if words and all(map(_VALUE.fullmatch, words)) and not fields[name].lines:
+            fields[name].lines.append(words)
+            reading.warn(
                 f"row {fields[name].row}",
-                f"SAM ignores what follows ${name} on its own line. Put its values on the next.",
+                f"the values of ${name} are on its own line. They are used here, but SAM would "
+                "ignore them.",
             )
     return Config(fields, reading)

@@ -80,7 +80,7 @@ def _translation(path: Path | None, folder: Folder) -> Translation:
     if any(word.isdigit() for row in config.rows("keyLogFsta")[1:] for word in row):
         raise config.error("keyLogFsta", "several catch fleets cannot be imported. Sum them.")
     fleets = [Fleet("catch", CATCH, 0, catch), *surveys]
-    sam = Translation(config, ages, len(fleets), fleets)
+    sam = Translation(config, ages, len(fleets), fleets, notes=list(config.reading.warnings))
     if path is None:
         sam.notes.append("There is no model.cfg, so the model is SAM's default, with a plus group.")
     if ages[0] > catch.columns[0] or ages[-1] < catch.columns[-1]:
