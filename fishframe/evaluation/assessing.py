@@ -106,7 +106,7 @@ def ages_seen_by(fitted: Fitted) -> AgesSeen:
     seen: AgesSeen = {}
     for sighting in sightings(fitted.result):
         kind, source = sighting.label.type, sighting.label.source
-        if kind is not None and kind in fitted.stock:
+        if kind is not None and kind in fitted.stock and (source in names or kind == "abundance"):
             key = kind, names.index(source) if source else None
             seen[key] = sighting.ages_seen | seen.get(key, False)
     return seen

@@ -42,15 +42,17 @@ class Records:
     def __init__(self, blank: xr.Dataset, sources: Sequence[Source]) -> None:
         self._whole, self._sources = blank.copy(deep=True), sources
         self._years: Integers = blank.variables["year"].values
-        self._count = max(source.end for source in sources) - self._years[0] + 1
+        self._last = max(source.end for source in sources)
+        self._now = last_year(blank) + 1
 
     def enter(self, year: int, observed: dict[int, list[Array]], replicate: int) -> None:
         """What has come in by the assessment of `year`: each source keeps its real lag."""
+        self._now = year
         for number, source in enumerate(self._sources):
             made = year - 1 + source.lead
             if made in observed and made > source.end and not (made - source.end) % source.period:
                 self._write(source, made - self._years[0], observed[made][number][replicate])
-                self._count = max(self._count, made - self._years[0] + 1)
+                self._last = max(self._last, made)
 
     @property
     def stock(self) -> xr.Dataset:
@@ -85,6 +87,11 @@ class Records:
         names = tables["source"].values.tolist() if "index" in tables else []
         names += ["abundance"] * ("abundance" in tables)
         return frozenset(names) - {source.name for source in self._sources}
+
+    @property
+    def _count(self) -> int:
+        """How many years are known. A real survey of a later year has not been made yet."""
+        return int(min(self._last, self._now) - self._years[0] + 1)
 
     def _table(self, source: Source) -> Array:
         table: Array = self._whole.variables[source.type].values

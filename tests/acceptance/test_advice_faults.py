@@ -36,7 +36,7 @@ def test_a_rule_sees_its_own_f():
 
 def test_a_catch_before_the_newest_survey_is_counted_once():
     found = Fault("two-survey-years-past-catch").forecast().sel(projection_year=2025)
-    assert found["spawning_biomass_lower"] < 65_600 < found["spawning_biomass_upper"]
+    assert found["spawning_biomass"] == pytest.approx(65_600, rel=0.1)
     assert "Add the catch at age of 2024" in found.attrs["warnings"]
 
 

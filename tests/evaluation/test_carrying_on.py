@@ -203,3 +203,13 @@ def test_an_assessment_every_third_year():
     changes = np.abs(quota[[1, 4]] / quota[[0, 3]] - 1)
     assert seldom["catch_change"][0] == pytest.approx(changes.mean(), rel=1e-5)
     assert (seldom["failed_fits"] == 0).all()
+
+
+def test_a_procedure_does_not_see_a_real_survey_before_its_year():
+    """It would take the intermediate catch from a stock that the survey had already lowered."""
+    _, catch, survey = history(0, f={2024: 0.7})
+    quotas = [
+        evaluate(stock_of(catch.loc[:2023], survey(0.15).loc[:last]), **under("base"), years=1)
+        for last in (2024, 2025)
+    ]
+    assert_allclose(*(it["quota"] for it in quotas), rtol=0.01)

@@ -18,6 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from fishframe.advice.fishery import Fishery
+from fishframe.advice.population.later_surveys import AlreadySeen
 from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.recruitment.year_classes import YearClass
 from fishframe.advice.roots import agreeing_f
@@ -37,9 +38,8 @@ class Year:
     curves: Curves | None = None
     survival: Array | None = None
     """Factors on the fish that enter the year, by the age that they then have."""
-    already_seen: Callable[[Array], Array] | None = None
-    """If a survey came after the year's fishing: from F at age, the part of it that the numbers
-    already allow for."""
+    already_seen: AlreadySeen | None = None
+    """If a survey came after the year's fishing, and that fishing is a fact."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +84,20 @@ class Population:
         """The population and this year's F, which `choose_f` sets from it.
 
         Recruits of age 0 are born of this year's spawners. Where fishing comes before spawning,
-        they depend on F as F does on them, so the two are found in turn.
+        they depend on F as F does on them, so the two are found in turn. So do all the numbers, if
+        they were estimated from a survey after this fishing.
         """
-        population, f = self, choose_f(self)
+        population = self
+        if seen := self.year.already_seen:
+
+            def corrected(f: Array) -> Population:
+                return replace(self, numbers=self.numbers * seen.at_start(self.fishery.at_age(f)))
+
+            population = corrected(agreeing_f(lambda f: choose_f(corrected(f))))
+        f = choose_f(population)
         if (curves := self.year.curves) and self.recruits_depend_on_f:
             for _ in range(_ROUNDS):
-                population = self._with_newborn(curves, f)
+                population = population._with_newborn(curves, f)
                 f, before = choose_f(population), f
                 if np.allclose(f, before, rtol=1e-9, atol=0):
                     break
@@ -99,7 +107,7 @@ class Population:
         """The population at the start of the next year, after fishing at the mean rate `f`."""
         survivors = self.numbers * self.fishery.survival(f)
         if self.year.already_seen:
-            survivors *= np.exp(self.year.already_seen(self.fishery.at_age(f)))
+            survivors *= self.year.already_seen.in_survival(self.fishery.at_age(f))
         numbers = grow_older(survivors, 0.0, self.fishery.plus_group)
         if year.survival is not None:
             numbers *= year.survival

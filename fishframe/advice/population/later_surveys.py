@@ -11,7 +11,7 @@ This is a linear approximation to a refit that knows the catch.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -25,6 +25,33 @@ from fishframe.text import listing
 _LATE = 0.5  # the fishing of a year can still be chosen after an earlier survey
 _NOTABLE = 0.1  # in the log of what a survey sees
 
+_LateSighting: TypeAlias = tuple[Sighting, int, float]
+"""A series, the year of its value, and the share of the fishing that came before that."""
+
+
+class Gains(NamedTuple):
+    """G, on (age at the start of the year, age fished)."""
+
+    at_start: Array
+    """For the numbers at the start of the year."""
+    at_end: Array
+    """For their survivors."""
+
+
+class AlreadySeen(NamedTuple):
+    """Factors that give back what the fit took from the numbers, for the true F at age."""
+
+    gains: Gains
+    assumed: Array
+    """Each draw's F at age in the fit."""
+
+    def at_start(self, fishing: Array) -> Array:
+        return np.asarray(np.exp((fishing - self.assumed) @ self.gains.at_start.T))
+
+    def in_survival(self, fishing: Array) -> Array:
+        rest = self.gains.at_end - self.gains.at_start
+        return np.asarray(np.exp((fishing - self.assumed) @ rest.T))
+
 
 @dataclass(frozen=True, eq=False)
 class SurveyedFishing:
@@ -36,8 +63,8 @@ class SurveyedFishing:
     exposure: float
     """The largest share of its fishing that came before a survey."""
     assumed_f: float
-    gain: Array | None
-    """G, on (age of the survivors, age fished). None if the result cannot give it."""
+    gains: Gains | None
+    """None if the result cannot give them."""
 
     @classmethod
     def of(cls, result: xr.Dataset, year: int, seen: list[Sighting]) -> Self:
@@ -53,7 +80,7 @@ class SurveyedFishing:
             list(dict.fromkeys(names)),
             max(shares, default=0.0),
             float(fishing @ mean_f_weights(result)),
-            _gain(result, year, late) if late and "series_sd" in result.variables else None,
+            _gains(result, year, late) if late and "series_sd" in result.variables else None,
         )
 
     def contradicted(self, f: float, cause: str) -> Iterator[str]:
@@ -63,7 +90,7 @@ class SurveyedFishing:
         outcome = (
             "So that the difference is not counted twice, the stock is corrected for the part "
             "that the survey has seen. This is only approximate."
-            if self.gain is not None
+            if self.gains
             else f"The survey has already seen some of the difference, so the stock in "
             f"{self.year + 1} may be too {'small' if f > self.assumed_f else 'large'}."
         )
@@ -81,19 +108,23 @@ def surveyed_fishing(result: xr.Dataset) -> list[SurveyedFishing]:
     return [SurveyedFishing.of(result, year, seen) for year in years]
 
 
-def _gain(result: xr.Dataset, year: int, late: list[tuple[Sighting, int, float]]) -> Array:
-    tables, ages = result.variables, result.sizes["age"]
-
-    def places(when: int) -> Integers:
-        is_numbers = tables["state_type"].values == "abundance"
-        return np.flatnonzero(is_numbers & (tables["state_year"].values == when))
-
-    survivors = places(year)
+def _gains(result: xr.Dataset, year: int, late: list[_LateSighting]) -> Gains:
+    numbers = survivors = _places(result, year)
     if year < last_state_year(result):
-        survivors = places(year + 1).take(range(1, ages + 1), mode="clip")
-    gain = np.zeros((ages, ages))
+        survivors = _places(result, year + 1).take(range(1, len(numbers) + 1), mode="clip")
+    return Gains(_gain(result, numbers, year, late), _gain(result, survivors, year, late))
+
+
+def _places(result: xr.Dataset, year: int) -> Integers:
+    """Those of a year's numbers among the states."""
+    kinds, years = (result.variables[f"state_{it}"].values for it in ("type", "year"))
+    return np.flatnonzero((kinds == "abundance") & (years == year))
+
+
+def _gain(result: xr.Dataset, states: Integers, year: int, late: list[_LateSighting]) -> Array:
+    tables, gain = result.variables, np.zeros((len(states), len(states)))
     for sighting, when, exposure in late:
-        together = tables["state_covariance"].values[np.ix_(survivors, places(when))]
+        together = tables["state_covariance"].values[np.ix_(states, _places(result, when))]
         # An error that the catchability shares with the numbers does not show in the survey.
         together = together @ sighting.shares - _catchability_variance(result, sighting.place)
         fished = np.append(sighting.shares[when - year :], np.zeros(when - year))

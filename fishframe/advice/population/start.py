@@ -6,7 +6,6 @@ the projection's own recruitment, and fishing that a survey has seen is counted 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 from typing import NamedTuple, Self
 
@@ -17,7 +16,7 @@ from fishframe.advice.fishery import Fishery
 from fishframe.advice.past import Past, estimates
 from fishframe.advice.population.draws import KINDS, drawn_states
 from fishframe.advice.population.dynamics import Population, Year
-from fishframe.advice.population.later_surveys import SurveyedFishing, surveyed_fishing
+from fishframe.advice.population.later_surveys import AlreadySeen, SurveyedFishing, surveyed_fishing
 from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.recruitment.year_classes import RecruitSource, YearClass
 from fishframe.advice.sightings import unseen_classes
@@ -116,7 +115,7 @@ class Start:
 
         The fishing of the first `known_years` after the last catch is a fact, and not an option.
         """
-        replaced = {*self.unseen, *(year for year in source.given if year <= self.last_drawn)}
+        replaced = {year for year in (*self.unseen, *source.given) if year <= self.last_drawn}
         first = min(replaced, default=self.last_drawn + 1)
         classes = source.classes(first, len(self.numbers[0]), rng)
         early = enumerate(islice(classes, self.last_drawn + 1 - first), first)
@@ -168,15 +167,10 @@ class Start:
         expected = population.step(self.f[before], Year(fishery)).numbers
         survival = numbers / np.where(expected > 0, expected, 1.0)
         year = Year(fishery, numbers[:, 0], survival=survival)
-        gain = self.surveyed[before].gain if is_known and before < len(self.surveyed) else None
-        if gain is None:
+        if not (is_known and self.surveyed[before:] and (gains := self.surveyed[before].gains)):
             return year
         assumed = self.fisheries[ahead].at_age(self.f[ahead])
-        return replace(year, already_seen=partial(_already_seen, gain, assumed))
-
-
-def _already_seen(gain: Array, assumed: Array, fishing: Array) -> Array:
-    return np.asarray((fishing - assumed) @ gain.T)
+        return replace(year, already_seen=AlreadySeen(gains, assumed))
 
 
 def fished_at(fishery: Fishery, fishing: Array, in_mean_f: Array) -> tuple[Fishery, Array]:
