@@ -60,7 +60,7 @@ class Population:
     @property
     def recruits_depend_on_f(self) -> bool:
         curves = self.year.curves
-        born_this_year = curves is not None and curves.on_spawners and not curves.lag
+        born_this_year = curves is not None and curves.on_spawners and not curves.recruit_age
         return born_this_year and self.fishery.fished_before_spawning
 
     def catch(self, f: Array | float) -> Array:
@@ -115,7 +115,7 @@ class Population:
         following, curves = Population(numbers, year, spawners, self.numbers[..., 0]), year.curves
         if curves is None:
             numbers[..., 0] = year.recruits
-        elif curves.on_spawners and not curves.lag:
+        elif curves.on_spawners and not curves.recruit_age:
             return following._with_newborn(curves, f)
         else:
             parents = spawners[0] if curves.on_spawners else np.nan

@@ -25,7 +25,7 @@ class ChangeLimits(Protocol):
 
 def advised_f(rule: HarvestRule, population: Population, ahead: Year, max_f: float) -> float:
     """The rule's F for the median stock in the population's own year. `ahead` is the year after."""
-    a_year_later = cache(lambda f: _left(population, f, ahead, max_f))
+    a_year_later = cache(lambda f: _spawners_a_year_later(population, f, ahead, max_f))
 
     def rate(sizes: Array) -> Array:
         f = rule.advised_f(median(sizes), a_year_later)
@@ -53,7 +53,7 @@ def catch_leaving(target: float, population: Population, ahead: Year, max_f: flo
         return median(population.step(f, ahead).spawning_biomass(f)) - target
 
     def surplus(f: float) -> float:
-        return _left(population, f, ahead, max_f) - target
+        return _spawners_a_year_later(population, f, ahead, max_f) - target
 
     # The same F in every draw leaves almost the same median, and is far quicker to try.
     guess = falls_to_zero(surplus_at_one_rate, population.fishery.recent_f, max_f, rtol=1e-2)
@@ -66,7 +66,7 @@ def check_rates(rule: HarvestRule, f: Array | float) -> None:
         raise PluginError(f"The rule '{rule.name}' gave a negative or non-finite rate.")
 
 
-def _left(population: Population, f: float, ahead: Year, max_f: float) -> float:
+def _spawners_a_year_later(population: Population, f: float, ahead: Year, max_f: float) -> float:
     """The median spawning biomass a year after the quota that `f` gives on the median stock.
 
     Fishing goes on at the same rate until the stock has spawned.

@@ -100,8 +100,12 @@ class Start:
 
     def population(self, recruitment: Curves | Array) -> Population:
         """At the start of the year of the last catch, as it was drawn."""
-        lag = recruitment.lag if isinstance(recruitment, Curves) and recruitment.on_spawners else 0
-        spawners = self.spawners[-1 - lag : -1]
+        recruit_age = (
+            recruitment.recruit_age
+            if isinstance(recruitment, Curves) and recruitment.on_spawners
+            else 0
+        )
+        spawners = self.spawners[-1 - recruit_age : -1]
         return Population(self.numbers[0], Year(self.fisheries[0]), tuple(spawners))
 
     def opening(
@@ -154,7 +158,11 @@ class Start:
             row = len(self.abundance) - 1 - age
             recruits[year], curves = new[year]
             if curves:
-                parents = self.spawners[max(row - curves.lag, 0)] if curves.on_spawners else np.nan
+                parents = (
+                    self.spawners[max(row - curves.recruit_age, 0)]
+                    if curves.on_spawners
+                    else np.nan
+                )
                 before = recruits.get(year - 1, np.full(len(numbers), self.abundance[row - 1, 0]))
                 recruits[year] = recruits[year] * curves.median(parents, before)
             numbers[:, age] = recruits[year] * self.abundance[-1, age] / self.abundance[row, 0]

@@ -23,7 +23,7 @@ _CLIP = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Fits:
+class FittedForm:
     """One form, fitted to each of several samples of the pairs."""
 
     form: ScaledForm
@@ -56,7 +56,7 @@ class Curves:
 
     pairs: Pairs
     counts: Array
-    fits: Sequence[Fits]
+    fits: Sequence[FittedForm]
     chosen: Integers
     sd: Array
     rho: Array
@@ -78,11 +78,13 @@ class Curves:
     ) -> Self:
         """To the samples in `counts`, on (draw, pair). By default, once to the pairs themselves."""
         counts = np.ones((1, len(pairs.years))) if counts is None else counts
-        fits = [Fits.of(form, pairs, counts) for form in forms]
+        fits = [FittedForm.of(form, pairs, counts) for form in forms]
         return cls.choosing(pairs, counts, fits, np.argmin([it.sd for it in fits], axis=0))
 
     @classmethod
-    def choosing(cls, pairs: Pairs, counts: Array, fits: Sequence[Fits], chosen: Integers) -> Self:
+    def choosing(
+        cls, pairs: Pairs, counts: Array, fits: Sequence[FittedForm], chosen: Integers
+    ) -> Self:
         sd, rho, last_residual = (
             np.array([getattr(it, name) for it in fits])[chosen, np.arange(len(counts))]
             for name in ("sd", "rho", "last_residual")
@@ -94,9 +96,8 @@ class Curves:
         return replace(self, years_since=max(int(year - self.pairs.years[-1]), 0))
 
     @property
-    def lag(self) -> int:
-        """The age of the recruits."""
-        return self.pairs.lag
+    def recruit_age(self) -> int:
+        return self.pairs.recruit_age
 
     @cached_property
     def on_spawners(self) -> bool:
@@ -129,7 +130,7 @@ class Curves:
             yield np.exp(np.clip(residual, -_CLIP * self.sd, _CLIP * self.sd))
 
     @cached_property
-    def _by_form(self) -> list[tuple[Integers, Fits]]:
+    def _by_form(self) -> list[tuple[Integers, FittedForm]]:
         """The draws that follow each form, the commonest first."""
         groups = [(np.flatnonzero(self.chosen == i), it) for i, it in enumerate(self.fits)]
         return sorted((it for it in groups if len(it[0])), key=lambda it: -len(it[0]))

@@ -12,8 +12,8 @@ from fishframe.numerics.arrays import Array, Mask
 _BATCH = 1000
 _MOST_STEPS, _LONGEST_STEP = 100, 2.0
 _HALVINGS = 13
-# A break beyond the data fits equally well anywhere. This pull brings it to the data's edge.
-_PULL = 1e-7
+# A break beyond the data fits equally well anywhere. This penalty brings it to the data's edge.
+_EDGE_PENALTY = 1e-7
 
 
 def best_points(form: ScaledForm, counts: Array) -> Array:
@@ -39,7 +39,7 @@ class _Search:
 
         def profile(points: Array) -> tuple[Array, Array]:
             points, loss = self._descend(points.clip(self._lower, self._upper), counts, others)
-            return points, loss + _PULL * np.abs(points[:, place] - self._start[place])
+            return points, loss + _EDGE_PENALTY * np.abs(points[:, place] - self._start[place])
 
         points, step = self._scan(place, others, counts)
         points, loss = profile(points)
@@ -64,7 +64,7 @@ class _Search:
         gradient = np.tensordot(counts, slopes * residuals[..., None], (1, 1))
         curvature = np.tensordot(counts, slopes[..., None] * slopes[..., None, :], (1, 1))
         gain = (gradient * _solve(curvature, gradient, 1e-12)).sum(axis=-1)
-        loss = counts @ (residuals**2).T - gain + _PULL * np.abs(grid - self._start[place])
+        loss = counts @ (residuals**2).T - gain + _EDGE_PENALTY * np.abs(grid - self._start[place])
         best = loss.argmin(axis=1)
         return points[best], 2 * np.gradient(grid)[best]
 

@@ -40,14 +40,14 @@ class Pairs:
     recruits: Array
     spawners: Array
     last_recruits: Array
-    lag: int
+    recruit_age: int
 
     @classmethod
     def of(
         cls, result: xr.Dataset, forms: Sequence[Recruitment], chosen: Years | None = None
     ) -> Self:
         """The chosen years' recruits that were estimated, and whose parents all the forms know."""
-        (years, recruits), lag = past_recruits(result, chosen), int(result["age"].values[0])
+        (years, recruits), recruit_age = past_recruits(result, chosen), int(result["age"].values[0])
 
         def earlier(name: str, back: int) -> Array:
             values = estimates(result, name) if name in result.variables else np.full(1, np.nan)
@@ -55,7 +55,10 @@ class Pairs:
             inside = (rows >= 0) & (rows < len(values))
             return np.where(inside, values.take(rows, mode="clip"), np.nan)
 
-        parents = {"spawners": earlier("spawning_biomass", lag), "recruits": earlier("recruits", 1)}
+        parents = {
+            "spawners": earlier("spawning_biomass", recruit_age),
+            "recruits": earlier("recruits", 1),
+        }
         kept = (np.array([recruits, *(parents[form.follows] for form in forms)]) > 0).all(axis=0)
         kept &= earlier("recruits_assumed", 0) != 1
         if kept.sum() < _FEWEST:
@@ -64,5 +67,9 @@ class Pairs:
                 f"known, and there are {kept.sum()}. Give it more years."
             )
         return cls(
-            years[kept], recruits[kept], parents["spawners"][kept], parents["recruits"][kept], lag
+            years[kept],
+            recruits[kept],
+            parents["spawners"][kept],
+            parents["recruits"][kept],
+            recruit_age,
         )

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.recruitment.curves import Curves, Fits
+from fishframe.advice.recruitment.curves import Curves, FittedForm
 from fishframe.numerics.arrays import Array
 from fishframe.results.building import variable
 
@@ -42,12 +42,12 @@ def curve_variables(curves: Curves) -> dict[str, xr.Variable]:
     }
 
 
-def _parameters(fit: Fits) -> dict[str, float]:
+def _parameters(fit: FittedForm) -> dict[str, float]:
     names = (name.partition(".")[2] for name in fit.form.parameters.names)
     return dict(zip(names, fit.vectors[0] * fit.form.units, strict=True))
 
 
-def _line(fit: Fits, spawners: Array) -> Array:
+def _line(fit: FittedForm, spawners: Array) -> Array:
     """A form that follows the last recruits is drawn at their typical value."""
     form = fit.form
     parents = (

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.recruitment.curves import Curves, Fits
+from fishframe.advice.recruitment.curves import Curves, FittedForm
 from fishframe.advice.reference_points.long_run import LongRun
 from fishframe.advice.roots import falls_to_zero
 from fishframe.advice.settings import MsySettings
@@ -126,6 +126,6 @@ def _breaking_at(limit: float, curves: Curves) -> Curves:
                 "fix": form.fix | {corner: limit},
                 "bounds": form.bounds | {corner: (limit,) * 2},
             }
-            fit = Fits.of(form.model_copy(update=held), curves.pairs, curves.counts)
+            fit = FittedForm.of(form.model_copy(update=held), curves.pairs, curves.counts)
         fits.append(fit)
     return Curves.choosing(curves.pairs, curves.counts, fits, curves.chosen)
