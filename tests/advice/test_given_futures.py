@@ -128,6 +128,12 @@ def test_an_intermediate_catch_that_is_too_large_gives_one_warning():
     assert "The intermediate catch is 100,000 in 2004" in warning
 
 
+def test_so_do_several_options_that_are_too_large():
+    options = [{"catch": 50}, {"catch": 1}, {"catch": 60}]
+    (warning,) = json.loads(forecast(options=options, max_f=0.1).attrs["warnings"])
+    assert "Under 'catch = 50', 'catch = 60', the stock is too small" in warning
+
+
 def test_yield_per_recruit_is_landings():
     landed = np.array([0.0, 0.5, 1.0])
     points = ff.reference_points(result_of(landed_share=np.tile(landed, (3, 1))))

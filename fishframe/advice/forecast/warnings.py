@@ -95,14 +95,16 @@ def _option_warnings(
         own.variables[name].values
         for name in ("option", "projection_year", "probability_capped", "target_reached")
     )
+    # A target for the stock may ask for any F. Its row shows this risk, which needs no warning.
+    is_short = capped.max(axis=1) > explained
+    is_short &= [option.target != "spawning_biomass" for option in options]
+    if is_short.any():
+        yield (
+            f"Under {listing(map(repr, labels[is_short].tolist()))}, the stock is too small for "
+            f"the catch in up to {100 * capped[is_short].max():.3g}% of the simulations. There the "
+            f"catch is capped, at a mean F of {settings.max_f:g}."
+        )
     for row, (label, option) in enumerate(zip(labels, options, strict=True)):
-        # A target for the stock may ask for any F. Its row shows this risk, which needs no warning.
-        if (share := capped[row].max()) > explained and option.target != "spawning_biomass":
-            yield (
-                f"Under '{label}', the stock is too small for the catch in up to "
-                f"{100 * share:.3g}% of the simulations. There the catch is capped, at a mean F of "
-                f"{settings.max_f:g}."
-            )
         if option.target == "spawning_biomass" and not reached[row].all():
             year = int(np.argmin(reached[row]))
             catch, left = (own[it].values[row, year] for it in ("catch", "next_spawning_biomass"))
