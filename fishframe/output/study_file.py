@@ -44,6 +44,8 @@ def toml_lines(
 def _is_section(value: object, keys: Sequence[str]) -> bool:
     if not isinstance(value, Mapping):
         return False
+    if tuple(keys) == ("report",):  # TOML then lets the user add [report] at the end of the file
+        return True
     nested = any(isinstance(item, Mapping) for item in value.values())
     return not keys or nested or len(toml_value(value)) > _LONGEST_INLINE
 

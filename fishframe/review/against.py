@@ -95,7 +95,7 @@ def _on_the_same_model(
         f"{_change(worst.by_year[worst.worst_year])} in {worst.words}. {_at_most(found)} Find the "
         "cause before you use the results. Read the notes at the top of the study file. The other "
         "program's versions differ too, so fit the original again with the current one. If you "
-        "have changed the model or the data, remove `should_match` from `[report]`.",
+        "have changed the model or the data, set `should_match` to false in the study file.",
         is_warning=True,
     )
 

@@ -34,7 +34,8 @@ def test_a_fit_gives_its_tables_its_names_and_its_totals(tmp_path):
     assert stock["measures"].values.tolist() == ["numbers", "numbers", "spawning-biomass"]
     assert [stock[f"{it}_before_spawning"][0, 0] for it in "fm"] == [0.1, 0.3]
     assert study["model"] == {"estimator": "state-space"}
-    assert study["report"] == {"against": {"SAM": "data/sam_totals.csv"}, "should_match": ["SAM"]}
+    assert study["report"]["against"] == {"SAM": "data/sam_totals.csv"}
+    assert study["report"]["should_match"] == {"SAM": True}
     totals = pd.read_csv(tmp_path / "study of cod.rds" / "data" / "sam_totals.csv")
     assert_allclose(totals["spawning_biomass_upper"], 900 * np.exp(0.196), rtol=1e-5)
     assert "likelihood was 123.4560" in text
@@ -52,6 +53,14 @@ def test_a_fit_and_a_configuration_with_the_same_keys_give_the_same_model(tmp_pa
     surplus = {name: np.pad(table, (0, 2), constant_values=7) for name, table in keys.items()}
     assert "shared_sd" in from_text["estimator"]
     assert convert(saved(tmp_path, sam_fit(SAMPLE, **surplus))).model == from_text
+
+
+def test_a_user_can_add_report_at_the_end_of_the_study(tmp_path):
+    imported(saved(tmp_path, sam_fit(SAMPLE)))
+    path = tmp_path / "study of cod.rds" / "study.toml"
+    path.write_text(path.read_text() + '[report]\nmodel = "model"\n')
+    report = read_data(path)[0].report
+    assert (report.model, list(report.against)) == ("model", ["SAM"])
 
 
 def test_weights_become_precisions_and_may_have_gaps(tmp_path):

@@ -41,7 +41,7 @@ def others_of(folder, against, stock=STOCK):
 
 
 def test_a_model_that_should_match_is_warned_of_only_past_one_percent(tmp_path, totals):
-    report = '[report]\nagainst = { SAM = "sam.csv" }\nshould_match = ["SAM"]'
+    report = '[report]\nagainst = { SAM = "sam.csv" }\nshould_match = { SAM = true }'
     (totals / [1.002, 1, 1.009]).to_csv(tmp_path / "sam.csv")
     said = run(tmp_path, report)
     assert "agree with those of 'SAM'" in said and "Warning" not in said
@@ -66,7 +66,7 @@ def test_another_model_of_the_study_may_be_the_one_that_matches(tmp_path, totals
     said = run(
         tmp_path,
         '[models.same]\n[models.other]\nestimator = { use = "state-space", f_groups = "all" }\n'
-        '[report]\nmodel = "other"\nagainst = { SAM = "sam.csv" }\nshould_match = ["SAM"]',
+        '[report]\nmodel = "other"\nagainst = { SAM = "sam.csv" }\nshould_match = { SAM = true }',
     )
     assert "This model differs from 'SAM'" in said and "The model 'same' agrees" in said
     assert "Warning: This model" not in said
@@ -126,7 +126,7 @@ def test_the_usual_headings_are_known(tmp_path, text):
         ('"other.csv"', "year,TSB\n2001,5\n2002,6\n", "no column SSB.*are: TSB"),
         ('"other.csv"', "year,F,Fbar\n2001,5,5\n2002,6,6\n", "each of F, Fbar may be"),
         ('"other.csv"', "year,SSB\n1901,5\n1902,6\n", "has values in: 1901-1902"),
-        ('"other.csv" }\nshould_match = ["othr"]\n#', "", "Did you mean 'other'"),
+        ('"other.csv" }\nshould_match = { othr = true }\n#', "", "Did you mean 'other'"),
     ],
 )
 def test_a_mistake_is_found_before_any_fit(tmp_path, against, text, message):

@@ -113,7 +113,7 @@ def _report(imported: Imported, files: dict[str, bytes]) -> dict[str, Any]:
         name: _stored(it, f"{name}_totals", files) for name, it in imported.estimates.items()
     }
     if imported.same_model and not imported.unsupported:
-        return {"against": against, "should_match": list(against)}
+        return {"against": against, "should_match": dict.fromkeys(against, True)}
     return {"against": against}
 
 

@@ -38,7 +38,7 @@ def read_others(settings: ReportSettings, folder: Path, stock: xr.Dataset) -> di
             totals, notes = _read(given, folder, stock)
             values = {quantity: _by_year(series) for quantity, series in totals.items()}
             _check_years({year for pairs in values.values() for year, _ in pairs}, stock)
-        others[name] = Other(values, name in settings.should_match, notes)
+        others[name] = Other(values, settings.should_match.get(name, False), notes)
     return others
 
 

@@ -32,8 +32,8 @@ class ReportSettings(Settings):
     against: dict[str, Any] = Field(default_factory=dict)
     """Other assessments of this stock, to draw over ours. Give each a name, and a table of yearly
     totals or a results folder."""
-    should_match: tuple[str, ...] = ()
-    """Those of `against` that are the same model: a difference of over 1% is warned of."""
+    should_match: dict[str, bool] = Field(default_factory=dict)
+    """Whether each of `against` is the same model, so that a difference of over 1% is warned of."""
 
     @model_validator(mode="after")
     def _matches_are_among_the_others(self) -> Self:
