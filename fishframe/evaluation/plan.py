@@ -132,20 +132,17 @@ class Evaluation:
     def _first_quota(self) -> float:
         if self.settings.quota is not None:
             return self.settings.quota
-        return last_catch(self.fits[self.model].result)
+        return _last_catch(self.fits[self.model].result)
 
 
-def last_catch(result: xr.Dataset) -> float:
+def _last_catch(result: xr.Dataset) -> float:
     """As reported. An age with no value takes its estimate. It is 0 if the next year is closed."""
-    if (
-        "predicted_fishing_mortality" in result
-        and not result["predicted_fishing_mortality"][0].any()
-    ):
+    predicted = result.variables.get("predicted_fishing_mortality")
+    if predicted is not None and not predicted.values[0].any():
         return 0.0
     last = {name: table[-1] for name, table in Cells.of(result).tables.items()}
-    estimate = last["abundance"] * share_caught(
-        last["natural_mortality"], last["fishing_mortality"]
-    )
+    caught = share_caught(last["natural_mortality"], last["fishing_mortality"])
+    estimate = last["abundance"] * caught
     if "reported_share" in result:
         estimate = estimate * result["reported_share"].values
     catch = np.where(np.isnan(last["catch"]), estimate, last["catch"])

@@ -122,9 +122,8 @@ def _described(procedure: Procedure) -> str:
     )
     words = f"uses the rule '{procedure.rule.name}'" + f" ({values})" * bool(options)
     if procedure.assessment:
-        words += f", and refits the model '{procedure.assessment}'" + " every year" * (
-            procedure.every == 1
-        )
+        when = " every year" if procedure.every == 1 else ""
+        words += f", and refits the model '{procedure.assessment}'{when}"
     elif procedure.model:
         words += ", and knows the true stock" + " with an error" * (procedure.model != PERFECT)
     if procedure.every > 1:

@@ -192,3 +192,10 @@ def test_a_b_msy_below_all_the_data(times_b_msy, where):
     found = ff.msy(result, **settings)
     assert ("of the lowest spawning biomass" in found.attrs["alarms"]) == (where == "alarms")
     assert ("of the lowest spawning biomass" in found.attrs["warnings"]) == bool(where)
+
+
+@pytest.mark.parametrize(("limit", "is_far"), [(8, True), (12, False)])
+def test_a_limit_far_below_all_the_data(limit, is_far):
+    result = with_curve(beverton_holt)  # its lowest spawning biomass is 20
+    found = ff.msy(result, recruitment="beverton-holt", limit=limit, draws=10, years=40)
+    assert ("The limit is only" in found.attrs["warnings"]) == is_far

@@ -100,12 +100,9 @@ class Start:
 
     def population(self, recruitment: Curves | Array) -> Population:
         """At the start of the year of the last catch, as it was drawn."""
-        recruit_age = (
-            recruitment.recruit_age
-            if isinstance(recruitment, Curves) and recruitment.on_spawners
-            else 0
-        )
-        spawners = self.spawners[-1 - recruit_age : -1]
+        spawners = np.empty(0)
+        if isinstance(recruitment, Curves) and recruitment.on_spawners:
+            spawners = self.spawners[-1 - recruitment.recruit_age : -1]
         return Population(self.numbers[0], Year(self.fisheries[0]), tuple(spawners))
 
     def opening(
@@ -158,11 +155,8 @@ class Start:
             row = len(self.abundance) - 1 - age
             recruits[year], curves = new[year]
             if curves:
-                parents = (
-                    self.spawners[max(row - curves.recruit_age, 0)]
-                    if curves.on_spawners
-                    else np.nan
-                )
+                born = max(row - curves.recruit_age, 0)
+                parents = self.spawners[born] if curves.on_spawners else np.nan
                 before = recruits.get(year - 1, np.full(len(numbers), self.abundance[row - 1, 0]))
                 recruits[year] = recruits[year] * curves.median(parents, before)
             numbers[:, age] = recruits[year] * self.abundance[-1, age] / self.abundance[row, 0]

@@ -33,7 +33,7 @@ POINTS = {
 }
 _NEIGHBOURS = 7
 _ABSURD = 10.0  # times the largest stock seen
-_JUST_BELOW = 0.9  # times the lowest
+_JUST_BELOW, _LOW_LIMIT = 0.9, 0.5  # times the lowest
 
 
 def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, Any]]) -> xr.Dataset:
@@ -176,7 +176,7 @@ def _outside_the_data(
             "point per recruit, such as F40%."
         ]
         return (said, []) if b_msy < lowest / FAR_BEYOND else ([], said)
-    if limit < lowest / FAR_BEYOND:
+    if limit < _LOW_LIMIT * lowest:
         return [], [
             f"The limit is only {limit / lowest:.0%} of the lowest spawning biomass ever "
             f"estimated. So F_p05 and F_lim {NEVER_SEEN}"
