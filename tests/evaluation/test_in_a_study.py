@@ -75,3 +75,12 @@ def test_only_a_changed_procedure_or_a_damaged_batch_is_run_again(study, batches
     study.write_text(study.read_text().replace("limit = 150000", "limit = 160000"))
     ff.run(study, jobs=1)
     assert len(batches) == 1
+
+
+def test_a_period_with_no_assessment_has_empty_cells(tmp_path, stock):
+    seldom = EVALUATION.partition("years")[0] + "years = 6\nreplicates = 2\n"
+    seldom += 'procedures.trend = { rule = "index-trend", every = 6 }\n'
+    ff.run(write_study(tmp_path, stock, MODEL + seldom), jobs=1)
+    table = pd.read_csv(tmp_path / "results/evaluation.csv")
+    assert table["catch_change"].isna().tolist() == [False, True]
+    assert "nan%" not in (tmp_path / "results/report.html").read_text(encoding="utf-8")

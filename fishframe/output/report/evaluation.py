@@ -71,12 +71,15 @@ def _tables(own: xr.Dataset) -> dict[str, pd.DataFrame]:
                 + rows[f"risk_{it}_error"].map("\n± {:.1%}".format)
                 for it in "123"
             },
-            "yearly change in catch": rows["catch_change"].map("{:.0%}".format),
-            "assessment's error": rows["median_assessment_error"]
-            .map("{:+z.0%}".format, "ignore")
-            .fillna(""),
-            "refits failed": rows["failed_fits"].map("{:.1%}".format),
+            "yearly change in catch": _shares(rows["catch_change"], "{:.0%}"),
+            "assessment's error": _shares(rows["median_assessment_error"], "{:+z.0%}"),
+            "refits failed": _shares(rows["failed_fits"], "{:.1%}"),
             "quota not taken": rows["capped_years"].map("{:.1%}".format),
         }
         tables[period] = pd.DataFrame(columns).reset_index()
     return tables
+
+
+def _shares(values: pd.Series, layout: str) -> pd.Series:
+    """Empty where a period has no assessment."""
+    return values.map(lambda it: layout.format(it) if np.isfinite(it) else "")
