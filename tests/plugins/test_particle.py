@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 import fishframe as ff
+from fishframe_builtin.common.chains.centring import centre
 from fishframe_builtin.estimators import Grid, Kalman, Particle
-from fishframe_builtin.estimators.centring import centre
 from fishframe_builtin.estimators.particle.densities import look_up, tabulate_noises
 from fishframe_builtin.estimators.particle.filtering import Filter
 from fishframe_builtin.estimators.particle.loops import add_exponentials

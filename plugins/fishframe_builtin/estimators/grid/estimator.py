@@ -15,9 +15,9 @@ from fishframe.interfaces import (
     Posterior,
     thread_map,
 )
-from fishframe_builtin.estimators.centring import centre
+from fishframe_builtin.common.chains.centring import centre
+from fishframe_builtin.common.chains.tabulation import tabulate
 from fishframe_builtin.estimators.grid.recursion import smooth
-from fishframe_builtin.estimators.grid.tabulation import tabulate
 
 _TAIL = np.array([1e-9, 1 - 1e-9])
 _DENSITY_LEVELS = ndtr(np.linspace(-3.5, 3.5, 141))

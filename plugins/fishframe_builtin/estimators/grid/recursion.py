@@ -9,7 +9,7 @@ can make any part of it matter. Outside it all factors fall together, and accura
 import numpy as np
 
 from fishframe.interfaces import Array, kernel
-from fishframe_builtin.estimators.grid.log_densities import (
+from fishframe_builtin.common.chains.log_densities import (
     LEFT,
     VALUE,
     WIDTH,

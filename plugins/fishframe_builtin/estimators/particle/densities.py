@@ -3,8 +3,8 @@
 import numpy as np
 
 from fishframe.interfaces import Array, Distribution, kernel
-from fishframe_builtin.estimators.grid.log_densities import BEND, LEFT, SLOPE, VALUE
-from fishframe_builtin.estimators.grid.tabulation import tabulate
+from fishframe_builtin.common.chains.log_densities import BEND, LEFT, SLOPE, VALUE
+from fishframe_builtin.common.chains.tabulation import tabulate
 
 
 def tabulate_noises(

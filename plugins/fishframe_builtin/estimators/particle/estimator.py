@@ -19,7 +19,7 @@ from fishframe.interfaces import (
     available_cores,
     thread_map,
 )
-from fishframe_builtin.estimators.centring import centre
+from fishframe_builtin.common.chains.centring import centre
 from fishframe_builtin.estimators.particle.cloud import summarise
 from fishframe_builtin.estimators.particle.filtering import Filter
 from fishframe_builtin.estimators.particle.smoothing import Smoother

@@ -17,7 +17,7 @@ from typing import Self
 import numpy as np
 
 from fishframe.interfaces import Array, Chain, kernel
-from fishframe_builtin.estimators.grid.log_densities import BEND, VALUE
+from fishframe_builtin.common.chains.log_densities import BEND, VALUE
 from fishframe_builtin.estimators.particle.cloud import describe, resample
 from fishframe_builtin.estimators.particle.densities import look_up, tabulate_noises
 from fishframe_builtin.estimators.particle.loops import add_exponentials, extremes, normalise

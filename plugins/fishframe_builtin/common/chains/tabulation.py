@@ -3,7 +3,7 @@
 import numpy as np
 
 from fishframe.interfaces import Array, Distribution
-from fishframe_builtin.estimators.grid.log_densities import set_piece
+from fishframe_builtin.common.chains.log_densities import set_piece
 
 _FRACTIONS = np.linspace(0, 1, 5)
 _TOLERANCE = 2e-4

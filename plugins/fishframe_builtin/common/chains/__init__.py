@@ -1,0 +1,1 @@
+"""For the estimators that follow a cohort as a chain, under any noise."""
