@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from fishframe.interfaces import Array, Optimiser, Problem, Solution
-from fishframe_builtin.optimisers.least_squares import LeastSquares
+from fishframe.interfaces import Array, Optimiser, Problem, Solution, create
 
 _ELITE = 2
 _BLEND = 0.4  # how far beyond its parents, as a share of their distance, a child may lie
@@ -45,7 +44,8 @@ class Genetic(Optimiser):
         evaluations = self.population + self.generations * (self.population - _ELITE)
         if not self.polish:
             return [Solution(points[best], float(values[best]), evaluations)]
-        polished = LeastSquares().minimise(replace(problem, start=points[best]), seed)
+        local = create(Optimiser, "least-squares")
+        polished = local.minimise(replace(problem, start=points[best]), seed)
         details = {"before_polish": float(values[best])}
         return [
             Solution(polished.point, polished.value, evaluations + polished.evaluations, details)

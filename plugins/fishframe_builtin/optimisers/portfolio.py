@@ -13,9 +13,9 @@ from fishframe.interfaces import (
     ProcessPool,
     Solution,
     available_cores,
+    create,
     derive_seed,
 )
-from fishframe_builtin.optimisers.nlopt import NLopt
 
 # The slowest come first, so that the cores finish together.
 _MEMBERS = ("LN_COBYLA", "LN_NEWUOA", "LN_BOBYQA", "LN_PRAXIS", "LN_NELDERMEAD", "LN_SBPLX")
@@ -41,7 +41,10 @@ class Portfolio(Optimiser):
 
     def minimise(self, problem: Problem, seed: int) -> Solution:
         limits = {"max_evaluations": self.max_evaluations, "max_seconds": self.max_seconds}
-        members = [NLopt(algorithm=algorithm, **limits) for algorithm in _MEMBERS]
+        choices = [{"use": "nlopt", "algorithm": algorithm, **limits} for algorithm in _MEMBERS]
+        members = [
+            create(Optimiser, choice) for choice in choices
+        ]
         history: list[list[Solution]] = []
         with ExitStack() as stack:
             # NLopt holds the GIL, so threads would not help.
@@ -50,7 +53,7 @@ class Portfolio(Optimiser):
             spread = stack.enter_context(ProcessPool(cores)).map if parallel else map
             for number in range(self.rounds):
                 seeds = [derive_seed(seed, number, algorithm) for algorithm in _MEMBERS]
-                found = list(spread(NLopt.minimise, members, [problem] * len(members), seeds))
+                found = list(spread(_minimise, members, [problem] * len(members), seeds))
                 history.append(found)
                 best = min(found, key=lambda solution: solution.value)
                 problem = replace(problem, start=best.point)
@@ -62,3 +65,7 @@ class Portfolio(Optimiser):
         ]
         evaluations = sum(solution.evaluations for found in history for solution in found)
         return Solution(best.point, best.value, evaluations, {"rounds": rounds})
+
+
+def _minimise(member: Optimiser, problem: Problem, seed: int) -> Solution:
+    return member.minimise(problem, seed)

@@ -7,9 +7,16 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 import fishframe as ff
-from fishframe.interfaces import Array, Cells, Simulator, grow_older, share_caught
-from fishframe_builtin.mortality.logistic import Logistic
-from fishframe_builtin.mortality.u_shaped import UShaped
+from fishframe.interfaces import (
+    Array,
+    Cells,
+    FishingMortality,
+    NaturalMortality,
+    Simulator,
+    create,
+    grow_older,
+    share_caught,
+)
 from fishframe_builtin.simulators.truth import truth_dataset
 
 _WEIGHTS = (
@@ -76,8 +83,8 @@ class SteadyCohorts(Simulator):
         rng = np.random.default_rng(seed)
         cells = Cells(self.first_year + np.arange(self.years), 1 + np.arange(self.ages), {})
         values = dict(self) | {"h": np.empty(0), "f": np.full(self.years, self.f)}
-        natural = UShaped(young_ages=0).rate(values, cells)
-        fishing = Logistic().rate(values, cells)
+        natural = create(NaturalMortality, {"use": "u-shaped", "young_ages": 0}).rate(values, cells)
+        fishing = create(FishingMortality, "logistic").rate(values, cells)
 
         def noise(scale: float) -> Array:
             draw = rng.laplace if self.noise == "laplace" else rng.normal
