@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Iterator, Mapping
-from functools import reduce
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -27,10 +26,18 @@ FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
 """Numpy's other functions, written with those."""
 
 _NUMBERS, _SEQUENCES = (float, int), (list, tuple)
+_METHODS: dict[str, Callable[..., Any]] = {"flatten": np.ravel} | {
+    name: getattr(np, name)
+    for name in "copy cumsum dot mean prod ravel repeat squeeze sum swapaxes take".split()  # noqa: SIM905
+}
 
 
 class NotTraceableError(PluginError):
     """A formula does something that has no derivative here."""
+
+
+class _NoAttributeError(NotTraceableError, AttributeError):
+    """So that `hasattr` still answers."""
 
 
 class Traced(NDArrayOperatorsMixin):
@@ -41,6 +48,7 @@ class Traced(NDArrayOperatorsMixin):
     """
 
     __slots__ = ("operands", "operation", "shape", "size")
+    dtype = np.dtype(float)
 
     def __init__(self, operation: Any, operands: tuple[Any, ...], shape: tuple[int, ...]) -> None:
         self.operation, self.operands = operation, operands
@@ -52,10 +60,10 @@ class Traced(NDArrayOperatorsMixin):
 
     @property
     def places(self) -> Integers:
-        """The number of each entry. Rearranging these, and then `take`, rearranges the array."""
+        """The number of each entry. Rearranging these, and then `pick`, rearranges the array."""
         return np.arange(self.size).reshape(self.shape)
 
-    def take(self, places: Integers) -> Traced:
+    def pick(self, places: Integers) -> Traced:
         if self.operation in (STATE, PARAMETER, HELD):
             return Traced.leaf(self.operation, self.operands[0][places])
         if self.operation == TAKE:
@@ -63,7 +71,7 @@ class Traced(NDArrayOperatorsMixin):
         return Traced(TAKE, (self, places.ravel()), places.shape)
 
     def __getitem__(self, key: Any) -> Traced:
-        return self.take(self.places[key])
+        return self.pick(self.places[key])
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -77,33 +85,35 @@ class Traced(NDArrayOperatorsMixin):
 
     @property
     def T(self) -> Traced:
-        return self.take(self.places.T)
+        return self.pick(self.places.T)
 
     def reshape(self, *shape: Any) -> Traced:
-        return self.take(self.places.reshape(*shape))
+        return self.pick(self.places.reshape(*shape))
 
-    def ravel(self) -> Traced:
-        return self.reshape(-1)
+    def transpose(self, *axes: Any) -> Traced:
+        return self.pick(self.places.transpose(*axes))
 
-    def sum(self, axis: int | None = None, keepdims: bool = False) -> Any:
-        return self._reduced(operator.add, 0.0, axis, keepdims)
+    def astype(self, dtype: Any) -> Traced:
+        if np.dtype(dtype) != self.dtype:
+            refuse(f"turns a state or a parameter into the type {np.dtype(dtype)}")
+        return self
 
-    def prod(self, axis: int | None = None, keepdims: bool = False) -> Any:
-        return self._reduced(operator.mul, 1.0, axis, keepdims)
-
-    def mean(self, axis: int | None = None, keepdims: bool = False) -> Any:
-        return self.sum(axis, keepdims) / (self.size if axis is None else self.shape[axis])
-
-    def _reduced(self, join: Any, empty: float, axis: int | None, keepdims: bool) -> Any:
-        places = self.places.ravel() if axis is None else np.moveaxis(self.places, axis, 0)
-        shape = self.places.sum(axis, keepdims=keepdims).shape
-        parts = [self.take(part.reshape(shape)) for part in places]
-        return reduce(join, parts) if parts else np.full(shape, empty)
+    def __getattr__(self, name: str) -> Any:
+        """An array's other methods, as the functions of numpy that do the same."""
+        if name.startswith("_") or not hasattr(np.ndarray, name):
+            raise AttributeError(f"An array of states or parameters has no `{name}`.")
+        if name not in _METHODS:
+            refuse(f"uses `.{name}` of a state or a parameter", _NoAttributeError)
+        return partial(_METHODS[name], self)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
-        (out,) = options.pop("out", (self,))  # `x += y` may give a new array
-        if method != "__call__" or options or not isinstance(out, Traced):
-            refuse(f"uses `{ufunc.__name__}` to fill a plain array, or with options")
+        if "out" in options:
+            # Numpy would also change every other name and view of that array. A number has none.
+            (out,) = options.pop("out")
+            if out is not operands[0] or not isinstance(out, Traced) or out.shape:
+                refuse("changes an array in place (write `x = x + y`, and not `x += y` or `out=`)")
+        if method != "__call__" or options:
+            refuse(f"uses `{ufunc.__name__}` with `{next(iter(options), method)}`")
         if ufunc is np.log:
             exponent, rest = _exponent(self)
             return exponent + apply(np.log, rest)
@@ -116,7 +126,12 @@ class Traced(NDArrayOperatorsMixin):
     ) -> Any:
         if function not in FUNCTIONS:
             refuse(f"uses `{function.__name__}` on a state or a parameter")
-        return FUNCTIONS[function](*arguments, **options)
+        if options.keys() & {"out", "dtype", "order"}:
+            refuse(f"gives `{function.__name__}` an option that only plain arrays can have")
+        try:
+            return FUNCTIONS[function](*arguments, **options)
+        except TypeError as error:
+            refuse(f"gives `{function.__name__}` an option that it cannot take here ({error})")
 
     def __bool__(self) -> NoReturn:
         refuse("has an `if` on a state or a parameter")
@@ -127,12 +142,14 @@ class Traced(NDArrayOperatorsMixin):
     def __float__(self) -> NoReturn:
         refuse("makes a plain number of a state or a parameter, as `math` and `float` do")
 
+    __int__ = __round__ = __float__
+
     def __setitem__(self, *_: Any) -> NoReturn:
         refuse("assigns to part of an array of states or parameters")
 
 
-def refuse(fault: str) -> NoReturn:
-    raise NotTraceableError(
+def refuse(fault: str, error: type[NotTraceableError] = NotTraceableError) -> NoReturn:
+    raise error(
         f"A formula {fault}, so its derivatives cannot be found. Write it with + - * / ** @, "
         "numpy's exp, log, expm1, log1p, sqrt and tanh, and scipy's gammaln, expit and logit. "
         "Arrays can be indexed, summed, and joined with np.stack or np.concatenate. To choose "
@@ -178,7 +195,7 @@ def spread(operand: Any, shape: tuple[int, ...]) -> Any:
             return operand
         places = np.empty(shape, np.intp)
         places[...] = operand.places
-        return operand.take(places)
+        return operand.pick(places)
     if isinstance(operand, _NUMBERS):
         return float(operand)
     data = np.empty(shape)
@@ -196,7 +213,7 @@ def _exponent(value: Any) -> tuple[Any, Any]:
     if operation == TAKE:
         parts, index = _exponent(operands[0]), operands[1].reshape(shape)
         if isinstance(parts[0], Traced):
-            return parts[0].take(index), parts[1] if _is_one(parts[1]) else parts[1].take(index)
+            return parts[0].pick(index), parts[1] if _is_one(parts[1]) else parts[1].pick(index)
     if operation in (np.multiply, np.divide, WHERE):
         *mask, first, second = operands
         exponents, rests = zip(_exponent(first), _exponent(second), strict=True)
