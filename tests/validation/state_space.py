@@ -6,7 +6,7 @@ Run it as `python -m tests.validation.state_space`.
 import numpy as np
 
 import fishframe as ff
-from tests.plugins.state_space.chains import errors_against_grid
+from tests.engine.chains import errors_against_grid
 from tests.real_data import DATA
 from tests.sam_fits import MEAN_F_AGES, sam_fit
 

@@ -5,16 +5,11 @@ import json
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.integrate import quad
 
 import fishframe as ff
 from fishframe.engine import sites
-from fishframe.engine.tilted import nodes_for, tilt
-from fishframe_builtin.estimators.state_space.noise.families import Standard
 from fishframe_builtin.estimators.state_space.results.figures import summaries
 from fishframe_builtin.noise import Gaussian
-from tests.plugins.chains import distribution
-from tests.plugins.state_space.chains import errors_against_grid
 
 
 class Disguised(Gaussian):
@@ -33,29 +28,6 @@ def fit(stock, **model):
     return ff.assess(stock, **{"estimator": "state-space", **model})
 
 
-@pytest.mark.parametrize(
-    ("family", "shape"),
-    [("laplace", {}), ("student-t", {"df": 3}), ("asymmetric-laplace", {"asymmetry": 2})],
-)
-def test_the_tilted_moments_equal_adaptive_quadrature(family, shape):
-    density = Standard(distribution(family, 0.3, **shape))
-    tau, centre = (it.ravel() for it in np.meshgrid([0.02, 0.3, 3, 100], [-9, -1, 0.05, 3]))
-    nodes = nodes_for(tau, tau * centre, density.peak)
-    found = tilt(nodes, density.log_density(nodes.e), tau, tau * centre)[0]
-    for (log_mass, mean, variance), t, c in zip(found.T, tau, centre, strict=True):
-
-        def moment(power, t=t, c=c, about=mean):
-            def integrand(e):
-                return (e - about) ** power * np.exp(density.log_density(e) - t * (e - c) ** 2 / 2)
-
-            points = [density.peak, c - 1, c, c + 1]
-            return quad(integrand, -70, 70, points=points, limit=200, epsabs=1e-14)[0]
-
-        assert log_mass == pytest.approx(np.log(moment(0)) + t * c * c / 2, abs=2e-4)
-        assert abs(moment(1) / moment(0)) < 1e-3 * np.sqrt(variance)
-        assert variance == pytest.approx(moment(2) / moment(0), rel=2e-3)
-
-
 def test_gaussian_noise_by_the_general_route_gives_the_gaussian_fit(stock):
     plain, general = fit(stock), fit(stock, noise=Disguised(), process_noise=Disguised())
     assert general.attrs["objective"] == pytest.approx(plain.attrs["objective"], abs=1e-4)
@@ -63,14 +35,6 @@ def test_gaussian_noise_by_the_general_route_gives_the_gaussian_fit(stock):
         assert_allclose(general[name], plain[name], rtol=1e-4)
     assert_allclose(general["spawning_biomass_upper"], plain["spawning_biomass_upper"], rtol=1e-3)
     assert_allclose(general["standardised_residual"], plain["standardised_residual"], atol=1e-3)
-
-
-def test_on_a_laplace_chain_it_agrees_with_the_exact_grid():
-    """On log-concave noise the method misses means by a few hundredths of an sd, and sds by a
-    few percent."""
-    errors = np.array([errors_against_grid(seed) for seed in range(20)])
-    assert (np.median(errors, axis=0) < [0.03, 0.05, 0.05]).all()
-    assert (errors.max(axis=0) < [0.1, 0.15, 0.2]).all()
 
 
 def test_an_outlier_is_discounted_and_listed_first(stock):
