@@ -10,7 +10,7 @@ import numpy as np
 
 from fishframe.engine import band
 from fishframe.engine.formulas.batch import Linear
-from fishframe.engine.formulas.tracing import PARAMETER, STATE, evaluate
+from fishframe.engine.formulas.tracing import HELD, PARAMETER, STATE, evaluate
 from fishframe.engine.one_step import PINNED, one_step
 from fishframe.engine.sites import Settled
 from fishframe.engine.terms import Term
@@ -72,6 +72,9 @@ class HiddenStates:
         scores = rng.standard_normal((self._size - first, count))
         u[:, first:] += band.half_solve(self._mode.factor[first:], scores, transposed=True).T
         leaves = self._leaves | {STATE: u[:, self._joint.position], PARAMETER: vectors}
+        if self._joint.unknowns.boxes:
+            pairs = zip(u, np.broadcast_to(vectors, (count, len(self._vector))), strict=True)
+            leaves[HELD] = np.array([self._held(*pair) for pair in pairs])
         return [evaluate(it, leaves) for it in formulas]
 
     def losses(self, term: Term) -> Array:
@@ -102,7 +105,14 @@ class HiddenStates:
             is_pinned = ahead.variance[rows[term]] * self.value(term.sd) ** 2 < PINNED
             residuals[term] = np.where(is_pinned, ahead.residual[rows[term]], np.nan)
         leaves = self._leaves | {STATE: ahead.u[self._joint.position]}
+        if self._joint.unknowns.boxes:
+            known = np.where(np.isnan(ahead.u), self._mode.point.u, ahead.u)
+            leaves[HELD] = self._held(known, self._vector)
         return residuals, [evaluate(it, leaves) for it in formulas]
+
+    def _held(self, u: Array, vector: Array) -> Array:
+        """A black box's series holds only at the point where it was made."""
+        return self._joint.leaves(u, self._mode.given._replace(vector=vector))[HELD]
 
     @cached_property
     def _leaves(self) -> dict[str, Array]:
