@@ -42,9 +42,7 @@ class Portfolio(Optimiser):
     def minimise(self, problem: Problem, seed: int) -> Solution:
         limits = {"max_evaluations": self.max_evaluations, "max_seconds": self.max_seconds}
         choices = [{"use": "nlopt", "algorithm": algorithm, **limits} for algorithm in _MEMBERS]
-        members = [
-            create(Optimiser, choice) for choice in choices
-        ]
+        members = [create(Optimiser, choice) for choice in choices]
         history: list[list[Solution]] = []
         with ExitStack() as stack:
             # NLopt holds the GIL, so threads would not help.
