@@ -10,7 +10,7 @@ import xarray as xr
 
 from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Cells, Integers, Label, Mask, last_year
-from fishframe_builtin.estimators.state_space.settings.spans import among
+from fishframe_builtin.common.spans import among
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishframe.interfaces import Integers
+from fishframe_builtin.common.spans import written
 from fishframe_builtin.estimators.state_space.settings.grouping import FIRST
-from fishframe_builtin.estimators.state_space.settings.spans import written
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from fishframe import ConfigError, IncompatibleError
 from fishframe.interfaces import Array, Integers, Label, Mask, spans, suggest
+from fishframe_builtin.common.age_groups import groups_of, members_of, partition
+from fishframe_builtin.common.spans import among, members, written
 from fishframe_builtin.estimators.state_space.history import History, Source
 from fishframe_builtin.estimators.state_space.settings.options import Options, SurveyOptions
-from fishframe_builtin.estimators.state_space.settings.spans import among, members, written
 
 ZERO, ONE, FIRST = 0, 1, 2
 
@@ -48,7 +49,7 @@ class Grouping:
         catch, *surveys = history.sources
         _check_names(options, [it.name for it in surveys] + history.left_out)
         fished = self._ages[catch.first].tolist()
-        self.f_groups = _partition("f_groups", options.f_groups, fished, self._ages)
+        self.f_groups = partition("f_groups", options.f_groups, fished, self._ages)
         """The ages of each state of fishing mortality."""
         self.f_group_of = np.full(history.cells.shape, -1)
         """On (year, age): the number of that group, or -1 where F is 0."""
@@ -69,7 +70,7 @@ class Grouping:
     def _add_process(self) -> None:
         options, ages = self._options, self._ages.tolist()
         firsts = [group[0] for group in self.f_groups]
-        for group in _partition("f_sd_groups", options.f_sd_groups, firsts, self._ages):
+        for group in partition("f_sd_groups", options.f_sd_groups, firsts, self._ages):
             whole = [age for it in self.f_groups if it[0] in group for age in it]
             self._point(self.f_sd, whole, "f_sd", Label(written(whole), age=min(whole)))
         if options.f_correlation and len(firsts) > 1:
@@ -77,9 +78,7 @@ class Grouping:
         if self._share("sd", "recruitment", self.process_sd, ages[:1]):
             self._point(self.process_sd, ages[:1], "recruitment_sd", None)
         older = self._share("sd", "survival", self.process_sd, ages[1:])
-        for group in _partition(
-            "survival_sd_groups", options.survival_sd_groups, older, self._ages
-        ):
+        for group in partition("survival_sd_groups", options.survival_sd_groups, older, self._ages):
             self._point(self.process_sd, group, "survival_sd", Label(written(group), age=group[0]))
 
     def _add_source(self, source: Source) -> SourceGroups:
@@ -109,18 +108,18 @@ class Grouping:
                     "groups of it. Remove one or the other, and `fix` the groups that are known."
                 )
             groups = "all" if np.isfinite(source.catchability) else groups
-            for group in _partition(f"{key}catchability_groups", groups, rest, self._ages):
+            for group in partition(f"{key}catchability_groups", groups, rest, self._ages):
                 point(places.catchability, group, "catchability").known = source.catchability
             rest = self._share("power", source.name, places.power, ages)
-            for group in _groups(f"{key}power_groups", own.power_groups, rest, self._ages):
+            for group in groups_of(f"{key}power_groups", own.power_groups, rest, self._ages):
                 point(places.power, group, "power")
         rest = self._share("sd", source.name, places.sd, ages)
-        for group in _partition(f"{key}sd_groups", own.sd_groups, rest, self._ages):
+        for group in partition(f"{key}sd_groups", own.sd_groups, rest, self._ages):
             point(places.sd, group, f"{prefix}sd")
         pairs = list(range(ages[0], ages[-1]))
         rest = self._share("correlation", source.name, places.correlation, pairs, in_pairs=True)
         groups = own.correlation_groups
-        for group in _groups(f"{key}correlation_groups", groups, rest, self._ages, in_pairs=True):
+        for group in groups_of(f"{key}correlation_groups", groups, rest, self._ages, in_pairs=True):
             point(places.correlation, group, f"{prefix}correlation", in_pairs=True)
         return places
 
@@ -158,9 +157,9 @@ class Grouping:
         """Point ages to what they share with other sources, and return the remaining ones."""
         key, rest = f"shared_{what}", ages
         named = {name: it[owner] for name, it in getattr(self._options, key).items() if owner in it}
-        _groups(f"{key}.{owner}", tuple(named.values()), ages, self._ages, in_pairs)
+        groups_of(f"{key}.{owner}", tuple(named.values()), ages, self._ages, in_pairs)
         for name, span in named.items():
-            if group := _members(span, ages, in_pairs):
+            if group := members_of(span, ages, in_pairs):
                 self._point(table, group, key, Label(name))
                 rest = [age for age in rest if age not in group]
         return rest
@@ -178,45 +177,6 @@ class Grouping:
 
 
 _DEFAULT_SURVEY = SurveyOptions()
-
-
-def _partition(
-    key: str, given: str | Sequence[str] | None, ages: list[int], known: Integers
-) -> list[list[int]]:
-    """Groups that hold every one of the ages."""
-    if given is None:
-        return [[age] for age in ages[:-2]] + [ages[-2:]] * bool(ages)
-    groups = _groups(key, given, ages, known)
-    if missing := set(ages).difference(*groups):
-        raise IncompatibleError(f"{key} leaves out age {spans(missing)}. Put every age in a group.")
-    return groups
-
-
-def _groups(
-    key: str, given: str | Sequence[str], ages: list[int], known: Integers, in_pairs: bool = False
-) -> list[list[int]]:
-    """With `in_pairs`, each of the ages stands for itself and the next."""
-    if given == "each":
-        return [[age] for age in ages]
-    groups: list[list[int]] = []
-    for span in [given] if isinstance(given, str) else given:
-        if len(members(span, known)) <= in_pairs:
-            need = "two neighbouring ages" if in_pairs else "any"
-            raise IncompatibleError(
-                f'{key}: "{span}" does not name {need} of the stock\'s ages, {spans(known)}.'
-            )
-        group = _members(span, ages, in_pairs)
-        if twice := set(group).intersection(age for it in groups for age in it):
-            raise IncompatibleError(f"{key} has age {spans(twice)} in two groups. Keep it in one.")
-        groups += [group] * bool(group)
-    return groups
-
-
-def _members(span: str, ages: list[int], in_pairs: bool) -> list[int]:
-    if not in_pairs:
-        return members(span, ages)
-    runs = span.split(",")
-    return [age for age in ages if any(len(members(run, [age, age + 1])) == 2 for run in runs)]
 
 
 def _closed(history: History, closed_years: Sequence[str]) -> Mask:

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from fishframe.interfaces import Estimator, Noise, Settings, create
-from fishframe_builtin.estimators.state_space.settings.spans import Groups, Span, members, written
+from fishframe_builtin.common.spans import Groups, Span, members, written
 
 Shared = dict[str, dict[str, Span]]
 _SHARED = ("shared_catchability", "shared_sd", "shared_power", "shared_correlation")

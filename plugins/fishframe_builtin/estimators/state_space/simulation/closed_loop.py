@@ -18,7 +18,9 @@ from fishframe_builtin.estimators.state_space.stock_model import StockModel
 @cache
 def _quick_optimiser() -> Optimiser:
     """It gives the estimates to a few hundredths of an sd."""
-    return create(Optimiser, {"use": "least-squares", "tolerance": 0.01, "max_iterations": 40})
+    options = {"use": "least-squares", "tolerance": 0.01, "max_iterations": 40}
+    optimiser: Optimiser = create(Optimiser, options)
+    return optimiser
 
 
 def quick_refit(stock: StockModel, model: Model) -> QuickFit:
