@@ -1,9 +1,9 @@
 """All that a plugin needs: a base class for each kind of component, and their tools.
 
 To write a component, subclass `NaturalMortality`, `FishingMortality`, `Recruitment`, `Noise`,
-`Estimator`, `CohortEstimator`, `Optimiser`, `Diagnostic`, `HarvestRule`, `QuotaRule`, `Reader`,
-`Importer` or `Simulator`. Every example begins after `import numpy as np`, `import fishframe as ff`
-and `from fishframe.interfaces import *`.
+`Observation`, `Process`, `Estimator`, `CohortEstimator`, `Optimiser`, `Diagnostic`, `HarvestRule`,
+`QuotaRule`, `Reader`, `Importer` or `Simulator`. Every example begins after `import numpy as np`,
+`import fishframe as ff` and `from fishframe.interfaces import *`.
 
 The names that are neither classes nor functions are these:
 
@@ -15,6 +15,7 @@ The names that are neither classes nor functions are these:
 - `PROBABILITIES`: 0.025, 0.5 and 0.975, in the order in which intervals are stacked.
 - `Array`, `Integers`, `Mask`: the types of numpy arrays of floats, of integers and of booleans.
 - `Values`: parameter values by name. Each is a float, or an array if the parameter has labels.
+- `Rows`: a further table, as a mapping from the name of each column to an array.
 - `Job`: a function of no arguments that can be pickled, and that holds its own seed.
 - `Axes`: the type of matplotlib's axes.
 - `Figures`: for each caption, a function that draws on the axes that it is given.
@@ -41,13 +42,25 @@ from fishframe.kinds.importer import Imported, Importer
 from fishframe.kinds.label import Label
 from fishframe.kinds.mortality import FishingMortality, Mortality, NaturalMortality
 from fishframe.kinds.noise import Noise
+from fishframe.kinds.observation import Observation, States
 from fishframe.kinds.optimiser import Optimiser
 from fishframe.kinds.parameter import Parameter, Parametric, Values
 from fishframe.kinds.population import Population
 from fishframe.kinds.problem import LocalModel, Problem, Solution
+from fishframe.kinds.process import Process, Role
 from fishframe.kinds.quota_rule import QuotaRule, Situation
 from fishframe.kinds.reader import Input, Reader, Table
 from fishframe.kinds.recruitment import Recruitment
+from fishframe.kinds.rows import Rows, given_biology, rows_of, with_rows
+from fishframe.kinds.scatter import (
+    Beta,
+    Binomial,
+    LogNormal,
+    NegativeBinomial,
+    Normal,
+    Poisson,
+    Scatter,
+)
 from fishframe.kinds.settings import Settings
 from fishframe.kinds.simulator import Simulator
 from fishframe.kinds.slot import Slot
@@ -81,6 +94,8 @@ __all__ = [
     "TOTALS",
     "Array",
     "Axes",
+    "Beta",
+    "Binomial",
     "Cells",
     "Chain",
     "CohortEstimator",
@@ -101,32 +116,42 @@ __all__ = [
     "Job",
     "Label",
     "LocalModel",
+    "LogNormal",
     "MarginalLikelihood",
     "Mask",
     "Model",
     "Mortality",
     "NaturalMortality",
+    "NegativeBinomial",
     "Noise",
+    "Normal",
+    "Observation",
     "ObservationModel",
     "Optimiser",
     "Parameter",
     "ParameterSet",
     "Parametric",
+    "Poisson",
     "Population",
     "Posterior",
     "Problem",
+    "Process",
     "ProcessPool",
     "QuickFit",
     "QuotaRule",
     "Reader",
     "Recruitment",
     "ResultDiagnostic",
+    "Role",
+    "Rows",
+    "Scatter",
     "Series",
     "Settings",
     "Simulator",
     "Situation",
     "Slot",
     "Solution",
+    "States",
     "Table",
     "Term",
     "Truths",
@@ -139,6 +164,7 @@ __all__ = [
     "derive_seed",
     "drop_sources",
     "fit_parameters",
+    "given_biology",
     "grow_older",
     "hookimpl",
     "interval",
@@ -150,6 +176,7 @@ __all__ = [
     "mean_f_weights",
     "peel",
     "peeled_end",
+    "rows_of",
     "series_labels",
     "share_caught",
     "spans",
@@ -159,4 +186,5 @@ __all__ = [
     "thread_map",
     "total_weights",
     "variable",
+    "with_rows",
 ]

@@ -52,9 +52,11 @@ class Joint:
         blocks = [block for term in terms if self.rows[term].size for block in self._blocks(term)]
         start, time, rank = np.hstack([np.empty((3, 0)), *unknowns.tables])
         part = _connected_parts(unknowns, blocks)
-        order = np.lexsort((rank, time, part))
+        self.order = order = np.lexsort((rank, time, part))[np.count_nonzero(part < 0) :]
+        """The states that these terms use, by the order in which they were made."""
         self.start, self.time, self.part = start[order], time[order], part[order]
-        self.position = np.argsort(order)
+        self.position = np.zeros(len(start), np.intp)
+        self.position[order] = np.arange(len(order))
         """Where each state, in the order in which they were made, lies in u."""
         self.batch = self._batch(blocks)
         self._arguments = [
@@ -62,7 +64,7 @@ class Joint:
         ]
         self.width = self._width()
         residuals = sum(self.rows[it].size for it in terms if it.residual is not None)
-        self.constant = (residuals - len(start)) * np.log(2 * np.pi) / 2
+        self.constant = (residuals - len(order)) * np.log(2 * np.pi) / 2
         """What L has beyond the loss and the determinant."""
 
     @cached_property
@@ -109,7 +111,8 @@ class Joint:
 
     def _batch(self, blocks: list[Block]) -> Batch:
         held = self._boxed + 1 + self.gaussian_sites.size
-        return Batch(blocks, self.position, len(self.unknowns.bounds.start), held)
+        sizes = len(self.start), len(self.unknowns.bounds.start), held
+        return Batch(blocks, self.position, *sizes)
 
     def _blocks(self, term: Term) -> list[Block]:
         rows = self.rows[term].ravel()
@@ -133,11 +136,16 @@ class Joint:
 
 
 def _connected_parts(unknowns: Unknowns, blocks: Sequence[Block]) -> Integers:
-    """A number for each state. Tables of states that share a row of any term have the same."""
+    """A number for each state. Tables of states that share a row of any term have the same.
+
+    It is -1 for a table that no term uses.
+    """
     sizes = [len(it.start) for it in unknowns.tables]
     table_of, part = np.repeat(np.arange(len(sizes)), sizes), list(range(len(sizes)))
+    used = np.zeros(len(sizes), bool)
     for block in blocks:
         firsts = [block.columns[column(it)][1][0] for it in block.formula.states]
+        used[table_of[firsts]] = True
         joined = {part[table] for table in table_of[firsts].tolist()}
         part = [min(joined) if it in joined else it for it in part]
-    return np.array(part, np.intp)[table_of]
+    return np.where(used, part, -1).astype(np.intp)[table_of]

@@ -97,7 +97,7 @@ def _filter(
     ring, entered = work.shape[1], 0
     departure, cross = ring, ring + 1
     for turn in range(len(order)):
-        row, new, by_new = order[turn], -1, 0.0
+        row, new, by_new, latest = order[turn], -1, 0.0, 0
         while entered <= newest[turn]:
             for a in range(ring):
                 work[entered % ring, a] = work[a, entered % ring] = 0.0
@@ -119,6 +119,7 @@ def _filter(
                 for a in range(ring):
                     work[cross, a] += slope * work[own, a]
         for i in range(places.shape[1]):
+            latest = places[row, i] if places[row, i] > latest else latest
             if places[row, i] != new:
                 variance[row] += slopes[row, i] * work[cross, places[row, i] % ring]
         if new >= 0:
@@ -136,3 +137,5 @@ def _filter(
             gain = work[cross, a] * w[row] * damping
             for b in range(ring):
                 work[a, b] -= gain * work[cross, b]
+        if not is_observed[row] and work[latest % ring, latest % ring] < PINNED:
+            moves[latest] = work[departure, latest % ring]

@@ -10,7 +10,7 @@ import numpy as np
 
 from fishframe.engine import band
 from fishframe.engine.formulas.batch import Linear
-from fishframe.engine.formulas.tracing import HELD, PARAMETER, STATE, evaluate
+from fishframe.engine.formulas.tracing import HELD, PARAMETER, STATE, Traced, evaluate
 from fishframe.engine.one_step import PINNED, one_step
 from fishframe.engine.sites import Settled
 from fishframe.engine.terms import Term
@@ -65,7 +65,7 @@ class HiddenStates:
         The parameters keep their values, unless `given` has a vector of them for each draw, and
         how far that moves the mode.
         """
-        linear = [self._linearised(it) for it in formulas]
+        linear = [self._linearised(it) for it in formulas if isinstance(it, Traced)]
         first = min(it.places[it.slopes != 0].min(initial=self._size) for it in linear)
         vectors, moves = given or (self._vector, 0.0)
         u = np.tile(self._mode.point.u, (count, 1)) + moves

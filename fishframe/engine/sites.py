@@ -61,11 +61,14 @@ class Settled:
     mode: Mode
     tilted: Sequence[Tilted] = ()
     change: float = 0.0
+    prior: Mode | None = None
+    """That of the terms that lack their constant, alone. Its L is that constant."""
 
     @cached_property
     def value(self) -> float:
         """L."""
-        return self.mode.value + sum(float(it.correction.sum()) for it in self.tilted)
+        corrections = sum(float(it.correction.sum()) for it in self.tilted)
+        return self.mode.value + corrections - (self.prior.value if self.prior else 0.0)
 
 
 def settle(

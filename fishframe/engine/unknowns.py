@@ -7,11 +7,12 @@ from contextlib import suppress
 from typing import Any, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishframe.engine.black_box import BlackBox, Bounded
 from fishframe.engine.formulas import functions  # noqa: F401  (it fills the table of functions)
 from fishframe.engine.formulas.tracing import HELD, PARAMETER, STATE, Traced, evaluate
-from fishframe.numerics.arrays import Array, Integers
+from fishframe.numerics.arrays import Array
 
 
 class StateTable(NamedTuple):
@@ -35,9 +36,7 @@ class Unknowns:
         self.tables: list[StateTable] = []
         self.boxes: list[BlackBox] = []
 
-    def states(
-        self, start: Array, time: Array | Integers, rank: Array | Integers | float = 0.0
-    ) -> Array:
+    def states(self, start: Array, time: ArrayLike, rank: ArrayLike = 0.0) -> Array:
         """New hidden states, in the shape of `start`, which is where their search begins.
 
         `time` and `rank` broadcast to that shape, and put the states in order. A model is fast if

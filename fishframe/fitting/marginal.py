@@ -20,7 +20,7 @@ from fishframe.engine.posterior import HiddenStates
 from fishframe.engine.sites import Settled, settle
 from fishframe.engine.terms import Family, Term
 from fishframe.engine.unknowns import Unknowns
-from fishframe.errors import FitError
+from fishframe.errors import FitError, PluginError
 from fishframe.fitting.fit import Fit
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.fitting.search import fit_parameters
@@ -41,6 +41,8 @@ class MarginalLikelihood:
     - `parameters`: the `ParameterSet`.
     - `unknowns`: the `Unknowns` that were made from it.
     - `terms`: the model, with each `Term` after those that describe its states.
+    - `without_constant`: any of the terms that together are a Gaussian density of their states,
+      apart from its constant. The constant is then found.
 
     The states are integrated out by Laplace's approximation, and by expectation propagation where
     a term's noise is not Gaussian. All derivatives are found for you. Here is a random walk that
@@ -62,8 +64,17 @@ class MarginalLikelihood:
     (True, (40,))
     """
 
-    def __init__(self, parameters: ParameterSet, unknowns: Unknowns, terms: Sequence[Term]) -> None:
+    def __init__(
+        self,
+        parameters: ParameterSet,
+        unknowns: Unknowns,
+        terms: Sequence[Term],
+        without_constant: Sequence[Term] = (),
+    ) -> None:
         self._parameters, self._joint = parameters, Joint(unknowns, terms)
+        if len(self._joint.order) < len(self._joint.position):
+            raise PluginError("Some hidden states are in no term. Give them a density.")
+        self._prior = Joint(unknowns, without_constant) if without_constant else None
         self._near: Mode | None = None
         self._restart(gaussian=False, cautious=False)
 
@@ -142,7 +153,7 @@ class MarginalLikelihood:
     def _gradient(self, found: Settled | None) -> Array:
         if found is None:
             return np.zeros(len(self._parameters.names))
-        gradient = found.mode.gradient.copy()
+        gradient = found.mode.gradient - (found.prior.gradient if found.prior else 0.0)
         for family, sweep in zip(self._families, found.tilted, strict=True):
             for place, score in self._shape_scores(family, found.mode.given.vector, sweep.nodes):
                 gradient[place] -= sweep.share @ score
@@ -152,6 +163,9 @@ class MarginalLikelihood:
         if (found := self._cached(vector)) is None:
             return np.eye(len(vector))
         self._curvature = found.mode.information()
+        if prior := found.prior:
+            u = found.mode.point.u[self._joint.position[prior.joint.order]]
+            self._curvature -= replace(prior, point=prior.point._replace(u=u)).information()
         for family, rows in self._families.items():
             nodes = family.at(vector).quantile(_SCORES)
             for place, score in self._shape_scores(family, vector, nodes):
@@ -239,6 +253,12 @@ class MarginalLikelihood:
         else:
             mode = find(given, near)
             found = Settled(mode) if mode else None
+        if found and self._prior:
+            given, near = Given(vector, self._prior.gaussian_sites), None
+            if self._best:
+                near = self._best.prior
+            prior = find_mode(self._prior, given, near, tolerance**2, patience=0)
+            found = replace(found, prior=prior) if prior else None
         return found if found and np.isfinite(found.value) else None
 
 

@@ -56,19 +56,32 @@ class Model:
     _kept: dict[object, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __getattr__(self, slot: str) -> Any:
-        try:
-            return vars(self)["other_slots"][slot]
-        except KeyError:
-            raise AttributeError(f"The model has no slot '{slot}'. Declare it in `uses`.") from None
+        others = vars(self).get("other_slots", {})
+        if slot in others:
+            return others[slot]
+        declared = slots_of(self.estimator) if "estimator" in vars(self) else {}
+        if slot not in declared or declared[slot].holds == "one":
+            raise AttributeError(f"The model has no slot '{slot}'. Declare it in `uses`.")
+        own = ((key.partition("."), it) for key, it in others.items())
+        return {name: it for (first, _, name), it in own if first == slot}
 
     @property
     def components(self) -> dict[str, Component]:
         """The estimator and the components that it uses, by slot."""
-        return {slot: getattr(self, slot) for slot in ("estimator", *slots_of(self.estimator))}
+        found: dict[str, Component] = {"estimator": self.estimator}
+        for key, slot in slots_of(self.estimator).items():
+            held = getattr(self, key)
+            found |= {key: held} if slot.holds == "one" else {f"{key}.{n}": held[n] for n in held}
+        return found
 
     def describe(self) -> dict[str, Any]:
         """The model as the keys of a study file's `[model]`."""
-        described: dict[str, Any] = {slot: as_table(it) for slot, it in self.components.items()}
+        described: dict[str, Any] = {"estimator": as_table(self.estimator)}
+        for key, slot in slots_of(self.estimator).items():
+            if slot.holds == "one":
+                described[key] = as_table(getattr(self, key))
+            elif tables := {name: as_table(it) for name, it in getattr(self, key).items()}:
+                described[key] = tables if slot.holds == "table" else list(tables.values())
         return described if self.starts is None else {**described, "starts": self.starts}
 
     def with_components(self, **components: Component) -> Self:
@@ -84,7 +97,9 @@ class Model:
         slots = {slot: it for slot, it in self.components.items() if isinstance(it, Parametric)}
         added: dict[str, dict[str, float]] = {}
         for full_name, value in values.items():
-            slot, _, name = full_name.partition(".")
+            owners = (it for it in slots if full_name.startswith(f"{it}."))
+            slot = max(owners, key=len, default=full_name.partition(".")[0])
+            name = full_name.removeprefix(f"{slot}.")
             if slot not in slots:
                 raise ConfigError(f"'{full_name}' must begin with a slot. {suggest(slot, slots)}")
             added.setdefault(slot, {})[name] = float(value)

@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishframe.errors import IncompatibleError
 from fishframe.numerics.arrays import Array, Integers
 from fishframe.numerics.measures import MEASURES, measured
+from fishframe.text import spans
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,46 @@ class Population:
     def total_mortality(self) -> Array:
         """Z = M + F."""
         return self.biology["natural_mortality"] + self.fishing_mortality
+
+    @property
+    def catch(self) -> Array:
+        """The catch in numbers."""
+        return self.measured("catch")
+
+    @property
+    def biomass(self) -> Array:
+        """By year, on 1 January."""
+        total: Array = self.measured("biomass").sum(axis=1)
+        return total
+
+    @property
+    def spawning_biomass(self) -> Array:
+        """By year, at the time of spawning."""
+        total: Array = self.measured("spawning-biomass").sum(axis=1)
+        return total
+
+    def at(self, table: Array, years: ArrayLike, ages: ArrayLike | None = None) -> Array:
+        """The entries of a `table` in some calendar `years`, and at some `ages`.
+
+        An age past the last gets the last. Without `ages`, all that a year has is taken.
+        """
+        rows = np.asarray(years).astype(int) - self.years[0]
+        if (outside := (rows < 0) | (rows >= len(self.years))).any():
+            raise IncompatibleError(
+                f"It needs the stock of {spans(rows[outside] + self.years[0])}, but the model "
+                f"covers {spans(self.years)}. Leave those rows out."
+            )
+        entries: Array = table[rows]
+        if ages is None:
+            return entries
+        columns = np.asarray(ages).astype(int) - self.ages[0]
+        if (columns < 0).any():
+            raise IncompatibleError(
+                f"It needs the stock at age {spans(columns[columns < 0] + self.ages[0])}, but the "
+                f"first age is {self.ages[0]}. Leave those rows out."
+            )
+        entries = table[rows, np.minimum(columns, len(self.ages) - 1)]
+        return entries
 
     def measured(
         self,

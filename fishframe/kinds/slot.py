@@ -1,7 +1,7 @@
 """Slots: the places in a model that components fill."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from fishframe.kinds.component import Component
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
@@ -20,12 +20,16 @@ class Slot:
       subclass of `Parametric` that sets a `kind` of its own.
     - `default`: anything that a user could write for this key.
     - `shorthand`: another key that sets this slot together with others, as `noise` does.
+    - `holds`: "one" component; a "table" of them by name; or a "list", in which each is named by
+      its `table` option, or else its own name. The model's attribute is then a dict by name. A
+      member's parameters begin with both names, as in `observations.tags.survival`.
     """
 
     name: str
     kind: type[Component]
     default: Any
     shorthand: str | None = None
+    holds: Literal["one", "table", "list"] = "one"
 
 
 BASIC_SLOTS = {

@@ -53,5 +53,11 @@ def describe_sources(stock: xr.Dataset) -> pd.DataFrame:
 
 def describe_model(model: Mapping[str, Any]) -> str:
     """From a result's `model` attribute."""
-    parts = {slot: part["use"] for slot, part in model.items() if isinstance(part, Mapping)}
-    return ", ".join(f"{slot.replace('_', ' ')} '{name}'" for slot, name in parts.items())
+    parts = []
+    for slot, part in model.items():
+        if isinstance(part, list):
+            parts += [(slot, it["use"]) for it in part]
+        elif isinstance(part, Mapping):
+            members = {slot: part} if "use" in part else part
+            parts += [(name, it["use"]) for name, it in members.items()]
+    return ", ".join(f"{slot.replace('_', ' ')} '{name}'" for slot, name in parts)

@@ -18,7 +18,9 @@ from fishframe.kinds.harvest_rule import HarvestRule
 from fishframe.kinds.importer import Importer
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
+from fishframe.kinds.observation import Observation
 from fishframe.kinds.optimiser import Optimiser
+from fishframe.kinds.process import Process
 from fishframe.kinds.quota_rule import QuotaRule
 from fishframe.kinds.reader import Reader
 from fishframe.kinds.recruitment import Recruitment
@@ -38,6 +40,8 @@ KINDS: dict[str, type[Component]] = {
         NaturalMortality,
         FishingMortality,
         Recruitment,
+        Observation,
+        Process,
         Noise,
         Estimator,
         Optimiser,

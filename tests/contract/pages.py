@@ -40,12 +40,15 @@ INTERFACES = {
     "Mortality": "NaturalMortality FishingMortality Mortality Cells",
     "Recruitment": "Recruitment",
     "Noise": "Noise Distribution",
+    "Observations and processes": "Observation Process Role States Term Population rows_of "
+    "with_rows given_biology",
+    "Distributions of data": "Scatter LogNormal Normal Poisson NegativeBinomial Binomial Beta",
     "Diagnostics": "Diagnostic ResultDiagnostic Fitted peel peeled_end drop_sources",
     "Rules": "HarvestRule QuotaRule Situation",
     "Estimators": "Estimator Model Slot QuickFit Truths ObservationModel",
     "Cohort estimators": "CohortEstimator Chain Posterior",
     "Fitting": "ParameterSet fit_parameters Fit",
-    "Hidden states": "MarginalLikelihood Unknowns Term HiddenStates Population",
+    "Hidden states": "MarginalLikelihood Unknowns HiddenStates",
     "Building results": "build_result Series variable interval joint_states",
     "Stock arithmetic": "last_year mean_f_weights total_weights share_caught grow_older "
     "stock_measure series_labels",

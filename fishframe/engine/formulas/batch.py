@@ -32,10 +32,10 @@ class Batch:
     """
 
     def __init__(
-        self, blocks: Sequence[Block], position: Integers, parameters: int, held: int
+        self, blocks: Sequence[Block], position: Integers, states: int, parameters: int, held: int
     ) -> None:
         self.blocks, self.rows = blocks, sum(len(it.rows) for it in blocks)
-        first = {PARAMETER: len(position), HELD: len(position) + parameters}
+        first = {PARAMETER: states, HELD: states + parameters}
         data: list[Array] = []
         end = first[HELD] + held
         self.tables: list[Integers] = []

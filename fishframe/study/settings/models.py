@@ -46,6 +46,15 @@ class ModelSettings(Settings):
     """The noise in the surveys, for `state-space`."""
     recruitment: Any = None
     """The form of recruitment, for `state-space`. Default: `random-walk`."""
+    fishing: Any = None
+    """The process of fishing mortality, for `state-space`. Default: `random-walk`."""
+    biology: Any = None
+    """For `state-space`, processes that replace tables of biology, such as
+    { stock_weight = "smooth" }. The others are `catch_weight`, `maturity` and
+    `natural_mortality`."""
+    observations: Any = None
+    """For `state-space`, a list of further kinds of data, such as
+    [{ use = "tags", table = "tags" }]."""
     optimiser: Any = None
     """The method that searches for the best fit. Default: `least-squares`."""
     starts: int | None = Field(default=None, ge=1, le=1000)
@@ -102,12 +111,13 @@ def _model(
 ) -> Model:
     with explained_by("estimator"):
         estimator: Estimator = registry.create(Estimator, choice)
-    used, components = slots_of(estimator), {}
+    used = slots_of(estimator)
+    components: dict[str, Any] = {}
     for slot in (BASIC_SLOTS | used).values():
         given = ((key, it[key]) for it in (own, base) for key in _keys_of([slot]) if key in it)
         key, chosen = next(given, (slot.name, _default(slot, estimator, stock)))
         with explained_by(key):
-            components[slot.name] = registry.create(slot.kind, chosen)
+            components |= _filled(slot, chosen)
     model = Model(
         estimator,
         **{slot: components.pop(slot) for slot in BASIC_SLOTS},
@@ -120,6 +130,23 @@ def _model(
         raise PluginError(f"{type(unnamed[0]).__name__} needs a `name`.")
     estimator.check(stock, model)
     return model
+
+
+def _filled(slot: Slot, chosen: Any) -> dict[str, Any]:
+    """The slot's component, or each of its members under the name of both."""
+    if slot.holds == "one":
+        return {slot.name: registry.create(slot.kind, chosen)}
+    if slot.holds == "table":
+        if not isinstance(chosen, Mapping) or "use" in chosen:
+            raise ConfigError(f'give a table such as {{ NAME = "{slot.kind.kind}" }}.')
+        return {f"{slot.name}.{key}": registry.create(slot.kind, it) for key, it in chosen.items()}
+    members: dict[str, Any] = {}
+    for choice in chosen if isinstance(chosen, list | tuple) else [chosen]:
+        member = registry.create(slot.kind, choice)
+        name = getattr(member, "table", None) or getattr(member, "name", "")
+        if members.setdefault(f"{slot.name}.{name}", member) is not member:
+            raise ConfigError(f"two of them use '{name}', so it would count twice. Remove one.")
+    return members
 
 
 def _default(slot: Slot, estimator: Estimator, stock: xr.Dataset) -> Any:

@@ -6,6 +6,7 @@ surveys observe them with noise. The core's engine integrates them out, and find
     history, settings/     what is observed, and which ages share a parameter
     model/                 the equations
     noise/                 its families, and its correlation over age
+    extensions/            the observations and processes that are plugged in
     stock_model, fitting   the model on one stock, from its crude start to its optimum
     results/, simulation/  what is reported, and what is drawn from a fit
 """

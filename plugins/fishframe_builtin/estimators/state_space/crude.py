@@ -32,12 +32,12 @@ def crude_tables(history: History, natural: Array) -> tuple[Array, Array]:
     return numbers, -np.log1p(-np.minimum(catch * raised / numbers, 0.9))
 
 
-def log_f_by_group(fishing: Array, groups: Integers, count: int) -> Array:
-    """A group takes the mean of its ages, and a closed year lies between its neighbours."""
+def f_by_group(fishing: Array, groups: Integers, count: int) -> Array:
+    """A group takes the geometric mean of its ages. A closed year lies between its neighbours."""
     members = groups[..., None] == np.arange(count)
     logs = np.log(np.maximum(fishing, 1e-9))[..., None]
     with np.errstate(invalid="ignore"):
-        return _filled((logs * members).sum(axis=1) / members.sum(axis=1))
+        return np.exp(_filled((logs * members).sum(axis=1) / members.sum(axis=1)))
 
 
 def _filled(table: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.interfaces import Figures, Model, Noise, QuickFit, Slot, Truths
+from fishframe.interfaces import Figures, Model, Noise, Observation, Process, QuickFit, Slot, Truths
 from fishframe_builtin.estimators.state_space.fitting import optimum_of
 from fishframe_builtin.estimators.state_space.results.dataset import state_space_result
 from fishframe_builtin.estimators.state_space.results.description import describe
@@ -27,6 +27,9 @@ class StateSpace(Options):
         Slot("process_noise", Noise, "gaussian"),
         "catch_noise",
         "survey_noise",
+        Slot("fishing", Process, "random-walk"),
+        Slot("biology", Process, {}, holds="table"),
+        Slot("observations", Observation, (), holds="list"),
         "optimiser",
     )
     defaults = {"natural_mortality": "constant"}  # noqa: RUF012

@@ -33,7 +33,9 @@ def likelihood_of(stock: StockModel) -> tuple[Equations, MarginalLikelihood]:
     def written(is_held: Mask) -> tuple[Equations, MarginalLikelihood]:
         sd = np.where(is_held, first_year.HOLDING_SD, first_year.FLAT_SD)
         equations = Equations(stock, sd)
-        return equations, MarginalLikelihood(stock.parameters, equations.unknowns, equations.terms)
+        return equations, MarginalLikelihood(
+            stock.parameters, equations.unknowns, equations.terms, equations.without_constant
+        )
 
     equations, likelihood = written(none := np.zeros(len(stock.unseen_cohorts), bool))
     if not len(none):
@@ -58,9 +60,9 @@ def optimum_of(stock: StockModel, model: Model) -> Optimum:
         )
     if model.starts is None and np.isfinite(parameters.spread[parameters.free]).any():
         model = replace(model, starts=_STARTS)
-    if not any(stock.families):
+    if not any(stock.families.values()):
         return Optimum(equations, gaussian, gaussian.fit(model))
-    shapes = [place for family in stock.families if family for place in family.places]
+    shapes = [place for family in stock.families.values() if family for place in family.places]
     held = parameters.holding(np.isin(np.arange(len(parameters.names)), shapes))
     vector = gaussian.fit(model, held, with_errors=False).vector
     parameters, model = resumed(parameters, parameters.names, vector), replace(model, starts=1)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -28,6 +28,9 @@ class Source:
     """On (year, column), as given."""
     sd_factor: Array
     """From known CVs and precisions, or else 1."""
+    has_cv: Mask
+    is_known: Mask
+    """Where there is a CV, and where there is that or a precision."""
     first: Integers
     last: Integers
     """The places of the youngest and the oldest age that each column counts."""
@@ -66,7 +69,10 @@ class History:
     """For each index of fishable biomass, the closed years whose values are left out."""
 
     @classmethod
-    def of(cls, stock: xr.Dataset, closed_years: Sequence[str] = ()) -> Self:
+    def of(
+        cls, stock: xr.Dataset, closed_years: Sequence[str] = (), further_year: int | None = None
+    ) -> Self:
+        """`further_year` is the last with any other kind of observation."""
         given = Cells.of(stock)
         candidates = [_table(stock, name) for name in ("catch", "abundance") if name in stock]
         candidates += [
@@ -87,13 +93,14 @@ class History:
                 values = np.where(closed[:, None], np.nan, source.values)
                 candidates[place] = replace(source, values=values)
         used = [source for source in candidates if source.seen.any()]
-        if len(used) < 2:
+        if len(used) < 2 and further_year is None:
             raise IncompatibleError(
                 "'state-space' needs a survey with values above zero. Add `indices` or `abundance`."
             )
         catch_years = last_year(stock) - given.years[0] + 1
         count = max(catch_years, *(np.flatnonzero(it.seen.any(axis=1))[-1] + 1 for it in used))
-        rows = np.minimum(np.arange(count + 1), count - 1)
+        count = max(count, (further_year or 0) - given.years[0] + 1)
+        rows = np.minimum(np.arange(count + 1), min(count, len(given.years)) - 1)
         tables = {name: table[rows] for name, table in given.tables.items()}
         return cls(
             Cells(given.years[0] + np.arange(count + 1), given.ages, tables),
@@ -122,8 +129,8 @@ def _table(stock: xr.Dataset, name: str) -> Source:
     measures, timing = (
         ("catch", 0) if name == "catch" else ("numbers", stock.attrs["abundance_timing"])
     )
-    factor = _sd_factor(stock, name, ..., values.shape)
-    return Source(name, name, measures, float(timing), np.nan, values, factor, ages, ages)
+    known = _known_errors(stock, name, ..., values.shape)
+    return Source(name, name, measures, float(timing), np.nan, values, *known, ages, ages)
 
 
 def _index(stock: xr.Dataset, row: int, ages: Integers) -> Source:
@@ -149,32 +156,41 @@ def _index(stock: xr.Dataset, row: int, ages: Integers) -> Source:
         float(fact("timing")),
         float(fact("catchability")),
         values,
-        _sd_factor(stock, kind, row, values.shape),
+        *_known_errors(stock, kind, row, values.shape),
         first,
         last,
     )
 
 
-def _sd_factor(stock: xr.Dataset, name: str, row: object, shape: tuple[int, ...]) -> Array:
-    """What multiplies the sd of each observation in the variable `name`."""
+def _known_errors(
+    stock: xr.Dataset, name: str, row: object, shape: tuple[int, ...]
+) -> tuple[Array, Mask, Mask]:
+    """`sd_factor`, `has_cv` and `is_known` for the observations in the variable `name`."""
 
     def known(key: str) -> Array:
         if key not in stock.variables:
             return np.full(shape, np.nan)
         return np.reshape(stock.variables[key].values[row], shape)  # type: ignore[call-overload]
 
-    if f"{name}_cv" not in stock.variables and f"{name}_precision" not in stock.variables:
-        return np.ones(shape)
-    from_cv = np.sqrt(np.log1p(known(f"{name}_cv") ** 2))
-    from_precision = 1 / np.sqrt(known(f"{name}_precision"))
-    return np.asarray(np.nan_to_num(from_cv, nan=1.0) * np.nan_to_num(from_precision, nan=1.0))
+    cv, precision = known(f"{name}_cv"), known(f"{name}_precision")
+    has_cv, has_precision = np.isfinite(cv), np.isfinite(precision)
+    factor = np.ones(shape)
+    factor[has_cv] = np.sqrt(np.log1p(cv[has_cv] ** 2))
+    factor[has_precision] /= np.sqrt(precision[has_precision])
+    return factor, has_cv, has_cv | has_precision
 
 
 def _trimmed(source: Source, years: int) -> Source:
     """With the columns that have a value, and one year more."""
-    kept = source.seen.any(axis=0)
-    values, factor = np.full((years + 1, kept.sum()), np.nan), np.ones((years + 1, kept.sum()))
-    values[:-1], factor[:-1] = source.values[:years, kept], source.sd_factor[:years, kept]
-    return replace(
-        source, values=values, sd_factor=factor, first=source.first[kept], last=source.last[kept]
-    )
+    kept = np.flatnonzero(source.seen.any(axis=0))
+    changes: dict[str, Any] = {"first": source.first[kept], "last": source.last[kept]}
+    for name, empty in (
+        ("values", np.nan),
+        ("sd_factor", 1.0),
+        ("has_cv", False),
+        ("is_known", False),
+    ):
+        given = getattr(source, name)[:years].take(kept, axis=1)
+        changes[name] = np.full((years + 1, len(kept)), empty)
+        changes[name][: len(given)] = given
+    return replace(source, **changes)

@@ -1,71 +1,113 @@
 """The model on one stock: its data, its parameters, and where their search begins."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Model, ParameterSet, Population, spans
-from fishframe_builtin.estimators.state_space.crude import crude_tables, log_f_by_group
+from fishframe.interfaces import Array, Model, ParameterSet, Population, Rows, rows_of, spans
+from fishframe_builtin.estimators.state_space.crude import crude_tables, f_by_group
 from fishframe_builtin.estimators.state_space.earlier import Earlier
+from fishframe_builtin.estimators.state_space.extensions.components import (
+    Extension,
+    Observer,
+    Supplier,
+    check_biology,
+    last_given_year,
+)
+from fishframe_builtin.estimators.state_space.extensions.data import Data
 from fishframe_builtin.estimators.state_space.history import History, Source
 from fishframe_builtin.estimators.state_space.model.first_year import unseen_cohorts
 from fishframe_builtin.estimators.state_space.model.fishing import fishing_mortality
 from fishframe_builtin.estimators.state_space.model.natural_mortality import natural_mortality
 from fishframe_builtin.estimators.state_space.model.recruitment import Curve, log_parents
 from fishframe_builtin.estimators.state_space.model.surveys import log_size
-from fishframe_builtin.estimators.state_space.noise.families import Noises
+from fishframe_builtin.estimators.state_space.model.total_catch import total_catch, totals_of
+from fishframe_builtin.estimators.state_space.noise.families import Noises, Part
 from fishframe_builtin.estimators.state_space.settings.grouping import Grouping
-from fishframe_builtin.estimators.state_space.settings.options import Options
+from fishframe_builtin.estimators.state_space.settings.known_correlation import known_correlation
+from fishframe_builtin.estimators.state_space.settings.options import Options, source_options
 from fishframe_builtin.estimators.state_space.settings.parameters import (
     CrudeFit,
     own_parameters,
     resumed,
 )
 
+_YEARS_AHEAD = 10
+
 
 class StockModel:
-    """Building it checks the model against the stock."""
+    """Building it checks the model against the stock.
+
+    Processes of biology run `years_ahead` past the last catch.
+    """
 
     def __init__(
-        self, stock: xr.Dataset, options: Options, model: Model, earlier: Earlier | None = None
+        self,
+        stock: xr.Dataset,
+        options: Options,
+        model: Model,
+        earlier: Earlier | None = None,
+        years_ahead: int = _YEARS_AHEAD,
     ) -> None:
-        self.model, self.history = model, History.of(stock, options.closed_years)
-        history, self._cells = self.history, self.history.observed_cells
+        self.model, self._options = model, options
+        self.warnings: list[str] = []
+        observers = [
+            Observer(f"observations.{name}", it, stock, self.warnings)
+            for name, it in model.observations.items()
+        ]
+        self.observers = [it for it in observers if it.has_rows()]
+        further_year = max((int(it.rows["year"].max()) for it in self.observers), default=None)
+        self.history = history = History.of(stock, options.closed_years, further_year)
+        self._cells = history.observed_cells
         earlier = earlier or Earlier.of(model.earlier)
         earlier = earlier if earlier and np.array_equal(earlier.ages, history.cells.ages) else None
-        self.grouping = Grouping(history, options)
+        self.grouping = Grouping(history, options, _has_f_steps(model, options))
+        self._read_correlations(stock)
         self.unseen_cohorts = unseen_cohorts(history)
 
         # The crude stock needs natural mortality, and the other parameters need the crude stock.
         mortality = model.natural_mortality, model.natural_mortality.parameters(self._cells)
         self.parameters = ParameterSet.of(natural_mortality=mortality)
-        crude = self._crude_population()
+        self._rough_natural: Array | None = None
+        crude = self._crude_population(stock, earlier, years_ahead)
         with np.errstate(divide="ignore"):
             parents = log_parents(crude, model.recruitment)
             self.curve = self._curve(options, parents, earlier)
             sizes = [_checked_log_size(crude, source) for source in history.sources]
-        crude_fit, noises = CrudeFit(history, self.grouping, sizes), Noises(history, options, model)
+        crude_fit = CrudeFit(history, self.grouping, sizes)
         self.usual_log_size = crude_fit.usual_log_size
-        own = own_parameters(self.grouping.elements, crude_fit.values)
-        self.parameters = ParameterSet.of(
-            estimator=(options, [*own, *noises.own_parameters]),
-            natural_mortality=mortality,
-            recruitment=(model.recruitment, model.recruitment.parameters(self.curve.years)),
-            **noises.slots,
-        )
+        self.totals = [self._total(name, rows, crude) for name, rows in totals_of(stock)]
+        for observer in self.observers:
+            observer.start_from(crude)
+
+        noises, own = Noises(model, self._noises()), own_parameters(self.grouping, crude_fit.values)
+        slots: dict[str, Any] = {"estimator": (options, [*own, *noises.own_parameters])}
+        if self._rough_natural is None:
+            slots["natural_mortality"] = mortality
+        slots["recruitment"] = model.recruitment, model.recruitment.parameters(self.curve.years)
+        slots |= {it.slot: (it.component, it.parameters) for it in self.extensions}
+        self.parameters = ParameterSet.of(**slots, **noises.slots)
         self.families = noises.families(self.parameters)
-        """Of survival, and then of each source."""
         self.curve.check_start(
             self.parameters.values(self.parameters.start, "recruitment"), parents
         )
         if earlier:
             self._resume(earlier)
 
+    @property
+    def extensions(self) -> list[Extension]:
+        return [self.fishing, *self.biology, *self.observers]
+
     def places(self, slot: str) -> list[int]:
         """Where the parameters of one component lie in the vector."""
         return [i for i, name in enumerate(self.parameters.names) if name.startswith(f"{slot}.")]
 
     def natural_mortality(self, vector: Array) -> Array:
+        """By its form. If a process supplies it, this is only that process's start."""
+        if self._rough_natural is not None:
+            return self._rough_natural
         values = self.parameters.values(vector, "natural_mortality")
         return natural_mortality(self.model.natural_mortality, values, self._cells)
 
@@ -73,23 +115,82 @@ class StockModel:
         """Of the recruits."""
         return self.curve.log_median(self.parameters.values(vector, "recruitment"), log_parents)
 
-    def _crude_population(self) -> Population:
-        cells, natural = self.history.cells, self.natural_mortality(self.parameters.start)
-        numbers, fishing = crude_tables(self.history, natural)
-        self._start_from(numbers, fishing)
-        self.crude_log_n = self.start_log_n
-        fishing = fishing_mortality(self.start_log_f, self.grouping.f_group_of)
-        biology = {**cells.tables, "natural_mortality": natural}
-        return Population(cells.years, cells.ages, numbers, fishing, biology)
+    def _crude_population(
+        self, stock: xr.Dataset, earlier: Earlier | None, years_ahead: int
+    ) -> Population:
+        """It also sets up the processes. A refit starts its states from the `earlier` ones."""
+        cells, grouping = self.history.cells, self.grouping
+        biology = {
+            **cells.tables,
+            "natural_mortality": self.natural_mortality(self.parameters.start),
+        }
+        self._add_biology(stock, biology, years_ahead)
+        numbers, fishing = crude_tables(self.history, biology["natural_mortality"])
+        by_group = f_by_group(fishing, grouping.f_group_of, len(grouping.f_groups))
+        self.crude_log_n = self.start_log_n = np.log(numbers)
+        crude_f = fishing_mortality(by_group, grouping.f_group_of)
+        if earlier:
+            earlier_numbers, fishing = earlier.tables(cells)
+            by_group = f_by_group(fishing, grouping.f_group_of, len(grouping.f_groups))
+            self.start_log_n = np.log(earlier_numbers)
+        ages = np.array([group[0] for group in grouping.f_groups])
+        role = "fishing_mortality", stock, cells.years, ages, by_group
+        self.fishing = Supplier("fishing", self.model.fishing, *role, self.warnings)
+        return Population(cells.years, cells.ages, numbers, crude_f, biology)
 
-    def _start_from(self, numbers: Array, fishing: Array) -> None:
-        groups, count = self.grouping.f_group_of, len(self.grouping.f_groups)
-        self.start_log_n, self.start_log_f = np.log(numbers), log_f_by_group(fishing, groups, count)
+    def _add_biology(self, stock: xr.Dataset, biology: dict[str, Array], years_ahead: int) -> None:
+        """Put each process's start into `biology`."""
+        cells, processes = self.history.cells, self.model.biology
+        check_biology(list(processes))
+        last = cells.years[self.history.catch_years - 1] + years_ahead
+        last = max(last, cells.years[-1], last_given_year(stock, list(processes)))
+        years, self.biology = np.arange(cells.years[0], last + 1), []
+        for name, process in processes.items():
+            role = name, stock, years, cells.ages, biology.get(name, np.full(cells.shape, np.nan))
+            self.biology.append(Supplier(f"biology.{name}", process, *role, self.warnings))
+            biology[name] = self.biology[-1].rough_table[: len(cells.years)]
+        if "natural_mortality" in processes:
+            self._rough_natural = biology["natural_mortality"]
+
+    def _read_correlations(self, stock: xr.Dataset) -> None:
+        for source, groups in zip(self.history.sources, self.grouping.sources, strict=True):
+            own = source_options(self._options, source.name, source.type == "catch")
+            if name := own.correlation_table:
+                rows = rows_of(stock, name)
+                groups.known_correlation = known_correlation(name, rows, self.history.cells)
+
+    def _total(self, name: str, rows: Rows, crude: Population) -> Data:
+        years, sd = rows["year"] - crude.years[0], np.ones(len(crude.ages))
+        with np.errstate(all="ignore"):
+            rough = total_catch(name, crude.catch, crude.biology, sd, years)
+            return Data.checked(name, rows, "value", rough, self.warnings)
+
+    def _noises(self) -> dict[Part, tuple[str | None, Any]]:
+        """For each part of the model, the slot of its usual noise, and any noise of its own."""
+        catch, *surveys = self.history.sources
+        chosen: dict[Part, tuple[str | None, Any]] = {"survival": ("process_noise", None)}
+        chosen["source", catch.name] = "catch_noise", None
+        for survey in surveys:
+            own = source_options(self._options, survey.name, is_catch=False).noise
+            chosen["source", survey.name] = "survey_noise", own
+        chosen |= {("further", it.name): ("catch_noise", None) for it in self.totals}
+        for extension in self.extensions:
+            data, own = extension.data, extension.component.noise
+            if own and not (data and data.has_residuals):
+                raise IncompatibleError(
+                    f"{extension.slot}: '{extension.component.name}' has no residuals of data "
+                    "here, so it cannot take a `noise`. Remove that."
+                )
+            if data:
+                is_survey = extension in self.observers and data.has_residuals
+                chosen["further", data.name] = "survey_noise" if is_survey else None, own
+        return chosen
 
     def _resume(self, earlier: Earlier) -> None:
-        self._start_from(*earlier.tables(self.history.cells))
-        slots = self.parameters.places
-        started = {f"{slot}.{name}" for slot in slots for name in getattr(self.model, slot).start}
+        slots, components = self.parameters.places, self.model.components
+        started = {
+            f"{slot}.{name}" for slot in slots for name in getattr(components[slot], "start", ())
+        }
         self.parameters = resumed(self.parameters, earlier.names, earlier.values, but=started)
 
     def _curve(self, options: Options, log_parents: Array, earlier: Earlier | None) -> Curve:
@@ -113,6 +214,16 @@ class StockModel:
         curve = Curve(form, self._cells.years[1:], parents, recruits)
         curve.check_units()
         return curve
+
+
+def _has_f_steps(model: Model, options: Options) -> bool:
+    has_options = options.f_sd_groups != "all" or not options.f_correlation
+    if has_options and not model.fishing.takes_f_steps:
+        raise IncompatibleError(
+            f"The fishing '{model.fishing.name}' has parameters of its own, and does not use "
+            "`f_sd_groups` or `f_correlation`. Remove those."
+        )
+    return bool(model.fishing.takes_f_steps)
 
 
 def _checked_log_size(crude: Population, source: Source) -> Array:

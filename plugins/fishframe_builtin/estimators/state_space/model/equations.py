@@ -4,37 +4,33 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fishframe.interfaces import Array, Population, Term, Unknowns
+from fishframe.interfaces import Array, Integers, Mask, Population, Scatter, Term, Unknowns
+from fishframe_builtin.estimators.state_space.extensions.components import Supplier
+from fishframe_builtin.estimators.state_space.extensions.data import Data, Expected
 from fishframe_builtin.estimators.state_space.history import Source
 from fishframe_builtin.estimators.state_space.model.catch import reported_catch
 from fishframe_builtin.estimators.state_space.model.first_year import first_numbers
-from fishframe_builtin.estimators.state_space.model.fishing import f_steps, fishing_mortality
+from fishframe_builtin.estimators.state_space.model.fishing import fishing_mortality
 from fishframe_builtin.estimators.state_space.model.recruitment import log_parents, recruitment
 from fishframe_builtin.estimators.state_space.model.surveys import log_size, raised
 from fishframe_builtin.estimators.state_space.model.survival import survival
-from fishframe_builtin.estimators.state_space.noise.correlation import (
-    correlated,
-    with_the_age_before,
-)
+from fishframe_builtin.estimators.state_space.model.total_catch import total_catch
+from fishframe_builtin.estimators.state_space.noise.correlation import correlation_of
 from fishframe_builtin.estimators.state_space.noise.families import Family
-from fishframe_builtin.estimators.state_space.settings.grouping import (
-    ONE,
-    ZERO,
-    SourceGroups,
-    extended,
-)
+from fishframe_builtin.estimators.state_space.noise.spread import sd_of
+from fishframe_builtin.estimators.state_space.settings.grouping import ONE, SourceGroups, extended
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """One source. `log_expected` lies on (year, series), the rest on the cells seen."""
+    """One source. The tables lie on (year, series), and the term has a row for each of `cells`."""
 
     source: Source
+    groups: SourceGroups
+    cells: Mask
     log_expected: Array
     sd: Array
-    rho: Array | float
-    """The correlation with the cell before."""
     term: Term
 
 
@@ -43,59 +39,112 @@ class Equations:
 
     def __init__(self, stock: StockModel, prior_sd: Array) -> None:
         self.stock, self.prior_sd = stock, prior_sd
-        history, grouping = stock.history, stock.grouping
-        self.unknowns = unknowns = Unknowns(stock.parameters)
-        self._values = values = extended(unknowns.parameters)
-        years, ages = history.cells.years, history.cells.ages
+        self.unknowns = Unknowns(stock.parameters)
+        self._values = extended(self.unknowns.parameters)
+        self.densities: dict[str, list[Term]] = {}
+        """Of the states of each process and observation, by its slot."""
+        self.without_constant: list[Term] = []
+        self.supplied: dict[str, Array] = {}
+        """By name, what each process supplies. F lies on (year, group)."""
+        self.further: list[Expected] = []
 
-        # Within a year, N and F take turns by age, which keeps the Hessian's band narrow.
-        f_ages = np.array([group[0] for group in grouping.f_groups])
-        log_n = unknowns.states(stock.start_log_n, time=years[:, None], rank=ages)
-        log_f = unknowns.states(stock.start_log_f, time=years[:, None], rank=f_ages + 0.5)
-        fishing = fishing_mortality(log_f, grouping.f_group_of)
-        natural = unknowns.call(stock.natural_mortality, stock.places("natural_mortality"))
-        biology = {**history.cells.tables, "natural_mortality": natural}
-        self.population = population = Population(years, ages, np.exp(log_n), fishing, biology)
-
-        rho = values[grouping.f_correlation[0]]
-        self.f_steps = f_steps(log_f, values[grouping.f_sd[f_ages - ages[0]]], rho)
-        sd = values[grouping.process_sd]
-        self.survival = _with_noise(
-            survival(population, history.plus_group, sd[1:]), stock.families[0]
-        )
-        self.log_parents = log_parents(population, stock.curve.form)
-        self.log_median = unknowns.call(
-            stock.log_median, stock.places("recruitment"), self.log_parents
-        )
-        self.recruitment = recruitment(population, self.log_median, sd[0])
-        sources = zip(history.sources, grouping.sources, stock.families[1:], strict=True)
-        self.observed = [self._observed(*it) for it in sources]
-        unseen = 0, stock.unseen_cohorts
-        self.prior = first_numbers(log_n[unseen], stock.crude_log_n[unseen], prior_sd)
+        self._write_population()
+        self._write_dynamics()
+        sources = zip(stock.history.sources, stock.grouping.sources, strict=True)
+        self.observed = [self._observed(source, groups) for source, groups in sources]
+        self._write_totals()
+        for observer in stock.observers:
+            values = observer.values(stock.parameters, self.unknowns, self.population.ages)
+            self.densities[observer.slot], scatter = observer.written(values, self.population)
+            self._expect(observer.data, scatter)
 
     @property
     def terms(self) -> list[Term]:
-        processes = self.f_steps, *self.survival, self.recruitment
-        return [self.prior, *processes, *(it.term for it in self.observed)]
+        """In the order in which they act in a year."""
+        states = [term for terms in self.densities.values() for term in terms]
+        data = [it.term for it in self.observed] + [it.term for it in self.further]
+        return [self.prior, *states, *self.survival, self.recruitment, *data]
 
-    def _observed(self, source: Source, groups: SourceGroups, noise: Family | None) -> Observed:
-        values, ages, seen = self._values, source.first, source.seen
+    def _write_population(self) -> None:
+        stock, cells = self.stock, self.stock.history.cells
+        log_n = self.unknowns.states(stock.start_log_n, time=cells.years[:, None], rank=cells.ages)
+        unseen = 0, stock.unseen_cohorts
+        self.prior = first_numbers(log_n[unseen], stock.crude_log_n[unseen], self.prior_sd)
+        fishing = fishing_mortality(self._supply(stock.fishing), stock.grouping.f_group_of)
+        natural = self.unknowns.call(stock.natural_mortality, stock.places("natural_mortality"))
+        biology = {**cells.tables, "natural_mortality": natural}
+        for supplier in stock.biology:
+            biology[supplier.role.supplies] = self._supply(supplier)[: len(cells.years)]
+        self.population = Population(cells.years, cells.ages, np.exp(log_n), fishing, biology)
+
+    def _supply(self, supplier: Supplier) -> Array:
+        stock, role = self.stock, supplier.role
+        values = dict(supplier.values(stock.parameters, self.unknowns, role.ages))
+        if supplier.component.takes_f_steps:
+            values["f_sd"] = self._values[
+                stock.grouping.f_sd[role.ages - stock.history.cells.ages[0]]
+            ]
+            values["f_correlation"] = self._values[stock.grouping.f_correlation[0]]
+        terms, table, scatter = supplier.written(values)
+        self.densities[supplier.slot], self.supplied[role.supplies] = terms, table
+        self.without_constant += [] if supplier.component.is_normalised else terms
+        self._expect(supplier.data, scatter)
+        return table
+
+    def _write_dynamics(self) -> None:
+        stock, population = self.stock, self.population
+        sd, noise = self._values[stock.grouping.process_sd], stock.families["survival"]
+        self.survival = _with_noise(survival(population, stock.history.plus_group, sd[1:]), noise)
+        self.log_parents = log_parents(population, stock.curve.form)
+        places = stock.places("recruitment")
+        self.log_median = self.unknowns.call(stock.log_median, places, self.log_parents)
+        self.recruitment = recruitment(population, self.log_median, sd[0])
+
+    def _observed(self, source: Source, groups: SourceGroups) -> Observed:
+        log_expected = self._log_expected(source, groups)
+        sd, cells = sd_of(source, groups, self._values, log_expected), source.seen
+        logs = np.log(np.where(cells, source.values, 1.0))
+        if groups.is_hidden is not None and groups.is_hidden.any():
+            cells = cells | groups.is_hidden
+            logs = self._with_hidden(logs, source, groups.is_hidden)
+        correlation = correlation_of(groups, self._values, source.first, cells)
+        term = correlation.term((logs - log_expected)[cells], sd[cells])
+        noise = self.stock.families["source", source.name]
+        return Observed(source, groups, cells, log_expected, sd, replace(term, noise=noise))
+
+    def _log_expected(self, source: Source, groups: SourceGroups) -> Array:
+        values, ages = self._values, source.first
         if source.type == "catch":
-            catch = reported_catch(self.population, values[self.stock.grouping.multiplier])
-            log_expected = np.log(catch[:, ages])
-        else:
-            q, power = groups.catchability[ages], groups.power[ages]
-            log_x = log_size(self.population, source)
-            if (power != ONE).any():
-                log_x = raised(log_x, values[power], self.stock.usual_log_size[q])
-            log_expected = np.log(values[q]) + log_x
-        residual = np.log(source.values[seen]) - log_expected[seen]
-        sd = (values[groups.sd[ages]] * source.sd_factor)[seen]
-        if (groups.correlation == ZERO).all():
-            return Observed(source, log_expected, sd, 0.0, Term(residual, sd, noise=noise))
-        rho, before = with_the_age_before(values[groups.correlation], ages, seen)
-        term = replace(correlated(residual, sd, rho, before), noise=noise)
-        return Observed(source, log_expected, sd, rho, term)
+            self._catch = reported_catch(self.population, values[self.stock.grouping.multiplier])
+            return np.log(self._catch[:, ages])
+        q, power = groups.catchability[ages], groups.power[ages]
+        log_x = log_size(self.population, source)
+        if (power != ONE).any():
+            log_x = raised(log_x, values[power], self.stock.usual_log_size[q])
+        return np.log(values[q]) + log_x
+
+    def _with_hidden(self, logs: Array, source: Source, is_hidden: Mask) -> Array:
+        """A missing observation whose variance follows the prediction is a state, as in SAM."""
+        (years, columns), cells = np.nonzero(is_hidden), self.stock.history.cells
+        usual = logs.sum(axis=0) / source.seen.sum(axis=0)
+        rank = cells.ages[source.first[columns]] + 0.75
+        hidden = self.unknowns.states(usual[columns], cells.years[years], rank)
+        number: Integers = np.cumsum(is_hidden).reshape(is_hidden.shape) - 1
+        return np.where(is_hidden, hidden[number], logs)
+
+    def _write_totals(self) -> None:
+        sd, first = self._values[self.stock.grouping.sources[0].sd], self.population.years[0]
+        for data in self.stock.totals:
+            years = data.rows["year"] - first
+            self._expect(
+                data, total_catch(data.name, self._catch, self.population.biology, sd, years)
+            )
+
+    def _expect(self, data: Data | None, scatter: Scatter | None) -> None:
+        if data and scatter:
+            self.further.append(
+                Expected.of(data, scatter, self.stock.families["further", data.name])
+            )
 
 
 def _with_noise(term: Term, noise: Family | None) -> list[Term]:

@@ -1,22 +1,14 @@
-"""Fishing mortality. Each group of ages has one F, whose logarithm takes a random step each year.
+"""Fishing mortality. Each group of ages has one F, which a process supplies. By default:
 
 ln F[y, k] = ln F[y - 1, k] + noise,    with a correlation of rho^|k - k'| between groups
 """
 
 import numpy as np
 
-from fishframe.interfaces import Array, Integers, Term
-from fishframe_builtin.estimators.state_space.noise.correlation import correlated
+from fishframe.interfaces import Array, Integers
 
 
-def fishing_mortality(log_f: Array, groups: Integers) -> Array:
+def fishing_mortality(by_group: Array, groups: Integers) -> Array:
     """F on (year, age). `groups` gives the group of each cell, or -1 where nothing is fished."""
     years = np.arange(len(groups))[:, None]
-    return np.where(groups >= 0, np.exp(log_f[years, groups]), 0.0)
-
-
-def f_steps(log_f: Array, sd: Array, rho: Array) -> Term:
-    """`log_f` lies on (year, group), and `sd` on group."""
-    steps = log_f[1:] - log_f[:-1]
-    groups = np.arange(steps.shape[1])
-    return correlated(steps, sd, rho * (groups > 0), np.maximum(groups - 1, 0))
+    return np.where(groups >= 0, by_group[years, groups], 0.0)

@@ -1,6 +1,8 @@
 """Which part of the model has which noise family."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,8 +16,6 @@ from fishframe.interfaces import (
     ParameterSet,
     create,
 )
-from fishframe_builtin.estimators.state_space.history import History
-from fishframe_builtin.estimators.state_space.settings.options import Options
 
 _HELD = ("location", "scale")
 
@@ -52,39 +52,44 @@ class Family:
         return Standard(Distribution(self.noise, values))
 
 
-class Noises:
-    """The noise of survival and of each source, and the parameters of their shapes."""
+Part: TypeAlias = str | tuple[str, str]
+"""It is "survival"; or "source" or "further", with a name."""
 
-    def __init__(self, history: History, options: Options, model: Model) -> None:
+
+class Noises:
+    """The noise of each part of the model, and the parameters of their shapes."""
+
+    def __init__(self, model: Model, chosen: Mapping[Part, tuple[str | None, Any]]) -> None:
+        """`chosen` has, for each part, the slot of its usual noise, and any noise of its own."""
         self.slots: dict[str, tuple[Noise, list[Parameter]]] = {}
         self.own_parameters: list[Parameter] = []
-        """The shapes of the surveys that have a family of their own."""
-        self._shapes: dict[str, tuple[Noise, dict[str, str]]] = {}
-        """By slot or survey: the noise, and the full name of each parameter of its shape."""
-        self._keys = ["process_noise", "catch_noise"]
-        for source in history.sources[1:]:
-            if (own := options.surveys.get(source.name)) and own.noise:
-                self._add_own(create(Noise, own.noise), source.name)
-            else:
-                self._keys.append("survey_noise")
+        """The shapes of the parts that have a family of their own."""
+        self._shapes: dict[Part | None, tuple[Noise, dict[str, str]]] = {}
+        """By slot or part: the noise, and the full name of each parameter of its shape."""
+        self._keys = {part: part if own else slot for part, (slot, own) in chosen.items()}
+        for part, (_, own) in chosen.items():
+            if own:
+                self._add_own(create(Noise, own), part)
         for slot in ("process_noise", "catch_noise", "survey_noise"):
-            if slot in self._keys:
+            if slot in self._keys.values():
                 noise = getattr(model, slot)
                 self.slots[slot] = noise, (shapes := _shapes(noise, slot))
                 self._shapes[slot] = noise, {it.name: f"{slot}.{it.name}" for it in shapes}
 
-    def families(self, parameters: ParameterSet) -> list[Family | None]:
-        """Of survival, and then of each source. Gaussian noise needs none."""
+    def families(self, parameters: ParameterSet) -> dict[Part, Family | None]:
+        """Gaussian noise needs none."""
         families = {
             key: Family(noise, list(names), list(map(parameters.names.index, names.values())))
             for key, (noise, names) in self._shapes.items()
             if not noise.is_gaussian
         }
-        return [families.get(key) for key in self._keys]
+        return {part: families.get(key) for part, key in self._keys.items()}
 
-    def _add_own(self, noise: Noise, source: str) -> None:
-        key = f"surveys.{source}.noise"
-        shapes = _shapes(noise, key)
+    def _add_own(self, noise: Noise, part: Part) -> None:
+        kind, source = part[0], part[1]
+        shapes = _shapes(
+            noise, f"surveys.{source}.noise" if kind == "source" else f"{source}.noise"
+        )
         chosen = ParameterSet.of(noise=(noise, shapes))
         names = {it.name: f"noise_{it.name}[{source}]" for it in shapes}
         for i, it in enumerate(shapes):
@@ -93,8 +98,7 @@ class Noises:
                 bounded, name=names[it.name], start=chosen.start[i], fixed=not chosen.free[i]
             )
             self.own_parameters.append(own)
-        self._keys.append(key)
-        self._shapes[key] = noise, {name: f"estimator.{it}" for name, it in names.items()}
+        self._shapes[part] = noise, {name: f"estimator.{it}" for name, it in names.items()}
 
 
 def _shapes(noise: Noise, key: str) -> list[Parameter]:

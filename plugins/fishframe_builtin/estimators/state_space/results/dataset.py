@@ -8,19 +8,25 @@ import xarray as xr
 from fishframe.interfaces import (
     TOTALS,
     Array,
-    Integers,
+    LogNormal,
     build_result,
     interval,
     joint_states,
     mean_f_weights,
     variable,
 )
+from fishframe_builtin.estimators.state_space.extensions.data import Expected
 from fishframe_builtin.estimators.state_space.fitting import Optimum
 from fishframe_builtin.estimators.state_space.results import intervals
 from fishframe_builtin.estimators.state_space.results.description import describe, notes
+from fishframe_builtin.estimators.state_space.results.further import (
+    further_data,
+    future_biology,
+    supplied_biology,
+)
 from fishframe_builtin.estimators.state_space.results.series import Observations
 from fishframe_builtin.estimators.state_space.results.warnings import alarms, warnings
-from fishframe_builtin.estimators.state_space.settings.grouping import Grouping, extended
+from fishframe_builtin.estimators.state_space.settings.grouping import extended
 
 _TOTALS = TOTALS | {"total_catch": "estimated catch, by weight if there are weights"}
 _PROCESSES = ("steps in fishing mortality", "noise in survival", "noise in recruitment")
@@ -39,7 +45,10 @@ def state_space_result(data: xr.Dataset, optimum: Optimum) -> xr.Dataset:
     past, later = slice(stock.history.catch_years), slice(stock.history.catch_years, None)
     numbers = intervals.of_each(states, population.numbers)
     fishing = intervals.of_each(states, population.fishing_mortality)
-    natural, observations = stock.natural_mortality(optimum.fit.vector), Observations(optimum)
+    natural, observations = (
+        states.value(population.biology["natural_mortality"]),
+        Observations(optimum),
+    )
     at_age = intervals.totals_at_age(population, mean_f_weights(data))
     totals = {name: intervals.of_sum(states, parts) for name, parts in at_age.items()}
     own = {
@@ -47,7 +56,9 @@ def state_space_result(data: xr.Dataset, optimum: Optimum) -> xr.Dataset:
         **interval("total_catch", "year", totals["total_catch"][:, past], _TOTALS["total_catch"]),
         **observations.variables(),
         **_joint_states(optimum),
-        **_for_projection(optimum, natural),
+        **_for_projection(optimum),
+        **supplied_biology(optimum),
+        **further_data(optimum, observations.residuals),
         **_likelihood_parts(optimum),
         **_recruitment(optimum),
     }
@@ -57,6 +68,9 @@ def state_space_result(data: xr.Dataset, optimum: Optimum) -> xr.Dataset:
         own |= interval(
             f"predicted_{name}", dims, quantiles[:, later], f"predicted {words}".replace("_", " ")
         )
+    counts = [int(source.seen.sum()) for source in stock.history.sources]
+    further = [it.data for it in optimum.equations.further]
+    others = "".join(sorted(map(_in_words, optimum.equations.further)))
     result = build_result(
         data.isel(year=past),
         abundance=numbers[:, past],
@@ -64,8 +78,8 @@ def state_space_result(data: xr.Dataset, optimum: Optimum) -> xr.Dataset:
         fishing_mortality=fishing[1, past],
         series=observations.series(),
         fit=optimum.fit,
-        likelihood_of="log catch and log surveys, with the states integrated out",
-        n_observations=sum(int(source.seen.sum()) for source in stock.history.sources),
+        likelihood_of=f"log catch and log surveys{others}, with the states integrated out",
+        n_observations=sum(counts) + sum(len(it.values) for it in further),
         totals={name: quantiles[:, past] for name, quantiles in totals.items()},
         warnings=list(warnings(optimum)),
         notes=list(notes(stock)),
@@ -81,16 +95,23 @@ def state_space_result(data: xr.Dataset, optimum: Optimum) -> xr.Dataset:
     return result
 
 
+def _in_words(expected: Expected) -> str:
+    """AIC can compare two densities only if both are of the values, or both of their logs."""
+    is_logged = isinstance(expected.scatter, LogNormal)
+    return f", and {'log ' * is_logged}{expected.data.name}"
+
+
 def _joint_states(optimum: Optimum) -> dict[str, xr.Variable]:
     """From the last catch to the last observation: where a forecast starts."""
     population = optimum.equations.population
     years = slice(optimum.equations.stock.history.catch_years - 1, -1)
-    logs = np.hstack([np.log(population.numbers), np.log(population.fishing_mortality)])
-    covariance, kinds = optimum.states.covariance(logs[years]), ("abundance", "fishing_mortality")
-    return joint_states(population.years[years], population.ages, covariance, kinds)
+    logs = np.hstack([np.log(population.numbers), np.log(population.fishing_mortality)])[years]
+    covariance, kinds = optimum.states.covariance(logs), ("abundance", "fishing_mortality")
+    variables = joint_states(population.years[years], population.ages, covariance, kinds)
+    return variables | future_biology(optimum, logs.ravel())
 
 
-def _for_projection(optimum: Optimum, natural: Array) -> dict[str, xr.Variable]:
+def _for_projection(optimum: Optimum) -> dict[str, xr.Variable]:
     """The noise in survival and F, the last multipliers, and the biology after the last catch."""
     history, grouping = optimum.equations.stock.history, optimum.equations.stock.grouping
     values = extended(optimum.fit.vector)
@@ -98,7 +119,7 @@ def _for_projection(optimum: Optimum, natural: Array) -> dict[str, xr.Variable]:
     variables = {"survival_sd": variable("age", by_age, "sd of the log of survival into this age")}
     variables["f_step_covariance"] = variable(
         ("age", "other_age"),
-        _f_step_covariance(grouping, history.cells.ages, values),
+        _f_step_covariance(optimum),
         "covariance of the yearly steps in log F",
     )
     variables["reported_share"] = variable(
@@ -106,9 +127,9 @@ def _for_projection(optimum: Optimum, natural: Array) -> dict[str, xr.Variable]:
         1 / values[grouping.multiplier[history.last_fished]],
         "share of the catch that is reported in the last years",
     )
-    tables = {**history.cells.tables, "natural_mortality": natural}
+    tables = optimum.equations.population.biology
     names = [name for name in _BIOLOGY if name in tables]
-    later = np.array([tables[name][history.catch_years : -1] for name in names])
+    later = np.array([optimum.states.value(tables[it][history.catch_years : -1]) for it in names])
     if later.size:
         dims, words = ("later_table", "later_year", "age"), "biology after the last catch"
         variables["later_biology"] = variable(dims, later, words)
@@ -116,23 +137,25 @@ def _for_projection(optimum: Optimum, natural: Array) -> dict[str, xr.Variable]:
     return variables
 
 
-def _f_step_covariance(grouping: Grouping, ages: Integers, values: Array) -> Array:
-    """Ages of one group step together. An age that is not fished has an sd of zero."""
-    group = np.zeros(len(ages))
-    for number, own in enumerate(grouping.f_groups):
-        group[np.isin(ages, own)] = number
-    sd, rho = values[grouping.f_sd], values[grouping.f_correlation[0]]
-    return np.asarray(np.outer(sd, sd) * rho ** np.abs(group - group[:, None]))
+def _f_step_covariance(optimum: Optimum) -> Array:
+    """That of the step into the last year, which nothing observes. An unfished age has none."""
+    log_f = np.log(optimum.equations.supplied["fishing_mortality"])
+    by_group = optimum.states.covariance(log_f[-1] - log_f[-2])
+    group = optimum.equations.stock.grouping.f_group_of.max(axis=0)
+    return np.asarray(by_group[group[:, None], group] * np.outer(group >= 0, group >= 0))
 
 
 def _likelihood_parts(optimum: Optimum) -> dict[str, xr.Variable]:
     """The terms of each part at the mode. What remains is from integrating over the states."""
     equations, losses = optimum.equations, optimum.states.losses
     survival = np.vstack([losses(term) for term in equations.survival])
-    processes = losses(equations.f_steps), survival, losses(equations.recruitment)
-    parts = [it[:-1].sum() for it in processes]  # nothing observes the last year
+    # Nothing observes the last year.
+    parts = [sum(losses(term)[:-1].sum() for term in equations.densities["fishing"])]
+    parts += [survival[:-1].sum(), losses(equations.recruitment)[:-1].sum()]
     parts += [losses(it.term).sum() for it in equations.observed]
-    names = [*_PROCESSES, *(it.source.name for it in equations.observed), "hidden states"]
+    parts += [losses(it.term).sum() for it in equations.further]
+    names = [*_PROCESSES, *(it.source.name for it in equations.observed)]
+    names += [*(f"{it.data.name} (further data)" for it in equations.further), "hidden states"]
     shares = [*parts, optimum.fit.objective - sum(parts)]
     return {
         "part": variable("part", np.array(names, str), "part of the model"),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishframe.interfaces import Integers
+from fishframe.interfaces import Integers, spans
 from fishframe_builtin.common.spans import written
 from fishframe_builtin.estimators.state_space.settings.grouping import FIRST
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
@@ -29,7 +29,9 @@ def describe(stock: StockModel) -> dict[str, str]:
         "fishing mortality": " | ".join(map(written, grouping.f_groups)),
         "not fished": written(np.delete(ages, fished).tolist()),
         "sd of the steps in F": groups(grouping.f_sd, fished),
-        "correlation of those steps": "estimated" if grouping.f_correlation.any() else "none",
+        "correlation of those steps": "estimated"
+        if grouping.f_correlation.any()
+        else "none" * stock.model.fishing.takes_f_steps,
         "sd of recruitment": groups(grouping.process_sd, every[:1]),
         "sd of survival": groups(grouping.process_sd, every[1:]),
     }
@@ -45,8 +47,17 @@ def describe(stock: StockModel) -> dict[str, str]:
         for what in ("catchability", "power", "sd"):
             rows[f"{source.name}: {what}"] = groups(getattr(places, what), source.first)
         rows[f"{source.name}: correlation"] = groups(places.correlation, every, in_pairs=True)
+        if places.factor is not None or places.known_correlation is not None:
+            rows[f"{source.name}: correlation"] = (
+                "known" if places.factor is None else "unstructured"
+            )
+        rows[f"{source.name}: variance follows the prediction"] = groups(places.link, source.first)
     multipliers = (it.label for it in grouping.elements if it.parameter == "catch_multiplier")
     rows["catch multipliers"] = " | ".join(map(str, multipliers))
+    for data in (*stock.totals, *(it.data for it in stock.extensions)):
+        if data:
+            years = spans(data.used_rows["year"], most=6)
+            rows[f"further data: {data.name}"] = f"{len(data.values)} values in {years}"
     return {heading: text for heading, text in rows.items() if text}
 
 
@@ -54,5 +65,5 @@ def notes(stock: StockModel) -> Iterator[str]:
     if not any(np.isfinite(it.known) for it in stock.grouping.elements):
         yield "The reported catch sets the size of the stock. The surveys are relative indices."
     yield "Each survey's catchability is the same in all years."
-    if any(stock.families):
+    if any(stock.families.values()):
         yield "Each noise has a mean of 0 on the log scale, so a prediction is a geometric mean."

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from fishframe.interfaces import PROBABILITIES, Array, Series, interval, variable
 from fishframe_builtin.estimators.state_space.fitting import Optimum
 from fishframe_builtin.estimators.state_space.model.equations import Observed
-from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, extended
+from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, ZERO, extended
 
 
 class Observations:
@@ -20,8 +20,10 @@ class Observations:
         self._past, self._later = slice(history.catch_years), slice(history.catch_years, None)
         self._values = np.hstack([source.values for source in history.sources]).T
         log_expected = [it.log_expected for it in self._observed]
-        residuals, ahead = self._states.one_step([*terms, optimum.equations.prior], log_expected)
-        self._residual = self._table(residuals[term] for term in terms)
+        others = [optimum.equations.prior, *(it.term for it in optimum.equations.further)]
+        self.residuals, ahead = self._states.one_step([*terms, *others], log_expected)
+        """By term, for all kinds of data."""
+        self._residual = self._table(self.residuals[term] for term in terms)
         self._ahead = np.exp(np.hstack(ahead).T)
 
     def series(self) -> Series:
@@ -48,7 +50,9 @@ class Observations:
         past, later = ("series", "year"), ("series", "forecast_year")
         variables = {
             **interval("series_catchability", "series", quantiles, "catchability"),
-            "series_sd": variable("series", values[sd_places], "sd of the noise, on the log scale"),
+            "series_sd": variable(
+                "series", self._sds(values[sd_places]), "sd of the noise, on the log scale"
+            ),
             "later_observed": variable(later, self._values[:, self._later], "observation"),
             "later_residual": variable(
                 later, self._residual[:, self._later], "standardised one-step-ahead residual"
@@ -61,6 +65,16 @@ class Observations:
             variables["later_weight"] = variable(later, weight[:, self._later], words)
         return variables
 
+    def _sds(self, estimates: Array) -> Array:
+        """Where the variance follows the prediction, the mean sd takes the parameter's place."""
+        means = []
+        for observed in self._observed:
+            is_linked = observed.groups.link[observed.source.first] != ZERO
+            sd = self._states.value(observed.sd) if is_linked.any() else np.nan
+            seen = observed.source.seen
+            means.append(np.where(is_linked, np.where(seen, sd, 0).sum(0) / seen.sum(0), np.nan))
+        return np.where(np.isnan(np.concatenate(means)), estimates, np.concatenate(means))
+
     def _weights(self, observed: Observed) -> Array:
         """How hard each observation pulls, as a share of a Gaussian's pull from as far away."""
         if not observed.term.noise:
@@ -71,9 +85,10 @@ class Observations:
         return np.asarray(np.minimum((inner - outer) / np.maximum(0.02 * offset**2, 1e-300), 1.0))
 
     def _table(self, by_source: Iterable[Array]) -> Array:
-        """From the values at the cells that each source has seen."""
+        """From the values in the rows of each source's term."""
         tables = []
-        for source, values in zip(self._stock.history.sources, by_source, strict=True):
-            tables.append(np.full(source.values.shape, np.nan))
-            tables[-1][source.seen] = values
+        for observed, values in zip(self._observed, by_source, strict=True):
+            table = np.full(observed.cells.shape, np.nan)
+            table[observed.cells] = values
+            tables.append(np.where(observed.source.seen, table, np.nan))
         return np.hstack(tables).T

@@ -18,6 +18,7 @@ _SOME_ZEROS, _MOSTLY_ZEROS = 0.1, 0.5
 def warnings(optimum: Optimum) -> Iterator[str]:
     stock, history = optimum.equations.stock, optimum.equations.stock.history
     cells = history.cells
+    yield from stock.warnings
     for name in history.left_out:
         yield f"'{name}' is left out: it has no value above zero."
     for name, closed in history.while_closed.items():
@@ -75,7 +76,7 @@ def alarms(stock: StockModel, fit: Fit, fishing: Array) -> Iterator[str]:
             "the high catches are seen, and the estimate of the stock is too large. End the data "
             f"at age {ragged[0] - 1} with `ages`."
         )
-    if any(stock.families) and not fit.converged:
+    if any(stock.families.values()) and not fit.converged:
         yield (
             "The approximation of the noise did not converge. Use lighter tails, such as 'laplace' "
             "or a higher `df`, and keep `process_noise` Gaussian."

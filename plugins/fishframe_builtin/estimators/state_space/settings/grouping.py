@@ -14,7 +14,7 @@ from fishframe.interfaces import Array, Integers, Label, Mask, spans, suggest
 from fishframe_builtin.common.age_groups import groups_of, members_of, partition
 from fishframe_builtin.common.spans import among, members, written
 from fishframe_builtin.estimators.state_space.history import History, Source
-from fishframe_builtin.estimators.state_space.settings.options import Options, SurveyOptions
+from fishframe_builtin.estimators.state_space.settings.options import Options, source_options
 
 ZERO, ONE, FIRST = 0, 1, 2
 
@@ -29,7 +29,7 @@ class Element:
     known: float = np.nan
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class SourceGroups:
     """One source's parameters by age. A correlation is that with the next age."""
 
@@ -37,13 +37,25 @@ class SourceGroups:
     sd: Integers
     power: Integers
     correlation: Integers
+    link: Integers
+    """The power with which the variance follows the prediction."""
+    has_absolute_cvs: bool
+    extra_sd: Integers | None = None
+    """On (year, age)."""
+    factor: Integers | None = None
+    """On (age, age): L, where an unstructured correlation is L L', scaled."""
+    known_correlation: Array | None = None
+    is_linked: Mask | None = None
+    is_hidden: Mask | None = None
+    """On (year, series): where the variance follows the prediction, and where a state then takes
+    the place of a missing value."""
 
 
 class Grouping:
     """The options, applied to one stock."""
 
-    def __init__(self, history: History, options: Options) -> None:
-        self._ages, self._options = history.cells.ages, options
+    def __init__(self, history: History, options: Options, has_f_steps: bool = True) -> None:
+        self._history, self._ages, self._options = history, history.cells.ages, options
         self._first_age = int(self._ages[0])
         self._elements: dict[tuple[str, str | None], Element] = {}
         catch, *surveys = history.sources
@@ -57,17 +69,22 @@ class Grouping:
             self.f_group_of[:, group - self._ages[0]] = number
         self.f_group_of[_closed(history, options.closed_years)] = -1
         self.f_sd, self.process_sd, self.f_correlation = (self._table(ZERO) for _ in range(3))
+        if has_f_steps:
+            self._add_f_steps()
         self._add_process()
         self.sources = [self._add_source(source) for source in history.sources]
         self.multiplier = np.full(history.cells.shape, ONE)
         self._add_multipliers(history)
+        self._add_extra_sds()
         order = list(dict.fromkeys(name for name, _ in self._elements))
         self.elements = sorted(self._elements.values(), key=lambda it: order.index(it.parameter))
         for place, element in enumerate(self.elements, FIRST):
             for table, where in element.cells:
                 table[where] = place  # type: ignore[call-overload]
+        for source, groups in zip(history.sources, self.sources, strict=True):
+            self._mark_links(source, groups)
 
-    def _add_process(self) -> None:
+    def _add_f_steps(self) -> None:
         options, ages = self._options, self._ages.tolist()
         firsts = [group[0] for group in self.f_groups]
         for group in partition("f_sd_groups", options.f_sd_groups, firsts, self._ages):
@@ -75,6 +92,9 @@ class Grouping:
             self._point(self.f_sd, whole, "f_sd", Label(written(whole), age=min(whole)))
         if options.f_correlation and len(firsts) > 1:
             self._point(self.f_correlation, ages, "f_correlation", None)
+
+    def _add_process(self) -> None:
+        options, ages = self._options, self._ages.tolist()
         if self._share("sd", "recruitment", self.process_sd, ages[:1]):
             self._point(self.process_sd, ages[:1], "recruitment_sd", None)
         older = self._share("sd", "survival", self.process_sd, ages[1:])
@@ -82,11 +102,12 @@ class Grouping:
             self._point(self.process_sd, group, "survival_sd", Label(written(group), age=group[0]))
 
     def _add_source(self, source: Source) -> SourceGroups:
-        places = SourceGroups(*map(self._table, (ONE, ONE, ONE, ZERO)))
         ages, is_catch = self._ages[source.first].tolist(), source.type == "catch"
         key = "catch_" if is_catch else f"surveys.{source.name}."
         prefix = "catch_" if is_catch else "survey_"
-        own = self._source_options(source)
+        own = source_options(self._options, source.name, is_catch)
+        catchability, sd, power, correlation, link = map(self._table, (ONE, ONE, ONE, ZERO, ZERO))
+        places = SourceGroups(catchability, sd, power, correlation, link, own.absolute_cvs)
 
         def point(
             table: Integers, group: list[int], parameter: str, in_pairs: bool = False
@@ -118,18 +139,76 @@ class Grouping:
             point(places.sd, group, f"{prefix}sd")
         pairs = list(range(ages[0], ages[-1]))
         rest = self._share("correlation", source.name, places.correlation, pairs, in_pairs=True)
+        rest_of_pairs = rest
         groups = own.correlation_groups
         for group in groups_of(f"{key}correlation_groups", groups, rest, self._ages, in_pairs=True):
             point(places.correlation, group, f"{prefix}correlation", in_pairs=True)
+        rest = self._share("variance_link", source.name, places.link, ages)
+        for group in groups_of(
+            f"{key}variance_link_groups", own.variance_link_groups, rest, self._ages
+        ):
+            point(places.link, group, f"{prefix}variance_link")
+        forms = (
+            own.correlation_groups or len(rest_of_pairs) < len(pairs),
+            own.unstructured_correlation,
+            own.correlation_table,
+        )
+        if sum(map(bool, forms)) > 1:
+            raise IncompatibleError(
+                f"'{source.name}' can have only one of `correlation_groups`, "
+                "`unstructured_correlation` and `correlation_table`. Remove the others."
+            )
+        if own.unstructured_correlation:
+            places.factor = self._unstructured(source, f"{prefix}correlation_factor")
         return places
 
-    def _source_options(self, source: Source) -> SurveyOptions:
-        options = self._options
-        if source.type != "catch":
-            return options.surveys.get(source.name, _DEFAULT_SURVEY)
-        return SurveyOptions(
-            sd_groups=options.catch_sd_groups, correlation_groups=options.catch_correlation_groups
-        )
+    def _unstructured(self, source: Source, parameter: str) -> Integers:
+        factor = np.where(np.eye(len(self._ages)), ONE, ZERO)
+        for older, younger in zip(*np.tril_indices(len(source.first), -1), strict=True):
+            cell = source.first[older], source.first[younger]
+            words = [*[source.name] * (source.type != "catch"), *map(str, self._ages[list(cell)])]
+            label = Label(",".join(words), source=source.index_name, age=int(self._ages[cell[0]]))
+            self._element(parameter, label).cells.append((factor, cell))
+        return factor
+
+    def _add_extra_sds(self) -> None:
+        """Only for observations whose error is not known."""
+        cells, history = self._history.cells, self._history
+        by_name = {
+            it.name: (it, own) for it, own in zip(history.sources, self.sources, strict=True)
+        }
+        for name, entries in self._options.extra_sd.items():
+            for entry in (it for it in entries if it.source not in history.left_out):
+                source, groups = by_name[entry.source]
+                where = np.zeros(cells.shape, bool)
+                where[:, source.first] = source.seen & ~source.is_known
+                where &= np.outer(
+                    among([entry.years], cells.years), among([entry.ages], cells.ages)
+                )
+                if not where.any():
+                    raise IncompatibleError(
+                        f"extra_sd.{name}: '{source.name}' has no value with an estimated sd in "
+                        f"the years {entry.years} at the ages {entry.ages}. Correct it."
+                    )
+                if groups.extra_sd is None:
+                    groups.extra_sd = np.full(cells.shape, ONE)
+                self._element("extra_sd", Label(name)).cells.append((groups.extra_sd, where))
+
+    def _mark_links(self, source: Source, groups: SourceGroups) -> None:
+        has_link, years = groups.link[source.first] != ZERO, self._history.cells.years
+        if not has_link.any():
+            return
+        groups.is_linked = has_link & ~source.is_known
+        if groups.extra_sd is not None:
+            groups.is_linked &= groups.extra_sd[:, source.first] == ONE
+        first, last = years[source.seen.any(axis=1)][[0, -1]]
+        span = source_options(
+            self._options, source.name, source.type == "catch"
+        ).variance_link_years
+        groups.is_hidden = groups.is_linked & ~source.seen
+        groups.is_hidden &= among([span or f"{first}-{last}"], years)[:, None]
+        if source.measures in ("catch", "fishable-biomass"):
+            groups.is_hidden &= (self.f_group_of >= 0).any(axis=1, keepdims=True)
 
     def _add_multipliers(self, history: History) -> None:
         cells, catch = history.cells, history.sources[0]
@@ -176,9 +255,6 @@ class Grouping:
         return np.full(len(self._ages), place)
 
 
-_DEFAULT_SURVEY = SurveyOptions()
-
-
 def _closed(history: History, closed_years: Sequence[str]) -> Mask:
     years = history.cells.years
     for span in closed_years:
@@ -195,8 +271,11 @@ def _closed(history: History, closed_years: Sequence[str]) -> Mask:
 
 def _check_names(options: Options, surveys: list[str]) -> None:
     others = {"sd": ["catch", "survival", "recruitment"], "correlation": ["catch"]}
+    others["variance_link"] = ["catch"]
     named = [("surveys", name, surveys) for name in options.surveys]
-    for what in ("catchability", "sd", "power", "correlation"):
+    for entries in options.extra_sd.values():
+        named += [("extra_sd", entry.source, [*surveys, "catch"]) for entry in entries]
+    for what in ("catchability", "sd", "power", "correlation", "variance_link"):
         for group in getattr(options, f"shared_{what}").values():
             named += [(f"shared_{what}", name, surveys + others.get(what, [])) for name in group]
     for key, name, known in named:

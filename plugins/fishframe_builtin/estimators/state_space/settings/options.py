@@ -1,6 +1,6 @@
 """The options of `state-space`."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -9,7 +9,13 @@ from fishframe.interfaces import Estimator, Noise, Settings, create
 from fishframe_builtin.common.spans import Groups, Span, members, written
 
 Shared = dict[str, dict[str, Span]]
-_SHARED = ("shared_catchability", "shared_sd", "shared_power", "shared_correlation")
+_SHARED = (
+    "shared_catchability",
+    "shared_sd",
+    "shared_power",
+    "shared_correlation",
+    "shared_variance_link",
+)
 
 
 class SurveyOptions(Settings):
@@ -25,6 +31,19 @@ class SurveyOptions(Settings):
     correlation_groups: Groups = ()
     """Ranges of ages in which neighbouring ages have correlated noise. In ["1-2", "2+"], 1 and 2
     have one correlation, and each later pair has another."""
+    unstructured_correlation: bool = False
+    """Whether every pair of ages has a correlation of its own."""
+    correlation_table: str | None = None
+    """The name of a table of known correlations, under `tables` in the data. Its columns are
+    `year`, `age`, `other_age` and `correlation`."""
+    absolute_cvs: bool = False
+    """Whether an observation with a known CV has just that. The others have the estimated sd."""
+    variance_link_groups: Groups = ()
+    """Groups of ages whose variance on the log scale follows the prediction P. It is
+    ln(1 + sd P^(b - 1)), with one power b for each group."""
+    variance_link_years: Span | None = None
+    """The years in which a missing value at those ages is a hidden state, as in SAM. Default: from
+    the first value to the last."""
     noise: Any = None
     """A noise family of its own. Default: the model's `survey_noise`."""
 
@@ -57,6 +76,14 @@ class Multiplier(Settings):
         return self.model_copy(update={"years": f"{self.years},{last_fished}+"})
 
 
+class Observations(Settings):
+    """Some observations of the catch, or of one survey."""
+
+    source: str = "catch"
+    years: Span = "all"
+    ages: Span = "all"
+
+
 class Options(Estimator):
     """Groups of ages are a list like ["1", "2-3", "4+"], or "each", or "all"."""
 
@@ -74,6 +101,19 @@ class Options(Estimator):
     """The ages that share an sd of the noise in the catch."""
     catch_correlation_groups: Groups = ()
     """Ranges of ages in which neighbouring ages have correlated noise in the catch."""
+    catch_unstructured_correlation: bool = False
+    """Like a survey's `unstructured_correlation`, for the catch."""
+    catch_correlation_table: str | None = None
+    """Like a survey's `correlation_table`, for the catch."""
+    catch_absolute_cvs: bool = False
+    """Like a survey's `absolute_cvs`, for the catch."""
+    catch_variance_link_groups: Groups = ()
+    """Like a survey's `variance_link_groups`, for the catch."""
+    catch_variance_link_years: Span | None = None
+    """Like a survey's `variance_link_years`, for the catch."""
+    extra_sd: dict[str, tuple[Observations, ...]] = Field(default_factory=dict)
+    """Factors on the sd of chosen observations, each with a name:
+    { odd = [{ source = "catch", years = "2005", ages = "3" }] }."""
     catch_multipliers: tuple[Multiplier, ...] = ()
     """A factor on the reported catch is estimated for each entry: years such as "1993" or
     "1995-1997", or a table of `years` and `ages`."""
@@ -85,8 +125,8 @@ class Options(Estimator):
     typical_spawners: float | None = Field(default=None, gt=0)
     """Like `typical_recruits`, for the spawning biomass."""
     surveys: dict[str, SurveyOptions] = Field(default_factory=dict)
-    """The options of each survey, by its name. They are `catchability_groups`, `sd_groups`,
-    `power_groups`, `correlation_groups` and `noise`. `abundance` counts as a survey."""
+    """The options of each survey, by its name, such as `catchability_groups`, `sd_groups` and
+    `noise`. `abundance` counts as a survey."""
     shared_catchability: Shared = Field(default_factory=dict)
     """Catchabilities that surveys share, each with a name: { old = { Q1 = "4+", Q3 = "3+" } }."""
     shared_sd: Shared = Field(default_factory=dict)
@@ -95,10 +135,12 @@ class Options(Estimator):
     """Like `shared_catchability`, for powers."""
     shared_correlation: Shared = Field(default_factory=dict)
     """Like `shared_catchability`, for correlations. `catch` can share too."""
+    shared_variance_link: Shared = Field(default_factory=dict)
+    """Like `shared_correlation`, for the powers of `variance_link_groups`."""
 
     def peeled(self, years: int, last_year: int) -> Self:
         past = range(last_year + 1)
-        return self.model_copy(
+        return self._with_extra_sd(lambda it: bool(members(it.years, past))).model_copy(
             update={
                 "catch_multipliers": tuple(
                     it for it in self.catch_multipliers if members(it.years, past)
@@ -135,4 +177,23 @@ class Options(Estimator):
             lost |= {f"{key}[{name}]" for name, group in groups.items() if not group}
         for key in ("fix", "start", "bounds"):
             update[key] = {name: it for name, it in getattr(self, key).items() if name not in lost}
+        return self.model_copy(update=update)._with_extra_sd(lambda it: it.source not in sources)
+
+    def _with_extra_sd(self, is_kept: Callable[[Observations], bool]) -> Self:
+        kept = {name: tuple(filter(is_kept, entries)) for name, entries in self.extra_sd.items()}
+        lost = {f"extra_sd[{name}]" for name, entries in kept.items() if not entries}
+        update: dict[str, Any] = {"extra_sd": {name: it for name, it in kept.items() if it}}
+        for key in ("fix", "start", "bounds"):
+            update[key] = {name: it for name, it in getattr(self, key).items() if name not in lost}
         return self.model_copy(update=update)
+
+
+_DEFAULT_SURVEY = SurveyOptions()
+_OF_THE_CATCH = [it for it in SurveyOptions.model_fields if f"catch_{it}" in Options.model_fields]
+
+
+def source_options(options: Options, name: str, is_catch: bool) -> SurveyOptions:
+    if not is_catch:
+        return options.surveys.get(name, _DEFAULT_SURVEY)
+    own = {key: getattr(options, f"catch_{key}") for key in _OF_THE_CATCH}
+    return _DEFAULT_SURVEY.model_copy(update=own)

@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from fishframe.interfaces import Array, Integers, Parameter, ParameterSet
+from fishframe.interfaces import Array, Integers, Mask, Parameter, ParameterSet
 from fishframe_builtin.estimators.state_space.history import History
-from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, ONE, Element, Grouping
+from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, ONE, ZERO, Grouping
 
 _SMALLEST_SD = 3e-4
 _COLLAPSED_SD = 0.01
@@ -44,24 +44,36 @@ class CrudeFit:
                 self.usual_log_size[place] = size[q == place].mean()
 
 
-def own_parameters(elements: Sequence[Element], crude: Array) -> list[Parameter]:
+def own_parameters(grouping: Grouping, crude: Array) -> list[Parameter]:
+    is_linked = np.zeros(len(crude), bool)
+    for groups in grouping.sources:
+        is_linked[groups.sd[groups.link != ZERO]] = True
     parameters = []
-    for name, group in groupby(enumerate(elements, FIRST), lambda pair: pair[1].parameter):
+    for name, group in groupby(enumerate(grouping.elements, FIRST), lambda pair: pair[1].parameter):
         places, own = zip(*group, strict=True)
         labels = None if own[0].label is None else [it.label for it in own]
         known = np.array([it.known for it in own])
-        parameters.append(replace(_declared(name, crude[list(places)], known), labels=labels))
+        declared = _declared(name, crude[list(places)], known, is_linked[list(places)])
+        parameters.append(replace(declared, labels=labels))
     return parameters
 
 
-def _declared(name: str, crude: Array, known: Array) -> Parameter:
+def _declared(name: str, crude: Array, known: Array, is_linked: Mask) -> Parameter:
     if name.endswith("catchability"):
         # Bounds that move with the data leave every verdict the same in any units.
         low, high = (np.where(np.isnan(known), crude * _Q_RANGE**it, known) for it in (-1, 1))
         return Parameter(name, np.clip(crude, low, high), low, high, log=True)
+    if name == "extra_sd":
+        return Parameter(name, 1.5, 1e-3, 1e3, log=True)
+    if name.endswith("correlation_factor"):
+        return Parameter(name, 0.0, -100.0, 100.0)
+    if name.endswith("variance_link"):
+        return Parameter(name, 1.0, 1e-3, 10.0, log=True)
     if name.endswith("_sd"):
         start, upper = _SDS.get(name, 0.5) / crude, 10 / np.minimum(crude, 1)
-        return Parameter(name, start, _SMALLEST_SD, upper, log=True)
+        # In a variance that follows the prediction, the parameter has the units of the data.
+        lower, upper = np.where(is_linked, 1e-12, _SMALLEST_SD), np.where(is_linked, 1e12, upper)
+        return Parameter(name, start, lower, upper, log=True)
     if name == "f_correlation":
         return Parameter(name, 0.6, -0.999, 0.99999, correlation=True)
     if name.endswith("correlation"):

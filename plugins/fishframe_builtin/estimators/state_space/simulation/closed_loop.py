@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from fishframe.interfaces import Array, Model, ObservationModel, Optimiser, QuickFit, Truths, create
 from fishframe_builtin.estimators.state_space.earlier import Earlier
 from fishframe_builtin.estimators.state_space.fitting import Optimum, likelihood_of, optimum_of
+from fishframe_builtin.estimators.state_space.noise.correlation import correlation_matrices
 from fishframe_builtin.estimators.state_space.noise.families import Family
 from fishframe_builtin.estimators.state_space.settings.grouping import ZERO, extended
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
@@ -34,7 +35,10 @@ def quick_refit(stock: StockModel, model: Model) -> QuickFit:
         equations, likelihood, fit = optimum.equations, optimum.likelihood, optimum.fit
     states, population = likelihood.states(fit.vector), equations.population
     numbers, fishing = states.value(population.numbers), states.value(population.fishing_mortality)
-    natural, years = stock.natural_mortality(fit.vector), stock.history.catch_years
+    natural, years = (
+        states.value(population.biology["natural_mortality"]),
+        stock.history.catch_years,
+    )
     typical, names = (stock.curve.parents, stock.curve.recruits), list(fit.parameters.names)
     memory = Earlier(
         population.years[0], population.ages, numbers, fishing, names, fit.vector, typical
@@ -58,28 +62,37 @@ def draw_truths(optimum: Optimum, draws: int, rng: np.random.Generator) -> Truth
         fishing,
         np.divide(drawn, natural, out=np.ones(drawn.shape), where=natural > 0),
         values[:, stock.grouping.process_sd],
-        _quantile(stock.families[0], fit.vector),
-        _observation_model(stock, fit.vector, values),
+        _quantile(stock.families["survival"], fit.vector),
+        _observation_model(optimum, values),
     )
 
 
-def _observation_model(stock: StockModel, vector: Array, values: Array) -> ObservationModel:
-    """The catch keeps its last multipliers, and a known CV is the mean of the past ones."""
-    history, grouping = stock.history, stock.grouping
-    reported = 1 / values[:, grouping.multiplier[history.last_fished]]
+def _observation_model(optimum: Optimum, values: Array) -> ObservationModel:
+    """The catch keeps its last multipliers. Each series keeps the mean of its past sds.
+
+    A known or unstructured correlation is kept only between neighbouring ages.
+    """
+    stock, vector = optimum.equations.stock, optimum.fit.vector
+    states, estimates = optimum.likelihood.states(vector), extended(vector)
+    reported = 1 / values[:, stock.grouping.multiplier[stock.history.last_fished]]
     series, noises, columns = [], [], []
-    for source, groups, family in zip(
-        history.sources, grouping.sources, stock.families[1:], strict=True
-    ):
-        series += source.labels(history.cells.ages)
-        noises += [_quantile(family, vector)] * len(source.first)
+    for observed in optimum.equations.observed:
+        source, groups, past_sd = observed.source, observed.groups, states.value(observed.sd)
+        series += source.labels(stock.history.cells.ages)
+        noises += [_quantile(stock.families["source", source.name], vector)] * len(source.first)
+        matrices = correlation_matrices(groups, estimates, source.first)
         for column, age in enumerate(source.first):
             q, power = groups.catchability[age], values[:, groups.power[age]]
             scale = values[:, q] * np.exp((1 - power) * stock.usual_log_size[q])
-            sd = values[:, groups.sd[age]] * source.sd_factor[source.seen[:, column], column].mean()
+            seen = source.seen[:, column]
+            sd = np.full(len(values), past_sd[seen, column].mean())
+            if groups.link[age] == ZERO and not groups.has_absolute_cvs:
+                sd *= values[:, groups.sd[age]] / estimates[groups.sd[age]]
             between = groups.correlation[source.first[column - 1] : age] if column else [ZERO]
-            catchability = reported[:, age] if source.type == "catch" else scale
-            columns.append([catchability, power, sd, values[:, between].prod(axis=1)])
+            rho = values[:, between].prod(axis=1)
+            if column and matrices is not None:
+                rho += np.broadcast_to(matrices[:, column, column - 1], seen.shape)[seen].mean()
+            columns.append([reported[:, age] if source.type == "catch" else scale, power, sd, rho])
     catchability, power, sd, correlation = np.transpose(columns, (1, 2, 0))
     return ObservationModel(series, catchability, power, sd, correlation, noises)
 

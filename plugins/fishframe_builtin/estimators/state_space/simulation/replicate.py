@@ -7,11 +7,13 @@ estimates are smoother, and they stay near the real stock, where a free random w
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Array, mean_f_weights
+from fishframe.interfaces import Array, Term, mean_f_weights, with_rows
+from fishframe_builtin.estimators.state_space.extensions.data import Data, each_field, fields_of
 from fishframe_builtin.estimators.state_space.fitting import likelihood_of
 from fishframe_builtin.estimators.state_space.history import Source
-from fishframe_builtin.estimators.state_space.noise.correlation import correlate
+from fishframe_builtin.estimators.state_space.noise.correlation import correlation_of
 from fishframe_builtin.estimators.state_space.results.intervals import totals_at_age
+from fishframe_builtin.estimators.state_space.settings.grouping import extended
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 
@@ -22,24 +24,45 @@ def replicate(
     equations, likelihood = likelihood_of(stock)
     totals = totals_at_age(equations.population, mean_f_weights(data))
     del totals["total_catch"]
-    formulas = list(totals.values())
-    for observed in equations.observed:
-        rho = observed.rho + np.zeros(observed.term.shape)
-        formulas += [observed.log_expected[observed.source.seen], observed.sd, rho]
+    formulas = [
+        it for observed in equations.observed for it in (observed.log_expected, observed.sd)
+    ]
+    formulas += [it for further in equations.further for it in fields_of(further.scatter)]
+    formulas += totals.values()
     states = likelihood.variant(cautious=True).states(vector)
-    drawn = (it[0] for it in states.draw(formulas, 1, rng))
+    drawn = dict(zip(map(id, formulas), states.draw(formulas, 1, rng), strict=True))
 
-    past = slice(stock.history.catch_years)
-    truth = {name: ("year", next(drawn)[past].sum(axis=1)) for name in totals}
+    def true(formula: Array) -> Array:
+        return np.asarray(drawn[id(formula)][0])
+
+    def noise(term: Term) -> Array:
+        if term.noise:
+            return term.noise.at(vector).quantile(rng.uniform(1e-12, 1 - 1e-12, term.shape))
+        return rng.standard_normal(term.shape)
+
     data = data.copy(deep=True)
     for observed in equations.observed:
-        log_expected, sd, rho, noise = next(drawn), next(drawn), next(drawn), observed.term.noise
-        if noise:
-            innovations = noise.at(vector).quantile(rng.uniform(1e-12, 1 - 1e-12, len(sd)))
-        else:
-            innovations = rng.standard_normal(len(sd))
-        _put(data, observed.source, np.exp(log_expected + sd * correlate(innovations, rho)))
+        source, cells = observed.source, observed.cells
+        correlation = correlation_of(observed.groups, extended(vector), source.first, cells)
+        errors = true(observed.sd)[cells] * correlation.correlate(noise(observed.term))
+        _put(data, source, np.exp(true(observed.log_expected)[cells] + errors)[source.seen[cells]])
+    for further in equations.further:
+        values = each_field(further.scatter, true).draw(rng, noise(further.term))
+        data = _with_further(data, stock, further.data, values)
+    past = slice(stock.history.catch_years)
+    truth = {name: ("year", true(parts)[past].sum(axis=1)) for name, parts in totals.items()}
     return data, xr.Dataset(truth, {"year": stock.history.cells.years[past]})
+
+
+def _with_further(data: xr.Dataset, stock: StockModel, own: Data, values: Array) -> xr.Dataset:
+    rows = own.used_rows
+    if any(observer.data is own for observer in stock.observers):
+        return with_rows(data, own.name, {**rows, own.column: values})
+    # A total catch, or a table of biology, whose years past the stock's stay as they were.
+    table, years = data[own.name].values, rows["year"] - data["year"].values[0]
+    cells = [years, *([rows["age"] - data["age"].values[0]] if table.ndim > 1 else [])]
+    table[tuple(it[years < len(table)] for it in cells)] = values[years < len(table)]
+    return data
 
 
 def _put(data: xr.Dataset, source: Source, values: Array) -> None:

@@ -1,0 +1,1 @@
+"""The observations and processes of a model, each set up for one stock."""
