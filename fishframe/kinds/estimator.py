@@ -137,6 +137,8 @@ class Estimator(Parametric):
       "survey_noise", "recruitment" and "optimiser". A user who sets any other slot gets a warning.
       Default: ("natural_mortality", "optimiser").
     - `defaults`: by slot, the names of components that suit it better than the usual defaults.
+    - `fits_total_catch`: whether it can use a year whose catch has only a total: `total_catch`,
+      `total_catch_biomass` or `total_landings`, on (year). If not, such a stock is refused.
 
     The stock is a dataset with the tables of `[data]` on (year, age). Indices are `index` on
     (source, year) and `index_at_age` on (source, year, age). What each index measures is in
@@ -150,6 +152,7 @@ class Estimator(Parametric):
     needs: ClassVar[tuple[str, ...]] = ("catch",)
     uses: ClassVar[tuple[str | Slot, ...]] = ("natural_mortality", "optimiser")
     defaults: ClassVar[Mapping[str, str]] = {}
+    fits_total_catch: ClassVar[bool] = False
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
         """Raise `IncompatibleError`, with the remedy, if the model cannot work on this stock."""

@@ -13,6 +13,7 @@ import xarray as xr
 
 from fishframe.errors import DataError
 from fishframe.kinds.component import Component
+from fishframe.kinds.rows import Rows
 
 LIMITS = {"bytes": 50_000_000, "cells": 1_000_000, "years": 500, "ages": 200, "sources": 200}
 
@@ -53,6 +54,11 @@ class Input:
         """
         return self.key in ("indices", "index_cv", "index_precision", "against")
 
+    @property
+    def holds_rows(self) -> bool:
+        """Whether it is a further table, with a name for each column. See `Table.rows`."""
+        return self.key.startswith("tables.")
+
     def check_size(self, **counts: int) -> None:
         """Refuse too many `bytes`, `cells`, `years`, `ages` or `sources`, before allocating."""
         for unit, count in counts.items():
@@ -77,6 +83,8 @@ class Table:
     - `guesses`: a warning for each (source, key) of `sources` that is only a guess. It is not shown
       if the user sets that key.
     - `bare`: whether the file has no labels, so that its rows were only assumed to be years.
+    - `rows`: for an input that `holds_rows`, its columns by name. `values` is then not used.
+      Without it, such a table gets the columns `year`, `age` and `value` from `values`.
     """
 
     values: xr.DataArray
@@ -86,6 +94,7 @@ class Table:
     warnings: Sequence[str] = ()
     guesses: Mapping[tuple[str, str], str] = field(default_factory=dict)
     bare: bool = False
+    rows: Rows | None = None
 
 
 class Reader(Component):

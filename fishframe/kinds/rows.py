@@ -5,16 +5,22 @@ The stock holds each column as a variable `tables.TABLE.COLUMN`, on the dimensio
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 
-from fishframe.numerics.arrays import Array, Integers
+from fishframe.numerics.arrays import Array, Integers, Mask
 
 Rows: TypeAlias = Mapping[str, Any]
 """A table as its columns by name, each an array of numbers or of text."""
+
+SUPPLIABLE = ("stock_weight", "catch_weight", "maturity", "natural_mortality")
+"""The tables of biology that a process can replace."""
+GAPS = "biology_gaps"
+"""The attribute of a stock that says where those tables were filled in, and where each ended."""
 
 _PREFIX = "tables."
 
@@ -33,7 +39,13 @@ def rows_of(stock: xr.Dataset, table: str) -> Rows:
     """
     dim = _PREFIX + table
     columns = ((str(name), it) for name, it in stock.variables.items() if it.dims == (dim,))
-    return {name.removeprefix(f"{dim}."): column.values for name, column in columns}
+    return {name.removeprefix(f"{dim}."): _plain(column.values) for name, column in columns}
+
+
+def _plain(column: Any) -> np.ndarray:
+    """Text comes from pandas and from files as objects."""
+    values = np.asarray(column)
+    return np.array(values.tolist(), str) if values.dtype.kind in "OT" else values
 
 
 def with_rows(stock: xr.Dataset, table: str, rows: Rows) -> xr.Dataset:
@@ -44,7 +56,7 @@ def with_rows(stock: xr.Dataset, table: str, rows: Rows) -> xr.Dataset:
     ['year', 'pairs']
     """
     dim = _PREFIX + table
-    columns = {f"{dim}.{name}": (dim, np.asarray(column)) for name, column in rows.items()}
+    columns = {f"{dim}.{name}": (dim, _plain(column)) for name, column in rows.items()}
     return stock.drop_dims(dim, errors="ignore").assign(columns)
 
 
@@ -58,4 +70,41 @@ def given_biology(stock: xr.Dataset, name: str) -> tuple[Integers, Array]:
     >>> weights.shape == (len(years), stock.sizes["age"])
     True
     """
-    return stock.variables["year"].values, stock.variables[name].values
+    years, ages, values = (stock.variables[it].values for it in ("year", "age", name))
+    record = json.loads(stock.attrs.get(GAPS, "{}"))
+    if (own := record.get("tables", {}).get(name)) is None:
+        return years, values
+    last, stock_end = own["last_year"], record["stock_end"]
+    gaps = [*own["gaps"], *((year, age) for year in range(last + 1, stock_end + 1) for age in ages)]
+    if years[-1] != stock_end:  # the stock has since been cut, or has got more years
+        last = years[-1] if years[-1] > stock_end else min(last, years[-1])
+    own_years = np.arange(years[0], max(last, years[0]) + 1)
+    table = np.full((len(own_years), len(ages)), np.nan)
+    known = np.concatenate([values, _after(stock, name)])[: len(table)]
+    table[: len(known)] = known
+    for year, age in gaps:
+        if years[0] <= year <= own_years[-1] and ages[0] <= age <= ages[-1]:
+            table[year - years[0], age - ages[0]] = np.nan
+    return own_years, table
+
+
+def _after(stock: xr.Dataset, name: str) -> Array:
+    """The rows of a table past the stock's last year."""
+    future, ages = json.loads(stock.attrs.get("future_biology", "{}")), stock.sizes["age"]
+    rows = np.array(future.get("tables", {}).get(name, []), float)
+    skipped = stock.variables["year"].values[-1] + 1 - future.get("first_year", 0)
+    return rows[skipped:] if rows.shape[1:] == (ages,) and skipped >= 0 else np.zeros((0, ages))
+
+
+def gaps_attribute(
+    gaps: Mapping[str, Mask], first_year: int, ages: Integers, stock_end: int
+) -> dict[str, str]:
+    """Each table's `gaps` lie on (year, age), from `first_year` to the table's own last year."""
+    tables = {
+        name: {
+            "last_year": int(first_year) + len(it) - 1,
+            "gaps": (np.argwhere(it) + np.array([first_year, ages[0]])).tolist(),
+        }
+        for name, it in gaps.items()
+    }
+    return {GAPS: json.dumps({"stock_end": int(stock_end), "tables": tables})}

@@ -55,9 +55,9 @@ def listed(dataset: xr.Dataset, dims: Sequence[str]) -> pd.DataFrame:
     return dataset[[name for name in names if name not in IDENTITY]].to_dataframe(dim_order=dims)
 
 
-def to_csv(frame: pd.DataFrame) -> bytes:
+def to_csv(frame: pd.DataFrame, index: bool = True) -> bytes:
     """Safe to open in a spreadsheet, which would run text like `=1+1` as a formula."""
-    flat = frame.reset_index()
+    flat = frame.reset_index(drop=not index)
     for column in flat.select_dtypes(exclude="number"):
         flat[column] = flat[column].map(_as_text)
     text: str = flat.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")

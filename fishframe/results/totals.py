@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
-from fishframe.numerics.arrays import Array
+from fishframe.numerics.arrays import Array, Mask
 from fishframe.numerics.lognormal_sums import sum_quantiles
 from fishframe.numerics.measures import per_fish
 
@@ -20,6 +20,12 @@ TOTALS = {
     "mean_fishing_mortality": "mean fishing mortality",
 }
 """The yearly quantities of a result, with their long names."""
+YEARLY_CATCHES = {
+    "total_catch_biomass": "total catch by weight, in years without ages",
+    "total_catch": "total catch in numbers, in years without ages",
+    "total_landings": "total landings by weight, in years without ages",
+}
+"""A stock's variables on (year), with their long names. The first that a year has is used."""
 PROBABILITIES = (0.025, 0.5, 0.975)
 """The lower bound, the median and the upper bound, in the order that intervals are stacked."""
 NORMAL_SCORES: Array = ndtri(PROBABILITIES)
@@ -28,12 +34,22 @@ NORMAL_SCORES: Array = ndtri(PROBABILITIES)
 def last_year(stock: xr.Dataset) -> int:
     """The last year of an assessment of `stock`: the last that has a catch, even one of zero.
 
+    A total catch without ages counts too.
+
     >>> stock, truth = ff.simulate("surveys-at-age", seed=1)
     >>> last_year(stock), int(stock["year"][-1])
     (2024, 2025)
     """
     years, catch = stock.variables["year"].values, stock.variables["catch"].values
-    return int(years[np.isfinite(catch).any(axis=1)][-1])
+    return int(years[np.isfinite(catch).any(axis=1) | has_total_catch(stock)][-1])
+
+
+def has_total_catch(stock: xr.Dataset) -> Mask:
+    """For each year, whether the stock has a total catch."""
+    found = np.zeros(stock.sizes["year"], bool)
+    for name in YEARLY_CATCHES.keys() & stock.variables.keys():
+        found |= np.isfinite(stock.variables[name].values)
+    return found
 
 
 def total_weights(

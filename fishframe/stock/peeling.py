@@ -10,9 +10,17 @@ from numpy.typing import ArrayLike
 
 from fishframe.kinds.estimator import Model
 from fishframe.kinds.parameter import Parametric, without_settings
+from fishframe.kinds.rows import (
+    SUPPLIABLE,
+    gaps_attribute,
+    given_biology,
+    rows_of,
+    table_names,
+    with_rows,
+)
 from fishframe.numerics.arrays import Integers
 from fishframe.results.identity import parameter_labels
-from fishframe.results.totals import last_year
+from fishframe.results.totals import YEARLY_CATCHES, last_year
 from fishframe.stock.schema import BIOLOGY, OBSERVATIONS
 
 _VALUES = ("index", "index_at_age")
@@ -47,6 +55,9 @@ def peel(
         name: end.copy(data=peeled_end(end.values, last_year(stock), years))
         for name, end in _series_ends(stock).items()
     }
+    if totals := [name for name in YEARLY_CATCHES if name in stock]:
+        # With the catch at age they are one series, whose newest years may lack ages.
+        ends |= dict.fromkeys(["catch", *totals], xr.DataArray(last))
     cut = {name: stock[name].where(stock["year"] <= end) for name, end in ends.items()}
     # A survey that runs ahead of the catch needs weights, but must not see the true ones.
     held = {
@@ -54,8 +65,9 @@ def peel(
         for name in BIOLOGY
         if name in stock
     }
-    final = max(int(end.max()) for end in ends.values())
-    stock = stock.assign(cut | held).sel(year=slice(None, final))
+    final = max(last, *(int(end.max()) for end in ends.values()))
+    peeled = stock.assign(cut | held).sel(year=slice(None, final))
+    stock = _with_earlier_rows(peeled, stock, years).assign_attrs(_gaps(stock, years, final))
     model = _forgetting(model, [it for it in parameter_labels(result) if (it.year or 0) > last])
     model = model.with_components(
         **{s: it.peeled(years, last) for s, it in model.components.items()}
@@ -63,6 +75,26 @@ def peel(
     empty = _series_ends(stock)["index"].values == 0 if "index" in stock else None
     emptied = [] if empty is None else stock["source"].values[empty].tolist()
     return drop_sources(stock, model, result, emptied)
+
+
+def _with_earlier_rows(peeled: xr.Dataset, whole: xr.Dataset, years: int) -> xr.Dataset:
+    """Each further table that has years is one series."""
+    for name in table_names(whole):
+        rows = rows_of(whole, name)
+        if len(rows.get("year", ())):
+            kept = rows["year"] <= peeled_end(rows["year"].max(), last_year(whole), years)
+            peeled = with_rows(peeled, name, {column: it[kept] for column, it in rows.items()})
+    return peeled
+
+
+def _gaps(whole: xr.Dataset, years: int, final: int) -> dict[str, str]:
+    """The tables as given end by the peel's last catch, so that no held copy counts as data."""
+    gaps, last_catch = {}, last_year(whole)
+    for name in (it for it in SUPPLIABLE if it in whole):
+        own_years, table = given_biology(whole, name)
+        end = peeled_end(min(own_years[-1], last_catch), last_catch, years)
+        gaps[name] = np.isnan(table[own_years <= end])
+    return gaps_attribute(gaps, whole["year"].values[0], whole["age"].values, final)
 
 
 def peeled_end(end: ArrayLike, last_catch: int, years: int) -> Integers:

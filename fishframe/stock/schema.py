@@ -23,6 +23,7 @@ TABLES = OBSERVATIONS | BIOLOGY
 
 CATCHES = ("catch", "catch_biomass", "catch_proportions")
 TOTAL_CATCHES = ("total_catch", "total_catch_biomass")
+"""Either of these turns `catch_proportions` into numbers."""
 AT_AGE = ("catch_biomass", *TABLES)
 """The keys of `[data]` that are put on the years and ages of the catch."""
 

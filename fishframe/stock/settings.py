@@ -1,5 +1,6 @@
 """The keys of a study file's `[data]`, which are also the arguments of `read_stock`."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -7,7 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, field_validator
 
 from fishframe.kinds.settings import Settings
-from fishframe.stock.schema import AT_AGE, CATCH_ERRORS, INDEX_ERRORS, TOTAL_CATCHES
+from fishframe.results.totals import YEARLY_CATCHES
+from fishframe.stock.schema import AT_AGE, CATCH_ERRORS, INDEX_ERRORS
 
 
 def _ordered(span: tuple[int, int]) -> tuple[int, int]:
@@ -83,9 +85,13 @@ class DataSettings(Settings):
     catch_proportions: Any = None
     """Each age's share of the catch in numbers, in place of `catch`. It needs a total."""
     total_catch: Any = None
-    """The catch of each year in numbers, for `catch_proportions`."""
+    """The catch of each year in numbers, for `catch_proportions` or for years without ages."""
     total_catch_biomass: Any = None
-    """The catch of each year by weight, for `catch_proportions`."""
+    """The catch of each year by weight, for `catch_proportions` or for years without ages."""
+    total_landings: Any = None
+    """The landings of each year by weight, for years without ages."""
+    totals_without_ages: bool = False
+    """With `catch_proportions`, also use the years that have only a total."""
     abundance: Any = None
     """Survey estimates of numbers at age, in the units of the catch."""
     indices: Any = None
@@ -119,6 +125,9 @@ class DataSettings(Settings):
     """Mean weight at age in the landings."""
     discard_weight: Any = None
     """Mean weight at age in the discards."""
+    tables: dict[str, Any] = Field(default_factory=dict)
+    """Further tables by name, such as { tags = "tags.csv" }. Each has a row for each observation,
+    and the columns that an observation or a process asks for."""
     units: Units = Field(default_factory=Units)
     """Labels for tables and figures. No number is converted."""
     plus_group: bool | None = None
@@ -138,9 +147,21 @@ class DataSettings(Settings):
     sources: dict[str, SourceSettings] = Field(default_factory=dict)
     """Settings for each index, by name."""
 
-    def tables(self) -> dict[str, Any]:
-        """The tables that are given. That of one source has a key such as `indices.spring`."""
-        keys = (*AT_AGE, "catch_proportions", *TOTAL_CATCHES, *CATCH_ERRORS)
+    @field_validator("tables", mode="before")
+    @classmethod
+    def _are_named(cls, tables: Any) -> Any:
+        if not isinstance(tables, Mapping) or "file" in tables:
+            raise ValueError('give each table a name, as in tables = { tags = "tags.csv" }.')
+        for name in tables:
+            if not re.fullmatch(r"\w[\w -]*(?<! )", str(name)):
+                raise ValueError(f"{name!r} cannot name a table. Use letters, digits, _ and -.")
+            if name in (*AT_AGE, *YEARLY_CATCHES):
+                raise ValueError(f"'{name}' is a key of the data itself. Choose another name.")
+        return tables
+
+    def given(self) -> dict[str, Any]:
+        """The tables by year or age. That of one source has a key such as `indices.spring`."""
+        keys = (*AT_AGE, "catch_proportions", *YEARLY_CATCHES, *CATCH_ERRORS)
         tables = {key: getattr(self, key) for key in keys}
         for key in ("indices", *INDEX_ERRORS):
             given = getattr(self, key)

@@ -10,6 +10,7 @@ import xarray as xr
 from fishframe.errors import DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
+from fishframe.kinds.rows import SUPPLIABLE
 from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.stock.assembly.alignment import check_overlap, on_labels
 from fishframe.stock.assembly.extent import Extent
@@ -41,6 +42,16 @@ def with_biology(
     return replace(cells, tables=arrays)
 
 
+def gaps_in(key: str, table: Table, extent: Extent, cells: Cells) -> Mask:
+    """The cells for which the table gives no value of its own."""
+    given = _history(key, table, extent, cells, [])[-len(cells.years) :]
+    return np.asarray(np.isnan(given) | ((given == 0) & (key in WEIGHTS)))
+
+
+def _unless_estimated(key: str) -> str:
+    return " A model that has it under `biology` estimates them instead." * (key in SUPPLIABLE)
+
+
 def _history(key: str, table: Table, extent: Extent, cells: Cells, warnings: list[str]) -> Array:
     """The table to the stock's last year, from its own first if that is before the stock's."""
     values = _with_ages(key, table.values, extent)
@@ -63,6 +74,7 @@ def _without_zeros(
         warnings.append(
             f"`{key}` is 0 at {cells.describe(gaps)}. Each is taken as a gap, and takes the weight "
             "of the year before, or at the start of the table that of the first year with one."
+            + _unless_estimated(key)
         )
     if (weightless := (zeros & ~sampled).any(axis=0)).any():
         warnings.append(
@@ -104,6 +116,7 @@ def _filled(
         warnings.append(
             f"`{key}` has no value at {cells.describe(gaps)}. Each gap takes the value of the "
             "year before, or at the start of the table that of the first year with one."
+            + _unless_estimated(key)
         )
     # An age that is never caught, landed or discarded needs no value of its own.
     unused = {"landed_share": 1.0, "landings_weight": 0.0, "discard_weight": 0.0}

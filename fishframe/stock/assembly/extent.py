@@ -1,6 +1,6 @@
 """Which years and ages a stock has."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,12 +39,12 @@ class Extent:
 
     def observed_years(self, table: xr.DataArray) -> Integers:
         """The years in which a table has a value that the stock can use."""
-        years = _years_with_values(table)
+        years = years_with_values(table)
         return years.compress((years >= self.years[0]) & (years <= self.latest_year))
 
     def years_before(self, table: xr.DataArray) -> Integers:
         """The years before the stock's first in which a table has a value."""
-        years = _years_with_values(table)
+        years = years_with_values(table)
         return years.compress(years < self.years[0])
 
     def check_plus_group(self, table: Table) -> None:
@@ -62,12 +62,15 @@ def extent_of(
     indices: Iterable[Table],
     settings: DataSettings,
     warnings: list[str],
+    total_years: Sequence[int] = (),
 ) -> Extent:
+    """`total_years` are those with a total catch, which count as years of the catch."""
     catch = next(tables[key] for key in CATCHES if key in tables)
     labels = catch.values["year"].values
-    caught = _years_with_values(catch.values)
+    caught = years_with_values(catch.values)
     if not len(caught):
         raise DataError(f"The catch, {catch.details['from']}, has only missing values.")
+    labels, caught = (np.union1d(it, np.array(total_years, int)) for it in (labels, caught))
     years = _trim("years", labels[labels <= caught.max()], settings.years)
     years = years[years <= caught[caught <= years[-1]].max(initial=years[0])]
     catch_ages = _trim("ages", catch.values["age"].values, None)
@@ -113,7 +116,7 @@ def _without_padding(
     return ages
 
 
-def _years_with_values(table: xr.DataArray) -> Integers:
+def years_with_values(table: xr.DataArray) -> Integers:
     others = tuple(axis for axis, dim in enumerate(table.dims) if dim != "year")
     return np.asarray(table["year"].values[~np.isnan(table.values).all(axis=others)])
 

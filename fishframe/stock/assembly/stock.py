@@ -14,17 +14,21 @@ from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.options import lists_keys
 from fishframe.kinds.reader import Table
+from fishframe.kinds.rows import with_rows
 from fishframe.stock.assembly.alignment import align
 from fishframe.stock.assembly.biology import with_biology
 from fishframe.stock.assembly.extent import Extent, extent_of
 from fishframe.stock.assembly.folding import fold
 from fishframe.stock.assembly.future import future_biology
+from fishframe.stock.assembly.gaps import biology_gaps
 from fishframe.stock.assembly.known_errors import KnownErrors
 from fishframe.stock.assembly.proportions import catch_from_proportions
 from fishframe.stock.assembly.sources import read_sources, source_variables
+from fishframe.stock.assembly.total_catches import total_variables, totals_to_use, years_of_totals
 from fishframe.stock.checks.moved_plus_group import moved_plus_groups
 from fishframe.stock.checks.plausibility import check_plausibility
 from fishframe.stock.checks.validation import validate
+from fishframe.stock.reading.further import load_further_tables
 from fishframe.stock.reading.keys import load_tables
 from fishframe.stock.reading.stray_columns import true_indices
 from fishframe.stock.reading.surveys import by_source
@@ -41,8 +45,8 @@ def read_stock(**data: Any) -> xr.Dataset:
 
     {DataSettings}
 
-    A table is a path, a DataFrame, a DataArray, a number, or a list by age. Each entry of `sources`
-    is a dict with these keys:
+    A table is a path, a DataFrame, a DataArray, a number, or a list by age. One under `tables` is a
+    path, a DataFrame, or a dict of columns. Each entry of `sources` is a dict with these keys:
 
     {SourceSettings}
 
@@ -62,14 +66,16 @@ def read_stock(**data: Any) -> xr.Dataset:
 def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     """Read the tables that the settings name, with paths relative to `folder`."""
     tables = load_tables(settings, folder)
-    details = {key: dict(table.details) for key, table in tables.items()}
-    warnings = list(dict.fromkeys(w for table in tables.values() for w in table.warnings))
+    further = load_further_tables(settings, folder)
+    details = {key: dict(table.details) for key, table in (tables | further).items()}
+    warnings = list(dict.fromkeys(w for it in (tables | further).values() for w in it.warnings))
     indices = true_indices(by_source("indices", tables), settings, warnings)
     check_plausibility(tables, warnings)
     if "catch_proportions" in tables:
         tables["catch"] = catch_from_proportions(tables, settings)
     at_age = {key: table for key, table in tables.items() if key in AT_AGE}
-    extent = extent_of(at_age, indices.values(), settings, warnings)
+    totals = totals_to_use(tables, settings, warnings)
+    extent = extent_of(at_age, indices.values(), settings, warnings, years_of_totals(totals))
     errors = {measure: by_source(f"index_{measure}", tables) for measure in ERROR_MEASURES}
     sources = read_sources(indices, errors, settings, extent, warnings)
     surveys = {f"The index '{it.name}'": indices[it.name] for it in sources}
@@ -80,8 +86,9 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
         last = extent.observed_years(tables["abundance"].values).max(initial=last)
     cells = align(at_age, extent, extent.years_to(last))
     cells = _complete(with_biology(cells, at_age, extent, warnings))
-    _warn_of_absent_catch(cells, extent, warnings)
+    _warn_of_absent_catch(cells, extent, years_of_totals(totals), warnings)
     stock = _on_years_and_ages(cells, tables, extent.ages[-1], warnings)
+    stock.update(total_variables(totals, stock, extent, settings, warnings))
     if sources:
         stock.update(source_variables(sources, cells.years, extent.ages))
     warnings += moved_plus_groups(stock, extent.plus_group)
@@ -93,9 +100,12 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
         "warnings": json.dumps(warnings, ensure_ascii=False),
         "tables": json.dumps(details),
         **future_biology(at_age, extent, _complete),
+        **biology_gaps(at_age, extent, cells.years[-1]),
     }
     for axis in stock.coords:
         stock[axis].attrs["long_name"] = axis
+    for key, table in further.items():
+        stock = with_rows(stock, key.removeprefix("tables."), table.rows or {})
     validate(stock)
     return stock
 
@@ -147,11 +157,16 @@ def _complete(cells: Cells) -> Cells:
     return replace(cells, tables=tables)
 
 
-def _warn_of_absent_catch(cells: Cells, extent: Extent, warnings: list[str]) -> None:
+def _warn_of_absent_catch(
+    cells: Cells, extent: Extent, total_years: list[int], warnings: list[str]
+) -> None:
     """A whole year or age with no catch is as often a mistyped label as a true gap."""
     missing = np.isnan(cells.tables["catch"][: len(extent.years), : len(extent.ages)])
-    for phrase, labels, axis in (("in", extent.years, 1), ("at age", extent.ages, 0)):
-        if (absent := missing.all(axis=axis)).any():
+    for phrase, labels, absent in (
+        ("in", extent.years, missing.all(axis=1) & ~np.isin(extent.years, total_years)),
+        ("at age", extent.ages, missing.all(axis=0)),
+    ):
+        if absent.any():
             warnings.append(
                 f"The catch has no values {phrase} {spans(labels[absent])}. They are taken as "
                 "missing, not as zero."

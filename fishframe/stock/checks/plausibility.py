@@ -8,7 +8,8 @@ import numpy as np
 from fishframe.errors import DataError
 from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array
-from fishframe.stock.schema import CATCHES, TOTAL_CATCHES, WEIGHTS
+from fishframe.results.totals import YEARLY_CATCHES
+from fishframe.stock.schema import CATCHES, WEIGHTS
 from fishframe.text import spans
 
 _NUMBERS = ("catch", "catch_biomass", "abundance")
@@ -106,7 +107,7 @@ def _usual_by_age(values: Array) -> Array:
 
 def _doubts_by_year(key: str, table: Table) -> Iterator[str]:
     """Series that were joined from two reports often change their unit at the seam."""
-    if key not in (*_NUMBERS, *WEIGHTS, *TOTAL_CATCHES) or "year" not in table.values.dims:
+    if key not in (*_NUMBERS, *WEIGHTS, *YEARLY_CATCHES) or "year" not in table.values.dims:
         return
     values = table.values.transpose("year", ...).values.reshape(table.values.sizes["year"], -1)
     if (jumps := np.array([_in_other_units(*pair) for pair in pairwise(values)], bool)).any():

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import DataError
+from fishframe.results.totals import YEARLY_CATCHES
 from fishframe.stock.schema import (
     CATCH_ERRORS,
     INDICES,
@@ -17,6 +18,7 @@ from fishframe.text import spans
 
 _AXES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys((*TABLES, *CATCH_ERRORS), ("year", "age")),
+    **dict.fromkeys(YEARLY_CATCHES, ("year",)),
     **{name: dims for name, (dims, _) in INDICES.items()},
 }
 

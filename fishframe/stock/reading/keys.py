@@ -4,6 +4,7 @@ from pathlib import Path
 
 from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.reader import Table
+from fishframe.results.totals import YEARLY_CATCHES
 from fishframe.stock.checks.validation import check_values
 from fishframe.stock.reading.loading import load_table
 from fishframe.stock.schema import (
@@ -21,9 +22,9 @@ def load_tables(settings: DataSettings, folder: Path) -> dict[str, Table]:
     """Every table that the settings name, as it is in its file."""
     _check_keys(settings)
     tables = {}
-    for key in settings.tables():
+    for key in settings.given():
         table = tables[key] = load_table(key, settings, folder)
-        _check_axes(key, table)
+        _check_axes(key, table, key in TOTAL_CATCHES and settings.catch_proportions is not None)
         check_values(key, table.values, table.details["from"])
         if key.partition(".")[0] in KNOWN_ERRORS and table.values.isnull().all():
             raise DataError(f"`{key}`: {table.details['from']} has only missing values.")
@@ -31,16 +32,16 @@ def load_tables(settings: DataSettings, folder: Path) -> dict[str, Table]:
 
 
 def _check_keys(settings: DataSettings) -> None:
-    given = settings.tables()
+    given = settings.given()
     if sum(key in given for key in CATCHES) != 1:
         raise ConfigError(
             "The data needs exactly one of `catch` and `catch_biomass`, or else "
             "`catch_proportions` alone."
         )
-    if sum(key in given for key in TOTAL_CATCHES) != ("catch_proportions" in given):
+    if "catch_proportions" in given and sum(key in given for key in TOTAL_CATCHES) != 1:
         raise ConfigError(
             "`catch_proportions` goes with exactly one of `total_catch`, in numbers, and "
-            "`total_catch_biomass`, by weight. A total is not used with any other catch."
+            "`total_catch_biomass`, by weight."
         )
     has_indices = any(key.startswith("indices") for key in given)
     describing = ["sources"] if settings.sources else []
@@ -50,7 +51,7 @@ def _check_keys(settings: DataSettings) -> None:
         raise ConfigError(f"`{key}` describes indices, but the data has no `indices`. Add them.")
 
 
-def _check_axes(key: str, table: Table) -> None:
+def _check_axes(key: str, table: Table, may_be_constant: bool) -> None:
     """Observations are never repeated along an axis, as one value of the biology may be."""
     axes = set(table.values.indexes)
     labelled = len(axes) == table.values.ndim
@@ -58,8 +59,9 @@ def _check_axes(key: str, table: Table) -> None:
         fits, wanted = {"source", "year"} <= axes, "years and sources, or a Lowestoft survey file"
     elif key.startswith("indices."):
         fits, wanted = "year" in axes, "years, with or without ages"
-    elif key in TOTAL_CATCHES:
-        fits, wanted = labelled and axes <= {"year"}, "years, with one value for each"
+    elif key in YEARLY_CATCHES:
+        fits = labelled and (axes == {"year"} or (not axes and may_be_constant))
+        wanted = "years, with one value for each"
     elif key in CATCH_ERRORS:
         fits, wanted = labelled and "source" not in axes, "years or ages"
     elif key.partition(".")[0] in INDEX_ERRORS:

@@ -22,7 +22,7 @@ _OPTIONS = ("encoding", "column", "range")
 
 def load_table(key: str, settings: DataSettings, folder: Path) -> Table:
     """Read what is given under `key`. A list by age comes back with no labels on its ages."""
-    given = settings.tables()[key]
+    given = settings.given()[key]
     if isinstance(given, xr.DataArray) and not given.indexes:
         given = given.transpose(..., "age", missing_dims="ignore").values
     if isinstance(given, np.ndarray) and given.ndim < 2:

@@ -27,7 +27,7 @@ def true_indices(
     tables: Mapping[str, Table], settings: DataSettings, warnings: list[str]
 ) -> dict[str, Table]:
     """The sources, but for those that are plainly something else and the study does not name."""
-    in_one_table = "indices" in settings.tables()
+    in_one_table = "indices" in settings.given()
     any_varies = not all(map(_by_values, tables.values()))
     kept, doubts = {}, []
     for name, table in tables.items():

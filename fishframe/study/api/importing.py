@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from fishframe.kinds.settings import Settings
 from fishframe.output.study_file import comment, toml_lines
 from fishframe.output.tables import to_csv
 from fishframe.stock import DataSettings, assemble
+from fishframe.stock.reading.further import as_frame
 from fishframe.stock.reading.other_programs import importers_for
 from fishframe.study.settings.config import ReportSettings
 from fishframe.text import listing
@@ -85,7 +87,10 @@ def dropped(imported: Imported) -> list[str]:
 def study_files(imported: Imported, origin: str) -> dict[str, bytes]:
     """The study file and its tables, by their paths."""
     files: dict[str, bytes] = {}
-    data = {key: _stored(value, key, files) for key, value in imported.data.items()}
+    given = dict(imported.data)
+    if further := given.get("tables"):
+        given["tables"] = {name: as_frame(name, table) for name, table in further.items()}
+    data = {key: _stored(value, key, files) for key, value in given.items()}
     lines = comment(f"Imported from {origin}.")
     for heading, notes in (
         (
@@ -124,8 +129,11 @@ def _stored(value: object, stem: str, files: dict[str, bytes]) -> object:
     if isinstance(value, Path):
         stem, suffix, content = value.stem, value.suffix, value.read_bytes()
     elif isinstance(value, pd.DataFrame | pd.Series):
-        rounded = pd.DataFrame(value).map(lambda number: float(f"{number:.12g}"))
-        suffix, content = ".csv", to_csv(rounded)
+        frame = pd.DataFrame(value)
+        # The rows of a further table are only numbered, unless their labels are years.
+        is_numbered = stem.startswith("tables_") and frame.index.names == [None]
+        is_numbered = is_numbered and ("year" in frame or isinstance(frame.index, pd.RangeIndex))
+        suffix, content = ".csv", to_csv(frame.map(_rounded), index=not is_numbered)
     else:
         return value
     # Names that are safe on any system, and distinct where case is ignored.
@@ -135,6 +143,10 @@ def _stored(value: object, stem: str, files: dict[str, bytes]) -> object:
         copy += 1
         path = f"data/{stem}_{copy}{suffix}"
     return path
+
+
+def _rounded(value: object) -> object:
+    return float(f"{value:.12g}") if isinstance(value, Real) else value
 
 
 def _meanings(model: Mapping[str, Any]) -> dict[tuple[str, ...], str]:

@@ -13,7 +13,8 @@ from fishframe.kinds.estimator import Estimator, Model, slots_of
 from fishframe.kinds.mortality import Mortality
 from fishframe.kinds.settings import Settings
 from fishframe.kinds.slot import BASIC_SLOTS, NAMED_SLOTS, Slot
-from fishframe.text import listing
+from fishframe.results.totals import has_total_catch
+from fishframe.text import listing, spans
 
 _DEFAULT_ESTIMATORS = {"abundance": ("kalman", "grid"), "index": ("kafka",)}
 
@@ -128,8 +129,18 @@ def _model(
     )
     if unnamed := [it for it in model.components.values() if not hasattr(it, "name")]:
         raise PluginError(f"{type(unnamed[0]).__name__} needs a `name`.")
+    _check_totals(estimator, stock)
     estimator.check(stock, model)
     return model
+
+
+def _check_totals(estimator: Estimator, stock: xr.Dataset) -> None:
+    if not estimator.fits_total_catch and (is_total := has_total_catch(stock)).any():
+        raise IncompatibleError(
+            f"The estimator '{estimator.name}' cannot use a catch that has only a total, as in "
+            f"{spans(stock['year'].values[is_total])}. Choose one that can, such as 'state-space', "
+            "or remove those totals from the data."
+        )
 
 
 def _filled(slot: Slot, chosen: Any) -> dict[str, Any]:

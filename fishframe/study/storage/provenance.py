@@ -11,6 +11,7 @@ import xarray as xr
 
 from fishframe import registry
 from fishframe.kinds.component import Component
+from fishframe.kinds.rows import GAPS
 
 _LIBRARIES = ("fishframe", "numpy", "scipy", "numba", "nlopt", "xarray")
 
@@ -29,8 +30,7 @@ def stock_digest(stock: xr.Dataset) -> str:
     """Of all in a stock that can affect a result, but not of where it was read from."""
     variables = {str(name): (it.dims, _content(it.values)) for name, it in stock.variables.items()}
     settings = {key: stock.attrs[key] for key in ("plus_group", "abundance_timing", "mean_f_ages")}
-    if "future_biology" in stock.attrs:
-        settings["future_biology"] = stock.attrs["future_biology"]
+    settings |= {it: stock.attrs[it] for it in ("future_biology", GAPS) if it in stock.attrs}
     return digest(variables, settings)
 
 

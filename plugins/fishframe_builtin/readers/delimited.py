@@ -19,7 +19,7 @@ _SAMPLE = 300
 def split(lines: Sequence[str], reading: Reading) -> list[Row]:
     """The cells of each line, without quotes and stray spaces."""
     sample = [line[:10_000] for line in islice(filter(str.strip, lines), _SAMPLE)]
-    name = reading.details["separator"] = _separator(sample)
+    name = reading.details["separator"] = _separator(sample, reading.given.holds_rows)
     rows: list[Row] = []
     try:
         for row, fields in enumerate(_fields(lines, name), 1):
@@ -49,19 +49,19 @@ def _join_age_labels(line: str) -> str:
     return joined if count > 1 else line
 
 
-def _separator(lines: Sequence[str]) -> str:
+def _separator(lines: Sequence[str], may_be_words: bool) -> str:
     """The separator that makes rows of numbers of the most lines."""
     rows = {name: [next(_fields([line], name)) for line in lines] for name in _SEPARATORS}
-    scores = {name: sum(map(_is_row, rows[name])) for name in rows}
+    scores = {name: sum(_is_row(row, may_be_words) for row in rows[name]) for name in rows}
     if any(_holds_several(field) for row in rows["tab"] if len(row) > 1 for field in row):
         scores["tab"] = 0
     # Titles and notes have spaces too, and so have numbers, so spaces must win clearly.
     return max(scores, key=lambda name: scores[name] * (1 if name == "spaces" else 3))
 
 
-def _is_row(fields: Sequence[str]) -> bool:
-    """Whether the fields are mostly values, with no piece of a number among them."""
-    values = sum(map(is_value, fields))
+def _is_row(fields: Sequence[str], may_be_words: bool) -> bool:
+    """Whether the fields are mostly values, unless they may be words, and hold no piece of one."""
+    values = len(fields) if may_be_words else sum(map(is_value, fields))
     broken = any(not is_value(field) and _PIECES.fullmatch(field) for field in fields)
     return 2 * values >= len(fields) > 1 and not broken and any(map(is_number, fields))
 

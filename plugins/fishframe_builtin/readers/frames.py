@@ -5,7 +5,11 @@ from numbers import Real
 import pandas as pd
 
 from fishframe_builtin.common.text.reading import Cell, Reading, Row
-from fishframe_builtin.readers.recognition.labels import is_calendar_year, names_year_or_age
+from fishframe_builtin.readers.recognition.labels import (
+    axis_named,
+    is_calendar_year,
+    names_year_or_age,
+)
 
 
 def frame_rows(frame: pd.DataFrame, reading: Reading) -> list[Row]:
@@ -13,6 +17,8 @@ def frame_rows(frame: pd.DataFrame, reading: Reading) -> list[Row]:
     reading.given.check_size(cells=frame.size)
     if frame.columns.nlevels > 1:
         raise reading.error("", "the columns have several levels. Keep only that of their labels.")
+    if reading.given.holds_rows:
+        return _named_columns(frame)
     header, body = frame.columns.tolist(), frame.to_numpy(object).tolist()
     headings = [to_cell(label, 1, column) for column, label in enumerate(header, 1)]
     margin = [label if isinstance(label, tuple) else (label,) for label in frame.index.tolist()]
@@ -37,6 +43,18 @@ def frame_rows(frame: pd.DataFrame, reading: Reading) -> list[Row]:
         names = ["year" if is_calendar_year(to_cell(margin[0][0], 2, 1)) else "age"] if body else []
     rows = ([*labels, *values] for labels, values in zip(margin, body, strict=True))
     return to_rows([[*names, *header], *rows])
+
+
+def _named_columns(frame: pd.DataFrame) -> list[Row]:
+    """The index is a column too, if it has a name or is the only place for the years."""
+    names = [to_cell(label, 1, 1) for label in frame.columns]
+    lacks_years = not any(axis_named(name) == "year" for name in names)
+    if frame.index.names == [None] and lacks_years:
+        is_dated = all(is_calendar_year(to_cell(label, 1, 1)) for label in frame.index)
+        frame = frame.rename_axis("year") if is_dated else frame
+    if named := [name for name in frame.index.names if name not in (None, *frame.columns)]:
+        frame = frame.reset_index(named)
+    return to_rows([frame.columns.tolist(), *frame.to_numpy(object).tolist()])
 
 
 def to_rows(values: list[list[object]]) -> list[Row]:

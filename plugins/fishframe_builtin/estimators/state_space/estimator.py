@@ -33,6 +33,7 @@ class StateSpace(Options):
         "optimiser",
     )
     defaults = {"natural_mortality": "constant"}  # noqa: RUF012
+    fits_total_catch = True
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
         super().check(stock, model)

@@ -12,6 +12,7 @@ from fishframe.interfaces import Table
 from fishframe_builtin.common.text.numerals import is_number, is_value
 from fishframe_builtin.common.text.reading import Cell, Reading, Row
 from fishframe_builtin.readers.recognition.bare import read_bare
+from fishframe_builtin.readers.recognition.columns import read_columns
 from fishframe_builtin.readers.recognition.grid import (
     cell_at,
     filled,
@@ -41,6 +42,8 @@ _OBSERVATIONS = ("catch", "catch_biomass", "abundance", "indices")
 def recognise(rows: Sequence[Row], reading: Reading) -> Table:
     """Read the table in these rows, past any title above it and notes below."""
     rows = [row for row in rows if filled(row) and not _is_comment(row)]
+    if reading.given.holds_rows:
+        return read_columns(rows, reading)
     holds_data = [_holds_data(row) for row in rows[:_SAMPLE]]
     for start, row in enumerate(rows[:_LONGEST_TITLE]):
         body = rows[start + 1 :]

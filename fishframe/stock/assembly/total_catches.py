@@ -1,0 +1,86 @@
+"""Total catches, for the years that have no catch at age."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from fishframe.kinds.reader import Table
+from fishframe.numerics.arrays import Integers
+from fishframe.results.totals import YEARLY_CATCHES
+from fishframe.stock.assembly.alignment import on_labels
+from fishframe.stock.assembly.extent import Extent, years_with_values
+from fishframe.stock.schema import TOTAL_CATCHES
+from fishframe.stock.settings import DataSettings
+from fishframe.text import spans
+
+
+def totals_to_use(
+    tables: Mapping[str, Table], settings: DataSettings, warnings: list[str]
+) -> dict[str, Table]:
+    """Call it when any `catch_proportions` have become the `catch`."""
+    totals = {key: tables[key] for key in YEARLY_CATCHES if key in tables}
+    if "catch_proportions" not in tables:
+        return totals
+    key = next(key for key in TOTAL_CATCHES if key in totals)
+    if not totals[key].values.ndim:  # one number only scales the proportions
+        return {name: table for name, table in totals.items() if name != key}
+    if settings.totals_without_ages:
+        return totals
+    years = _kept(years_with_values(totals.pop(key).values), settings)
+    if len(unused := np.setdiff1d(years, years_with_values(tables["catch"].values))):
+        warnings.append(
+            f"`{key}` is not used in {spans(unused)}, where there are no proportions at age. To "
+            "fit those totals with 'state-space', set totals_without_ages = true."
+        )
+    return totals
+
+
+def years_of_totals(totals: Mapping[str, Table]) -> list[int]:
+    return [int(year) for table in totals.values() for year in years_with_values(table.values)]
+
+
+def total_variables(
+    totals: Mapping[str, Table],
+    stock: xr.Dataset,
+    extent: Extent,
+    settings: DataSettings,
+    warnings: list[str],
+) -> dict[str, xr.Variable]:
+    """No year's catch counts twice: a total is NaN where ages, or an earlier total, are known."""
+    years, variables = stock["year"].values, {}
+    has_ages = np.isfinite(stock["catch"].values).any(axis=1)
+    has_total = np.zeros(len(years), bool)
+    for key, table in totals.items():
+        values = on_labels(table.values, years, extent.ages[:1])[:, 0]
+        is_given = np.isfinite(values)
+        scales_the_ages = key in TOTAL_CATCHES and settings.catch_proportions is not None
+        for is_unused, other in (
+            (is_given & has_ages & (not scales_the_ages), "a catch at age"),
+            (is_given & has_total, "another total"),
+        ):
+            if is_unused.any():
+                warnings.append(
+                    f"`{key}` is not used in {spans(years[is_unused])}, where there is {other}."
+                )
+        is_used = is_given & ~has_ages & ~has_total
+        has_total |= is_used
+        attributes = {"long_name": YEARLY_CATCHES[key]}
+        variables[key] = xr.Variable("year", np.where(is_used, values, np.nan), attributes)
+    if has_total.any():
+        warnings.append(_only_totals(years[has_total], extent))
+    return variables
+
+
+def _only_totals(years: Integers, extent: Extent) -> str:
+    said = f"The catch has only a total, and no ages, in {spans(years)}."
+    oldest = extent.catch_ages[-1] if extent.plus_group else extent.ages[-1]
+    cut = [age for age in extent.catch_ages if not extent.ages[0] <= age <= oldest]
+    if cut:
+        said += f" `ages` leaves out age {spans(cut)}, so the total must not include those fish."
+    return said
+
+
+def _kept(years: Integers, settings: DataSettings) -> Integers:
+    first, last = settings.years or (-np.inf, np.inf)
+    return years.compress((years >= first) & (years <= last))
