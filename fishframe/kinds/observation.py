@@ -43,6 +43,7 @@ class Observation(Parametric):
     In `expect` and `density`, the parameters, the states and the population are not plain arrays.
     They record what numpy does with them. So use arithmetic, `np.exp`, `np.log`, indexing, sums and
     `np.where` on the data, and no `if` on them. The other methods get a plain, rough population.
+    Take the stock of a row's year with `population.at`. No method may change what it is given.
 
     The command `fishframe new-plugin observation NAME` writes a working example.
     """
@@ -72,5 +73,8 @@ class Observation(Parametric):
         return {}
 
     def density(self, values: Values, rows: Rows) -> Sequence[Term]:
-        """The density of those states, such as `[Term(np.diff(values["walk"]), values["sd"])]`."""
+        """The density of those states, such as `[Term(np.diff(values["walk"]), values["sd"])]`.
+
+        It must integrate to one, and hold no data. The states of the first year may be left flat.
+        """
         return []

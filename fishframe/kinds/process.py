@@ -77,7 +77,10 @@ class Process(Parametric):
 
     @abstractmethod
     def density(self, values: Values, role: Role) -> Sequence[Term]:
-        """The density of the states. Those of the first year may be left with a flat one."""
+        """The density of the states, in all their years. Those of the first may be left flat.
+
+        It must integrate to one, unless `is_normalised` is False, and hold no data.
+        """
 
     @abstractmethod
     def supply(self, values: Values, role: Role) -> Array:

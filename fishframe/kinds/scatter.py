@@ -21,7 +21,7 @@ class Scatter(ABC):
     - `expected`: what the model expects.
 
     The usual ones are `LogNormal`, `Normal`, `Poisson`, `NegativeBinomial`, `Binomial` and `Beta`.
-    Another is a frozen dataclass that defines the four methods below.
+    Another is a frozen dataclass that defines `can_be`, `term`, `chance_below` and `draw`.
     """
 
     expected: Array
@@ -41,6 +41,10 @@ class Scatter(ABC):
     @abstractmethod
     def draw(self, rng: np.random.Generator, noise: Array) -> Array:
         """Random values. A residual can take `noise`, which has a mean of 0 and an sd of 1."""
+
+    def rules(self) -> dict[str, Mask]:
+        """What its fields must obey, in words, and where they do. A fit checks its start by it."""
+        return {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +73,10 @@ class Normal(Scatter):
         """What is expected, plus noise."""
         return self.expected + self.sd * noise
 
+    def rules(self) -> dict[str, Mask]:
+        """The sd is above zero."""
+        return {"an sd above zero": np.greater(self.sd, 0)}
+
 
 @dataclass(frozen=True, eq=False)
 class LogNormal(Normal):
@@ -86,6 +94,10 @@ class LogNormal(Normal):
         """What is expected, times the exponential of noise."""
         return self.expected * np.exp(self.sd * noise)
 
+    def rules(self) -> dict[str, Mask]:
+        """What is expected is above zero too."""
+        return {"an expected value above zero": self.expected > 0, **super().rules()}
+
 
 @dataclass(frozen=True, eq=False)
 class Poisson(Scatter):
@@ -98,7 +110,7 @@ class Poisson(Scatter):
     def term(self, observed: Array) -> Term:
         """The log density."""
         mean = self.expected
-        return Term(log_density=observed * np.log(mean) - mean - gammaln(observed + 1))
+        return Term(log_density=_times_log(observed, mean) - mean - gammaln(observed + 1))
 
     def chance_below(self, observed: Array) -> tuple[Array, Array]:
         """From the distribution function."""
@@ -107,6 +119,10 @@ class Poisson(Scatter):
     def draw(self, rng: np.random.Generator, noise: Array) -> Array:
         """Whole numbers."""
         return np.asarray(rng.poisson(self.expected), float)
+
+    def rules(self) -> dict[str, Mask]:
+        """What is expected is not negative."""
+        return {"an expected count from zero up": self.expected >= 0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +138,7 @@ class NegativeBinomial(Poisson):
         """The log density."""
         mean, size = self.expected, self.size
         ways = gammaln(observed + size) - gammaln(size) - gammaln(observed + 1)
-        chances = observed * np.log(mean / (mean + size)) - size * np.log1p(mean / size)
+        chances = _times_log(observed, mean / (mean + size)) - size * np.log1p(mean / size)
         return Term(log_density=ways + chances)
 
     def chance_below(self, observed: Array) -> tuple[Array, Array]:
@@ -134,6 +150,10 @@ class NegativeBinomial(Poisson):
         """Whole numbers."""
         share = self.size / (self.size + self.expected)
         return np.asarray(rng.negative_binomial(self.size, share), float)
+
+    def rules(self) -> dict[str, Mask]:
+        """The size is above zero too."""
+        return {"a size above zero": np.greater(self.size, 0), **super().rules()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +173,7 @@ class Binomial(Scatter):
         """The log density."""
         chance, failed = self.expected / self.trials, self.trials - observed
         ways = gammaln(self.trials + 1) - gammaln(observed + 1) - gammaln(failed + 1)
-        return Term(log_density=ways + observed * np.log(chance) + failed * np.log1p(-chance))
+        return Term(log_density=ways + _times_log(observed, chance) + failed * np.log1p(-chance))
 
     def chance_below(self, observed: Array) -> tuple[Array, Array]:
         """From the distribution function."""
@@ -164,6 +184,14 @@ class Binomial(Scatter):
         """Whole numbers."""
         trials = np.asarray(self.trials).astype(np.int64)
         return np.asarray(rng.binomial(trials, self.expected / self.trials), float)
+
+    def rules(self) -> dict[str, Mask]:
+        """The trials are whole, and more than what is expected."""
+        is_inside = (self.expected >= 0) & (self.expected < self.trials)
+        return {
+            "a whole number of trials": np.equal(np.mod(self.trials, 1), 0),
+            "an expected count from zero to below the trials": is_inside,
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +210,8 @@ class Beta(Scatter):
     def term(self, observed: Array) -> Term:
         """The log density."""
         (a, b), share = self._shapes, _inside(observed)
-        constant = gammaln(self.precision) - gammaln(a) - gammaln(b)
+        # gammaln(a) itself is finite below zero, so a search could stray there unnoticed.
+        constant = gammaln(self.precision) - gammaln(a + 1) - gammaln(b + 1) + np.log(a) + np.log(b)
         return Term(log_density=constant + (a - 1) * np.log(share) + (b - 1) * np.log1p(-share))
 
     def chance_below(self, observed: Array) -> tuple[Array, Array]:
@@ -194,9 +223,22 @@ class Beta(Scatter):
         """From 0 to 1."""
         return np.asarray(rng.beta(*self._shapes))
 
+    def rules(self) -> dict[str, Mask]:
+        """What is expected lies between 0 and 1, and the precision is above zero."""
+        return {
+            "an expected share between 0 and 1": (self.expected > 0) & (self.expected < 1),
+            "a precision above zero": np.greater(self.precision, 0),
+        }
+
     @property
     def _shapes(self) -> tuple[Array, Array]:
         return self.expected * self.precision, (1 - self.expected) * self.precision
+
+
+def _times_log(count: Array, rate: Array) -> Array:
+    """A count of zero adds nothing, even at a rate of zero. A negative rate gives NaN."""
+    product: Array = count * np.log(np.where(count > 0, rate, rate + 1e-100))
+    return product
 
 
 def _inside(share: Array) -> Array:

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from fishframe.interfaces import Figures, Model, Noise, Observation, Process, QuickFit, Slot, Truths
+from fishframe_builtin.estimators.state_space.extensions.trial import try_out
 from fishframe_builtin.estimators.state_space.fitting import optimum_of
 from fishframe_builtin.estimators.state_space.results.dataset import state_space_result
 from fishframe_builtin.estimators.state_space.results.description import describe
@@ -37,7 +38,8 @@ class StateSpace(Options):
 
     def check(self, stock: xr.Dataset, model: Model) -> None:
         super().check(stock, model)
-        model.prepared(stock, self._on, keep=True)
+        for extension in model.prepared(stock, self._on, keep=True).extensions:
+            try_out(extension)
 
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
         optimum = optimum_of(model.prepared(stock, self._on), model)

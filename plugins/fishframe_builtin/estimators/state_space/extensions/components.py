@@ -1,13 +1,16 @@
 """An observation or a process on one stock: its parameters, its states and its data."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from fishframe import FishframeError, IncompatibleError, PluginError
+from fishframe import IncompatibleError, PluginError
 from fishframe.interfaces import (
     Array,
     Integers,
@@ -27,7 +30,17 @@ from fishframe.interfaces import (
     listing,
     suggest,
 )
-from fishframe_builtin.estimators.state_space.extensions.data import Data
+from fishframe_builtin.estimators.state_space.extensions.data import Data, fields_of
+from fishframe_builtin.estimators.state_space.extensions.faults import (
+    BIOLOGY,
+    blamed_on,
+    check_declarations,
+    check_density,
+    check_states,
+    guarded,
+    locked,
+    read_only,
+)
 from fishframe_builtin.estimators.state_space.extensions.tables import (
     observed_rows,
     table_name,
@@ -35,10 +48,8 @@ from fishframe_builtin.estimators.state_space.extensions.tables import (
     taken,
 )
 
-BIOLOGY = ("stock_weight", "catch_weight", "maturity", "natural_mortality")
 
-
-class Extension:
+class Extension(ABC):
     """`slot` begins the full names of its parameters."""
 
     parameters: Sequence[Parameter]
@@ -47,6 +58,8 @@ class Extension:
 
     def __init__(self, slot: str, component: Observation | Process) -> None:
         self.slot, self.component = slot, component
+        with self.explained():
+            check_declarations(component)
 
     def values(self, parameters: ParameterSet, unknowns: Unknowns, ages: Integers) -> Values:
         """Its parameters and states. Those by age lie beside the numbers at these `ages`."""
@@ -58,29 +71,25 @@ class Extension:
             values[name] = unknowns.states(states.start, time, rank)
         return values
 
-    def rough_values(self) -> Values:
-        own = ParameterSet.of(**{self.slot: (self.component, self.parameters)})
-        for name, states in self.states.items():
-            if np.shape(states.start)[:1] != (len(states.years),) or name in own.places[self.slot]:
-                raise PluginError(
-                    f"The states '{name}' need a row of `start` for each of their `years`, and a "
-                    "name that no parameter has."
-                )
-        return {
-            **own.values(own.start, self.slot),
-            **{n: it.start for n, it in self.states.items()},
-        }
+    @cached_property
+    def own_parameters(self) -> ParameterSet:
+        return ParameterSet.of(**{self.slot: (self.component, self.parameters)})
 
-    @contextmanager
-    def explained(self) -> Iterator[None]:
-        try:
-            with np.errstate(all="ignore"):
-                yield
-        except FishframeError as error:
-            message = str(error)
-            if not message.startswith(self.slot):
-                error.args = (f"{self.slot} ('{self.component.name}'): {message}",)
-            raise
+    def rough_values(self) -> Values:
+        values = dict(self.own_parameters.values(self.own_parameters.start, self.slot))
+        check_states(self.states, list(values))
+        return read_only(values | {n: np.asarray(it.start, float) for n, it in self.states.items()})
+
+    def explained(self) -> AbstractContextManager[None]:
+        return blamed_on(self.slot, self.component)
+
+    @abstractmethod
+    def density(self, values: Values) -> Sequence[Term]:
+        """Of its states."""
+
+    @abstractmethod
+    def formulas(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
+        """All that it computes. `as_states` is applied to each table of the rough population."""
 
 
 class Observer(Extension):
@@ -88,7 +97,8 @@ class Observer(Extension):
 
     def __init__(self, slot: str, observation: Observation, stock: xr.Dataset, warnings: list[str]):
         super().__init__(slot, observation)
-        self.rows, self._warnings = observed_rows(stock, observation, warnings), warnings
+        self.rows = read_only(observed_rows(stock, observation, warnings))
+        self._warnings = warnings
 
     def has_rows(self) -> bool:
         if not (count := len(self.rows["year"])):
@@ -97,18 +107,40 @@ class Observer(Extension):
 
     def start_from(self, rough: Population) -> None:
         observation, rows = self.component, self.rows
+        self._rough = rough = guarded(rough)
         with self.explained():
             self.parameters = observation.parameters(rows, rough)
             self.states = observation.states(rows, rough)
-            scatter = observation.expect(self.rough_values(), rows, rough)
+            values = self.rough_values()
+            check_density(self.density(values))
+            observation.expect(values, rows, guarded(rough, against_wrapping=True))
+            scatter = observation.expect(values, rows, rough)
             name = table_name(observation)
             self.data = Data.checked(name, rows, observation.observed, scatter, self._warnings)
+
+    def density(self, values: Values) -> Sequence[Term]:
+        return self.component.density(values, self.rows)
+
+    def formulas(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
+        rough = self._rough
+        # Any table of biology may come from a process.
+        biology = {
+            n: as_states(it)
+            for n, it in rough.biology.items()
+            if n in BIOLOGY and np.isfinite(it).all()
+        }
+        population = replace(
+            rough,
+            numbers=as_states(rough.numbers),
+            fishing_mortality=as_states(rough.fishing_mortality),
+            biology={**rough.biology, **biology},
+        )
+        return _parts(*self.written(values, population))
 
     def written(self, values: Values, population: Population) -> tuple[list[Term], Scatter]:
         """The density of its states, and the distribution of its data."""
         with self.explained():
-            terms = list(self.component.density(values, self.rows))
-            return terms, self.component.expect(values, self.rows, population)
+            return list(self.density(values)), self.component.expect(values, self.rows, population)
 
 
 class Supplier(Extension):
@@ -132,24 +164,39 @@ class Supplier(Extension):
                 f"{slot}: '{process.name}' cannot supply {supplies}. It supplies "
                 f"{listing(process.can_supply)}."
             )
-        rows = table_of(stock, process) if process.columns else {}
+        rows = read_only(table_of(stock, process)) if process.columns else {}
         rough = rough.take(years - years[0], axis=0, mode="clip")
-        self.role = Role(supplies, years, ages, rough, _given_rows(stock, supplies), rows)
-        self._given = taken(self.role.given, np.isfinite(self.role.given["value"]))
+        given = read_only(_given_rows(stock, supplies))
+        self.role = Role(supplies, locked(years), locked(ages), locked(rough), given, rows)
+        self._given = read_only(taken(given, np.isfinite(given["value"])))
         with self.explained():
             self.parameters, self.states = process.parameters(self.role), process.states(self.role)
-            values: dict[str, Any] = {"f_sd": np.ones(len(ages)), "f_correlation": 0.0}
-            table, scatter = self._supplied(values | dict(self.rough_values()))
+            values = self.rough_values()
+            check_density(self.density(values))
+            table, scatter = self._supplied(values)
             if not (np.isfinite(table) & (table >= 0)).all():
                 raise PluginError("At its starting values, it must supply finite values from 0 up.")
+            if supplies == "maturity" and (table > 1).any():
+                raise PluginError("At its starting values, it supplies a maturity above 1.")
             if scatter is not None and len(self._given["value"]):
                 self.data = Data.checked(supplies, self._given, "value", scatter, warnings)
         self.rough_table = table
 
+    def rough_values(self) -> Values:
+        steps = {"f_sd": np.ones(len(self.role.ages)), "f_correlation": 0.0}
+        return {**(steps if self.component.takes_f_steps else {}), **super().rough_values()}
+
+    def density(self, values: Values) -> Sequence[Term]:
+        return self.component.density(values, self.role)
+
+    def formulas(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
+        terms, table, scatter = self.written(values)
+        return [table, *_parts(terms, scatter)]
+
     def written(self, values: Values) -> tuple[list[Term], Array, Scatter | None]:
         """The density of its states, its table in the role's years, and that of the given table."""
         with self.explained():
-            return list(self.component.density(values, self.role)), *self._supplied(values)
+            return list(self.density(values)), *self._supplied(values)
 
     def _supplied(self, values: Values) -> tuple[Array, Scatter | None]:
         role, given = self.role, self._given
@@ -161,6 +208,11 @@ class Supplier(Extension):
             )
         at_given = table[given["year"] - role.years[0], given["age"] - role.ages[0]]
         return table[: len(role.years)], self.component.expect(values, given, at_given, role)
+
+
+def _parts(terms: Sequence[Term], scatter: Scatter | None) -> list[Array]:
+    parts: list[Any] = [part for it in terms for part in (it.residual, it.sd, it.log_density)]
+    return [it for it in parts if it is not None] + (fields_of(scatter) if scatter else [])
 
 
 def check_biology(names: Sequence[str]) -> None:

@@ -32,6 +32,12 @@ class Data:
                 "`expect` must return a distribution, such as `Poisson(expected)`, that expects "
                 f"one value for each of the {len(values)} rows."
             )
+        for field in fields(rough):
+            if (shape := np.shape(getattr(rough, field.name))) not in ((), (1,), values.shape):
+                raise PluginError(
+                    f"`expect` gives `{field.name}` the shape {shape}. It must be one number, or "
+                    f"one for each of the {len(values)} rows."
+                )
         is_used = rough.can_be(values)
         if (is_wrong := ~is_used & (values != 0)).any():
             raise DataError(
@@ -43,9 +49,15 @@ class Data:
                 f"Zeros have no logarithm, so {(~is_used).sum()} zero values in '{name}' were left "
                 f"out: {spans(years[~is_used])}."
             )
-        term = each_field(rough, lambda it: np.broadcast_to(it, values.shape)[is_used]).term(
-            values[is_used]
-        )
+        used = each_field(rough, lambda it: np.broadcast_to(it, values.shape)[is_used])
+        for rule, holds in used.rules().items():
+            if not np.all(holds):
+                raise DataError(
+                    f"A {type(rough).__name__} distribution needs {rule}. At the starting values, "
+                    f"that is not so for '{name}' in {spans(years[is_used][~holds])}. Check those "
+                    "rows, and the starts of the parameters."
+                )
+        term = used.term(values[is_used])
         residual = 0.0 if term.residual is None else term.residual / term.sd
         if not (is_finite := np.isfinite(residual + np.log(term.sd) + term.log_density)).all():
             raise DataError(
