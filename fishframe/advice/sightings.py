@@ -8,15 +8,10 @@ import xarray as xr
 
 from fishframe.kinds.label import Label
 from fishframe.numerics.arrays import Array, Integers, Mask
+from fishframe.numerics.measures import MEASURES
 from fishframe.results.identity import series_labels
 
 _TELLING_SHARE = 0.2  # of an index without ages. It says little of an age that is less of it
-_WEIGHTS = {
-    "biomass": ("stock_weight",),
-    "spawning-biomass": ("stock_weight", "maturity"),
-    "eggs": ("maturity",),
-    "fishable-biomass": ("catch_weight", "fishing_mortality"),
-}
 
 
 class Sighting(NamedTuple):
@@ -92,7 +87,9 @@ def _shares(result: xr.Dataset, facts: dict[str, Any]) -> Array:
     """A result of an early release has no `facts`. Its index is taken for the usual kind."""
     tables, ages = result.variables, result.variables["age"].values
     parts = np.nan_to_num(tables["abundance"].values)
-    for name in _WEIGHTS.get(facts.get("measures", "spawning-biomass"), ()):
+    measures = facts.get("measures", "spawning-biomass")
+    selection = ("fishing_mortality",) if measures == "fishable-biomass" else ()
+    for name in MEASURES.get(measures, ()) + selection:
         parts = parts * tables[name].values if name in tables else parts
     counted = (ages >= facts.get("first_age", ages[0])) & (ages <= facts.get("last_age", ages[-1]))
     usual = np.median(parts, axis=0) * counted

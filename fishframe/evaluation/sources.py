@@ -9,11 +9,10 @@ import xarray as xr
 
 from fishframe.kinds.label import Label
 from fishframe.numerics.arrays import Array, Integers, Mask
-from fishframe.numerics.dynamics import share_caught
-from fishframe.results.totals import last_year, total_weights
+from fishframe.numerics.measures import measured
+from fishframe.results.totals import last_year
 from fishframe.stock.schema import plus_ages
 
-_WEIGHTS = {"numbers": None, "biomass": "stock_weight", "eggs": "maturity"}
 _MISSED_TO_END = 2  # a series has ended if it has missed so many of its turns
 _LONG_ENOUGH = 5  # values, for an age to count in a survey's total
 
@@ -75,18 +74,9 @@ class Source:
 
     def expected(self, tables: Mapping[str, Array], numbers: Array, fishing: Array) -> Array:
         """What each series measures. Age, the last axis, gives way to the series."""
-        natural, divisor = tables["natural_mortality"], np.ones(())
-        if self.measures == "catch":
-            each = share_caught(natural, fishing)
-        elif self.measures == "spawning-biomass":
-            each = total_weights(tables, natural, fishing)["spawning_biomass"]
-        elif self.measures == "fishable-biomass":
-            each = fishing * np.exp(-(natural + fishing) / 2) * tables["catch_weight"]
-            divisor = np.maximum(fishing @ self.counted, 1e-300)
-        else:
-            weight = _WEIGHTS[self.measures]
-            each = np.exp(-self.timing * (natural + fishing)) * (tables[weight] if weight else 1)
-        return np.asarray((numbers * each) @ self.counted / divisor)
+        first = self.counted.argmax(axis=0)
+        last = first + np.count_nonzero(self.counted, axis=0) - 1
+        return measured(self.measures, self.timing, tables, numbers, fishing, first, last)
 
 
 def running_sources(stock: xr.Dataset) -> list[Source]:

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.numerics.arrays import Array
+from fishframe.numerics.measures import MEASURES, per_fish
 from fishframe.review.checks.finding import Finding
 from fishframe.text import listing, spans
 
@@ -19,12 +20,6 @@ _PLAIN_LATELY, _PLAIN_EARLIER = np.log(2), np.log(4)
 _STANDARD_ERRORS = 3.0
 _TELLING_SHARE = 0.2  # a survey of less of the stock, such as its recruits, cannot judge it
 _JUMP = np.log(1.8)
-_WEIGHTS = {
-    "numbers": (),
-    "biomass": ("stock_weight",),
-    "spawning-biomass": ("stock_weight", "maturity"),
-    "eggs": ("maturity",),
-}
 
 
 def contradicted(stock: xr.Dataset, result: xr.Dataset, is_counted: bool) -> Iterator[Finding]:
@@ -96,9 +91,10 @@ def _log_ratios(stock: xr.Dataset, result: xr.Dataset) -> Iterator[tuple[str, Ar
     numbers = fit["abundance"].values
     if rows is None or columns is None or len(numbers) < _WINDOW:
         return
-    mortality = fit["natural_mortality"].values + fit["fishing_mortality"].values
+    tables = {str(name): it.values for name, it in fit.items() if it.dims == ("year", "age")}
+    rates = tables["natural_mortality"], tables["fishing_mortality"]
     if "abundance" in data:
-        present = numbers * np.exp(-stock.attrs["abundance_timing"] * mortality)
+        present = numbers * per_fish("numbers", stock.attrs["abundance_timing"], tables, *rates)
         yield "abundance", np.log(data["abundance"].values[rows, columns] / present)
     if "index" not in data:
         return
@@ -107,11 +103,10 @@ def _log_ratios(stock: xr.Dataset, result: xr.Dataset) -> Iterator[tuple[str, Ar
     keys = ("source", "measures", "timing", "first_age", "last_age")
     facts = zip(*(data[key].values.tolist() for key in keys), strict=True)
     for i, (name, measures, timing, first, last) in enumerate(facts):
-        if measures not in _WEIGHTS or not all(table in fit for table in _WEIGHTS[measures]):
+        # Fishable biomass follows the estimated selectivity, so it is no independent witness.
+        if measures == "fishable-biomass" or not all(it in tables for it in MEASURES[measures]):
             continue
-        present = numbers * np.exp(-timing * mortality)
-        for table in _WEIGHTS[measures]:
-            present *= fit[table].values
+        present = numbers * per_fish(measures, timing, tables, *rates)
         if at_age is not None and (at_age[i] > 0).any():
             yield name, np.log(at_age[i] / present)
         else:
@@ -122,7 +117,7 @@ def _log_ratios(stock: xr.Dataset, result: xr.Dataset) -> Iterator[tuple[str, Ar
 def _importance(fit: Mapping[Any, xr.Variable]) -> Array:
     """Each age's usual share of the spawning biomass, or of what the data has in its place."""
     parts = fit["abundance"].values
-    for table in _WEIGHTS["spawning-biomass"]:
+    for table in MEASURES["spawning-biomass"]:
         parts = parts * fit[table].values if table in fit else parts
     return _mean(parts / parts.sum(axis=1, keepdims=True), axis=0)
 

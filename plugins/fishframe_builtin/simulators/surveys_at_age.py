@@ -11,7 +11,7 @@ import xarray as xr
 from pydantic import Field
 
 import fishframe as ff
-from fishframe.interfaces import Array, Integers, Simulator, grow_older, share_caught
+from fishframe.interfaces import Array, Integers, Population, Simulator, grow_older, share_caught
 from fishframe_builtin.simulators.truth import truth_dataset
 
 _BURN_IN = 40  # years
@@ -61,12 +61,14 @@ class SurveysAtAge(Simulator):
         fishing, natural = fishing[_BURN_IN:], np.full(numbers.shape, self.natural_mortality)
         catch = numbers * share_caught(natural, fishing)
         labels = {"year": self.first_year + np.arange(self.years + 1), "age": ages}
+        biology = {"natural_mortality": natural}
+        one_fish = Population(labels["year"], ages, np.ones(numbers.shape), fishing, biology)
 
         def observed(table: Array, sd: float) -> xr.DataArray:
             return xr.DataArray(table * np.exp(sd * self._errors(rng, table.shape)), labels)
 
         def survey(timing: float, catchability: float) -> xr.DataArray:
-            seen = catchability * np.minimum(ages / 3, 1) * np.exp(-timing * (natural + fishing))
+            seen = catchability * np.minimum(ages / 3, 1) * one_fish.measured("numbers", timing)
             return observed(numbers * seen, self.survey_sd)
 
         stock = ff.read_stock(

@@ -7,19 +7,12 @@ import numpy as np
 import xarray as xr
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Cells, last_year, spans
+from fishframe.interfaces import MEASURES, Array, Cells, last_year, spans
 
 HORIZON = 2
 """The years of the forecast."""
 FEWEST_OBSERVATIONS = 3
 """Fewer cannot tell both the catchability of an index and its noise."""
-
-_MEASURES = {
-    "numbers": (),
-    "biomass": ("stock_weight",),
-    "spawning-biomass": ("stock_weight", "maturity"),
-    "eggs": ("maturity",),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,12 +106,12 @@ def _counted(stock: xr.Dataset) -> Array:
     counted = np.ones((len(observed), *cells.shape))
     counted *= _ages_in_totals(stock)[:, None]
     for row, seen, name, measures in zip(counted, observed, *facts, strict=True):
-        if measures not in _MEASURES:
+        if measures == "fishable-biomass":  # it weighs the ages by an F that is not known yet
             raise IncompatibleError(
                 f"'kafka' cannot use the index '{name}', which measures {measures}. Choose the "
                 "estimator 'state-space', or `exclude` the index."
             )
-        for table in _MEASURES[measures]:
+        for table in MEASURES[measures]:
             if table not in cells.tables:
                 raise IncompatibleError(
                     f"The index '{name}' measures {measures}, so the data needs `{table}`. Add it."
