@@ -15,9 +15,11 @@ from fishframe.interfaces import (
 )
 
 
-def parameter_set(*starts, lower=-10.0, upper=10.0):
+def parameter_set(*starts, lower=-10.0, upper=10.0, fix=None):
     parameters = [Parameter(f"p{i}", start, lower, upper) for i, start in enumerate(starts)]
-    return ParameterSet.of(estimator=(create(Estimator, "kalman"), parameters))
+    return ParameterSet.of(
+        estimator=(create(Estimator, {"use": "kalman", "fix": fix or {}}), parameters)
+    )
 
 
 def fitted(likelihood):

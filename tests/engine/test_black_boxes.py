@@ -79,3 +79,13 @@ def test_differences_stay_inside_the_bounds(value):
 
     bounds = parameter_set(0.5, lower=0.0, upper=1.0)
     assert_allclose(difference(square, np.array([value]), 0, bounds), 2 * value, atol=2e-5)
+
+
+def test_the_difference_by_a_tiny_positive_parameter_is_exact_enough():
+    bounds = parameter_set(1e-6, lower=1e-9)
+    assert_allclose(difference(np.log, bounds.start, 0, bounds), 1e6)
+
+
+def test_a_function_of_fixed_parameters_is_data():
+    unknowns = Unknowns(parameter_set(*VECTOR, fix={"p1": VECTOR[1]}))
+    assert_allclose(unknowns.call(hidden(season), [1]), season(VECTOR))

@@ -5,8 +5,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
+from fishframe.engine.joint import Given, Joint
+from fishframe.engine.mode import find_mode
 from fishframe.interfaces import MarginalLikelihood, Term, Unknowns
 from tests.engine.models import differences, fitted, parameter_set
 
@@ -121,6 +124,37 @@ def test_parts_that_share_no_row_are_independent():
     residuals = states.one_step([terms[-1], more[-1]], [])[0]
     for own in residuals.values():
         assert_allclose(own, expected.standardized_forecasts_error[0, KNOWN], atol=1e-9)
+
+
+def test_tables_that_share_a_row_are_one_part_and_the_band_reaches_across_a_lag():
+    parameters, lag = parameter_set(1.0), 9
+    unknowns = Unknowns(parameters)
+    x, y = (unknowns.states(np.zeros(COUNT), np.arange(COUNT)) for _ in range(2))
+
+    def residuals(x, y):
+        return np.concatenate([x, y[:lag], y[lag:] - x[:-lag] - y[:-lag] / 2])
+
+    design = residuals(*np.split(np.eye(2 * COUNT), 2))
+    terms = [Term(residuals(x, y))]
+    states = MarginalLikelihood(parameters, unknowns, terms).states(parameters.start)
+    assert_allclose(states.variance(np.hstack([x, y])), np.diag(np.linalg.inv(design.T @ design)))
+    assert Joint(unknowns, terms).width < 3 * lag
+
+
+def test_the_loss_of_each_row(model):
+    states, seen = model.likelihood.states(VECTOR), model.terms[-1]
+    expected = -stats.norm.logpdf(SEEN, smoothed(VECTOR).smoothed_state[0], np.exp(VECTOR[2]))
+    assert_allclose(states.losses(seen), expected[KNOWN])
+
+
+def test_the_information_of_a_sample_at_its_estimates_is_fishers():
+    values = SEEN[KNOWN]
+    vector = np.array([values.mean(), values.std()])
+    unknowns = Unknowns(parameter_set(*vector))
+    mean, sd = unknowns.parameters
+    joint = Joint(unknowns, [Term(values - mean, sd)])
+    mode = find_mode(joint, Given(vector, joint.gaussian_sites), None, 1e-12, patience=0)
+    assert_allclose(mode.information(), np.diag([1, 2]) * len(values) / values.var(), atol=1e-9)
 
 
 def test_a_model_with_no_states_is_a_regression():
