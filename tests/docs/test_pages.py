@@ -27,6 +27,7 @@ FOLLOWED = {
     DOCS / "tutorials/strategy-evaluation.md",
     DOCS / "tutorials/plugin.md",
     DOCS / "how-to/absolute-surveys.md",
+    DOCS / "engine.md",
     *PLUGIN_PAGES,
 }
 
@@ -91,6 +92,12 @@ def test_the_plugin_tutorial(reader):
 def test_the_absolute_survey(reader):
     reader.follow(DOCS / "how-to/absolute-surveys.md")
     assert ff.compare(ff.load("herring/results"))["aic"].idxmin() == "laplace"
+
+
+def test_the_engines_example(reader):
+    reader.follow(DOCS / "engine.md")
+    session = reader.session
+    assert session.likelihood.gradient(session.start)[0] == pytest.approx(session.by_f, rel=1e-4)
 
 
 @each(PLUGIN_PAGES)
