@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fishframe.interfaces import Array, Integers, Mask, Population, Scatter, Term, Unknowns
+from fishframe.interfaces import Array, Integers, Mask, Population, Scatter, Term, Unknowns, Values
 from fishframe_builtin.estimators.state_space.extensions.components import Supplier
 from fishframe_builtin.estimators.state_space.extensions.data import Data, Expected
 from fishframe_builtin.estimators.state_space.history import Source
@@ -43,6 +43,8 @@ class Equations:
         self._values = extended(self.unknowns.parameters)
         self.densities: dict[str, list[Term]] = {}
         """Of the states of each process and observation, by its slot."""
+        self.values: dict[str, Values] = {}
+        """The parameters and states of each of them."""
         self.without_constant: list[Term] = []
         self.supplied: dict[str, Array] = {}
         """By name, what each process supplies. F lies on (year, group)."""
@@ -55,6 +57,7 @@ class Equations:
         self._write_totals()
         for observer in stock.observers:
             values = observer.values(stock.parameters, self.unknowns, self.population.ages)
+            self.values[observer.slot] = values
             self.densities[observer.slot], scatter = observer.written(values, self.population)
             self._expect(observer.data, scatter)
 
@@ -85,6 +88,7 @@ class Equations:
                 stock.grouping.f_sd[role.ages - stock.history.cells.ages[0]]
             ]
             values["f_correlation"] = self._values[stock.grouping.f_correlation[0]]
+        self.values[supplier.slot] = values
         terms, table, scatter = supplier.written(values)
         self.densities[supplier.slot], self.supplied[role.supplies] = terms, table
         self.without_constant += [] if supplier.component.is_normalised else terms
