@@ -27,6 +27,14 @@ def parts_of_the_catch(tables: Mapping[str, Array]) -> dict[str, Array]:
     return dict(zip(PARTS, (landed, discarded), strict=True))
 
 
+def adding_up(tables: Mapping[str, Array]) -> dict[str, Array]:
+    """With the parts scaled so that they add up to the catch's weight, which a process supplies."""
+    if PARTS[0] not in tables:
+        return dict(tables)
+    both = np.maximum(tables["landings"] + tables["discards"], 1e-300)
+    return {**tables, **{it: tables[it] / both * tables["catch_weight"] for it in PARTS}}
+
+
 def with_own(usual: Mapping[str, Array], own: Mapping[str, Array]) -> dict[str, Array]:
     """The usual tables, but for those that a year has of its own. The parts follow them."""
     tables = {**usual, **own}

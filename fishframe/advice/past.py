@@ -1,6 +1,6 @@
 """The years of a result that advice takes its biology and fishing pattern from."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self, TypeAlias
@@ -8,7 +8,7 @@ from typing import Self, TypeAlias
 import numpy as np
 import xarray as xr
 
-from fishframe.advice.catch_parts import PART_TABLES, PARTS, parts_of_the_catch, with_own
+from fishframe.advice.catch_parts import PART_TABLES, PARTS, adding_up, parts_of_the_catch, with_own
 from fishframe.advice.fishery import Fishery
 from fishframe.errors import IncompatibleError
 from fishframe.kinds.cells import Cells
@@ -41,6 +41,8 @@ class Past:
     mean_f: Array
     """NaN in a year without fishing, which shows no pattern."""
     plus_group: bool
+    supplied: tuple[str, ...]
+    """The tables that a process supplies. They run on with its predictions."""
 
     @classmethod
     def of(cls, result: xr.Dataset) -> Self:
@@ -52,15 +54,19 @@ class Past:
             for name, table in zip(later.attrs["tables"].split(), later.values, strict=True):
                 biology[name] = np.vstack([biology[name], table])
             fishing = estimates(result, "fishing_mortality")[: len(fishing) + later.shape[1]]
+        supplied = supplied_tables(result)
+        for name, predicted in supplied.items():
+            biology[name] = np.vstack([cells.tables[name], predicted])
         mean_f = fishing @ mean_f_weights(result)
         mean_f[np.flatnonzero((cells.tables["catch"] == 0).all(axis=1))] = np.nan
         return cls(
             int(cells.years[0]),
             len(cells.years),
-            _with_future(biology, result),
+            _with_future(biology, result, supplied),
             fishing,
             np.where(mean_f > 0, mean_f, np.nan),
             bool(result.attrs["plus_group"]),
+            tuple(supplied),
         )
 
     def fishery(self, biology_years: Years, selectivity_years: Years) -> Fishery:
@@ -72,8 +78,8 @@ class Past:
         return Fishery(tables, selectivity, recent_f, self.plus_group)
 
     def biology_in(self, year: int) -> dict[str, Array]:
-        """The tables that have this year."""
-        return _in_row(self.biology, year - self.first_year)
+        """The tables of the data that have this year. Those of a process are not among them."""
+        return _in_row(self._given, year - self.first_year)
 
     @property
     def last_year(self) -> int:
@@ -82,8 +88,13 @@ class Past:
 
     @cached_property
     def given_years(self) -> range:
-        """Those after the last catch that any table has."""
-        return range(self.last_year + 1, self.first_year + max(map(len, self.biology.values())))
+        """Those after the last catch that any table of the data has."""
+        count = max(map(len, self._given.values()), default=0)
+        return range(self.last_year + 1, self.first_year + count)
+
+    @cached_property
+    def _given(self) -> dict[str, Array]:
+        return {n: it for n, it in self.biology.items() if n not in (*self.supplied, *PARTS)}
 
     def random_fisheries(
         self, biology_years: Years, selectivity_years: Years, draws: int, rng: np.random.Generator
@@ -123,7 +134,7 @@ class Past:
         return fished[-years:]
 
     def biology_rows(self, years: Years) -> Integers:
-        known = self.catch_years + len(self.given_years)
+        known = max(map(len, self.biology.values()))
         return year_rows("biology_years", years, self.first_year, self.catch_years, known)
 
     def rows(self, key: str, years: Years) -> Integers:
@@ -143,6 +154,14 @@ def estimates(result: xr.Dataset, name: str) -> Array:
     """A variable from the first year on, followed by its predictions if it has any."""
     known = (result.variables.get(it) for it in (name, f"predicted_{name}"))
     return np.concatenate([it.values for it in known if it is not None])
+
+
+def supplied_tables(result: xr.Dataset) -> dict[str, Array]:
+    """What each process of biology predicts, on (year after the last catch, age)."""
+    if "process_biology" not in result.variables:
+        return {}
+    names, tables = (result.variables[f"process_{it}"].values for it in ("table", "biology"))
+    return dict(zip(names.tolist(), tables, strict=True))
 
 
 def year_rows(key: str, years: Years, first_year: int, catch_years: int, known: int) -> Integers:
@@ -167,17 +186,23 @@ def _by_draw(table: Array, rows: Integers) -> Array:
     return np.ascontiguousarray(table.T).take(rows, axis=1, mode="clip").T
 
 
-def _with_future(biology: dict[str, Array], result: xr.Dataset) -> dict[str, Array]:
+def _with_future(
+    biology: dict[str, Array], result: xr.Dataset, supplied: Collection[str]
+) -> dict[str, Array]:
     """Each table runs on for as long as the fit or the data gives it. The parts run with them."""
     count = result.sizes["year"]
     for name, rows in future_biology(result).items():
-        if name in biology:
+        if name in biology and name not in supplied:
             biology[name] = np.vstack([biology[name], rows[len(biology[name]) - count :]])
     if parts := parts_of_the_catch({name: table[:count] for name, table in biology.items()}):
         last = {name: table[count - 1] for name, table in (biology | parts).items()}
         end = max(len(biology.get(name, ())) for name in ("catch_weight", *PART_TABLES))
         later = [with_own(last, _in_row(biology, row)) for row in range(count, end)]
         parts = {name: np.vstack([parts[name], *(it[name] for it in later)]) for name in PARTS}
+        if "catch_weight" in supplied:
+            whole = biology["catch_weight"].take(range(end), axis=0, mode="clip")
+            scaled = adding_up(parts | {"catch_weight": whole})
+            parts = {name: scaled[name] for name in PARTS}
     return biology | parts
 
 

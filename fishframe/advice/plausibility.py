@@ -1,11 +1,12 @@
 """Whether the settings of advice, and its futures, are like the stock that was seen."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
 from fishframe.advice.past import Past, Years
+from fishframe.advice.sightings import further_observations
 from fishframe.numerics.arrays import Array
 from fishframe.results.access import stock_measure
 from fishframe.results.totals import TOTALS
@@ -69,6 +70,17 @@ def unused_biology(past: Past, years: Years, what: str, table: str) -> Iterator[
             f"values of {spans(used)}, which differ. To use the later ones, set "
             f"`biology_years = [{first}, {last}]` under `[{table}]`."
         )
+
+
+def perhaps_seen(result: xr.Dataset, unseen: Sequence[int]) -> Iterator[str]:
+    """An observation with no ages may count the recruits that are taken as `unseen`."""
+    for name, (years, ages) in further_observations(result).items():
+        if doubtful := [it for it in unseen if it in years[ages < 0]]:
+            yield (
+                f"'{name}' has values for {spans(doubtful)}, but no column `age`. So it does not "
+                "count as having seen the recruits of that time, and their estimate is not used. "
+                "If it does measure them, give its table a column `age`."
+            )
 
 
 def other_regime(recruits: Array, use: str, table: str) -> Iterator[str]:

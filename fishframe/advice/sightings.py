@@ -7,9 +7,11 @@ import numpy as np
 import xarray as xr
 
 from fishframe.kinds.label import Label
+from fishframe.kinds.rows import SUPPLIABLE
 from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.numerics.measures import MEASURES
 from fishframe.results.identity import series_labels
+from fishframe.results.totals import YEARLY_CATCHES
 
 _TELLING_SHARE = 0.2  # of an index without ages. It says little of an age that is less of it
 
@@ -60,7 +62,30 @@ def unseen_classes(result: xr.Dataset) -> Integers:
     seen[: len(caught)] = caught
     for sighting in sightings(result):
         seen[sighting.years - first] |= sighting.ages_seen
+    for rows in further_observations(result).values():
+        mark_seen(seen, *rows, first, result.variables["age"].values)
     return np.asarray(first + unseen_rows(seen, len(caught) - 1))
+
+
+def further_observations(result: xr.Dataset) -> dict[str, tuple[Integers, Integers]]:
+    """By table, the year and the age of each value above zero. The age is -1 if it has none.
+
+    Tables of biology and totals of the catch are left out, since they see no year class.
+    """
+    if "datum_source" not in result.variables:
+        return {}
+    sources, years, ages, values = (
+        result.variables[f"datum_{it}"].values for it in ("source", "year", "age", "observed")
+    )
+    names = [it for it in np.unique(sources).tolist() if it not in (*SUPPLIABLE, *YEARLY_CATCHES)]
+    chosen = {name: (sources == name) & (values > 0) for name in names}
+    return {name: (years[it], ages[it]) for name, it in chosen.items()}
+
+
+def mark_seen(seen: Mask, years: Integers, ages: Integers, first: int, all_ages: Integers) -> None:
+    """Mark these observations in `seen`, which lies on the years from `first` and on `all_ages`."""
+    inside = np.isin(ages, all_ages) & (years >= first) & (years < first + len(seen))
+    seen[(years[inside] - first).astype(int), (ages[inside] - all_ages[0]).astype(int)] = True
 
 
 def unseen_rows(seen: Mask, start: int) -> Integers:

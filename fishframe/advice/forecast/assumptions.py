@@ -24,9 +24,15 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         yield f"The model estimates the stock at the start of {first}, with the newest survey."
     biology = spans(past.first_year + past.biology_rows(projection.biology_years))
     fished = spans(past.first_year + past.fished_rows(projection.selectivity_years))
+    yield from _processes(result, projection)
+    means = (
+        "Any other biology is the mean"
+        if past.supplied
+        else "Weights, maturity and natural mortality are the means"
+    )
     yield (
-        f"Weights, maturity and natural mortality are the means of {biology}. Selectivity is that "
-        f"of {fished}, when F was {projection.fishery.recent_f:.3g} on average: the 'recent F'."
+        f"{means} of {biology}. Selectivity is that of {fished}, when F was "
+        f"{projection.fishery.recent_f:.3g} on average: the 'recent F'."
     )
     yield from own_biology(past, first + settings.years)
     for key, given in settings.given.items():
@@ -34,10 +40,33 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         years += ["all years with no value of their own"] * bool(given.other)
         yield f"`{key}` is as `[forecast]` gives it, in {' and in '.join(years)}."
     if settings.f_random_walk:
-        yield "F at age goes on with the fit's random walk. An option's F is that of the median."
+        yield (
+            "F at age goes on as a random walk, with steps as large as the model's next one. If "
+            "the model's F returns toward a mean, the walk does not. An option's F is that of the "
+            "median."
+        )
     yield from _recruits(projection)
     yield from other_catch(result, projection)
     yield _intervals(result, projection)
+
+
+def _processes(result: xr.Dataset, projection: Projection) -> Iterator[str]:
+    if not (names := listing(f"`{name}`" for name in _drawn_tables(projection))):
+        return
+    yield (
+        f"The model's processes predict {names}. Each simulation draws their future together with "
+        "its stock. Any values that the data gives for those years are observations of them."
+    )
+    if (end := int(result.variables["process_year"].values[-1])) < (
+        projection.first_year + projection.settings.years
+    ):
+        yield f"The processes end in {end}. After that, each simulation keeps its values of {end}."
+
+
+def _drawn_tables(projection: Projection) -> list[str]:
+    """Those of the processes, unless the settings give them for all years."""
+    given = projection.settings.given
+    return [it for it in projection.past.supplied if not (it in given and given[it].other)]
 
 
 def own_biology(past: Past, last_year: int) -> Iterator[str]:
@@ -88,9 +117,10 @@ def _intervals(result: xr.Dataset, projection: Projection) -> str:
         "future recruitment": isinstance(usual, Curves) or np.size(usual) > 1,
         "changes in F at age": walks,
     }
-    covered = listing(words for words, it in is_covered.items() if it)
+    drawn = [f"changes in `{name}`" for name in _drawn_tables(projection)]
+    covered = listing([*(words for words, it in is_covered.items() if it), *drawn], None)
     left_out = listing(words for words, it in is_covered.items() if not it)
     return (
         f"The intervals cover: {covered}. They do not cover: {left_out}{', ' * bool(left_out)}"
-        "changes in the biology, or a wrong model."
+        f"{'other ' * bool(drawn)}changes in the biology, or a wrong model."
     )

@@ -1,11 +1,13 @@
 """The biology and the fishing pattern of each year of a forecast."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 import xarray as xr
 
+from fishframe.advice.catch_parts import adding_up
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.past import Past
 from fishframe.advice.population.start import Start, fished_at
@@ -45,16 +47,27 @@ def _check_years(key: str, years: list[int], first: int, last: int) -> None:
 
 
 def fishery_in(
-    year: int, usual: Fishery, past: Past, settings: ForecastSettings, in_mean_f: Array
+    year: int,
+    usual: Fishery,
+    past: Past,
+    start: Start,
+    settings: ForecastSettings,
+    in_mean_f: Array,
 ) -> Fishery:
-    """A value for that very year comes first, the settings' before the data's."""
+    """A value for that very year comes first, the settings' before the data's.
+
+    Then come the settings' values for all years, those of a process, and the usual ones.
+    """
     given = settings.given.items()
-    own = {key: np.array(it.other) for key, it in given if it.other}
+    own = start.supplied_in(year) | {key: np.array(it.other) for key, it in given if it.other}
     own |= past.biology_in(year)
     own |= {key: np.array(it.by_year[year]) for key, it in given if year in it.by_year}
     if "selectivity" in own:
         usual, _ = fished_at(usual, own.pop("selectivity"), in_mean_f)
-    return usual.with_tables(own)
+    fishery = usual.with_tables(own)
+    if "catch_weight" in past.supplied:
+        return replace(fishery, tables=adding_up(fishery.tables))
+    return fishery
 
 
 def walk_of_f(result: xr.Dataset, start: Start, rng: np.random.Generator) -> Iterator[Array]:

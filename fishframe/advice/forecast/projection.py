@@ -28,6 +28,7 @@ from fishframe.advice.recruitment.year_classes import RecruitSource
 from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.advice.settings.forecast import ESTIMATED
 from fishframe.advice.settings.values import GEOMETRIC_MEAN, Recruits
+from fishframe.advice.sightings import last_state_year
 from fishframe.errors import IncompatibleError
 from fishframe.kinds.harvest_rule import HarvestRule
 from fishframe.numerics.arrays import Array
@@ -53,7 +54,8 @@ class Projection:
         self.biology_years, self.selectivity_years = settings.spans
         self.fishery = self.past.fishery(*settings.spans)
         rng = np.random.default_rng(derive_seed(seed, "forecast"))
-        self.start = Start.of(result, settings.draws, rng, settings.max_f)
+        ahead = max(settings.years + 2, last_state_year(result) - self.past.last_year)
+        self.start = Start.of(result, settings.draws, rng, settings.max_f, years_ahead=ahead)
         self.first_year, self.last_drawn = self.start.year + 1, self.start.last_drawn
         self.recruit_years, self.past_recruits = past_recruits(result, settings.recruitment_years)
         self.recruits = _recruit_source(result, settings, self.past_recruits, rng)
@@ -107,7 +109,9 @@ class Projection:
     def _fisheries(self) -> Iterator[tuple[Fishery, Array | float]]:
         walk = walk_of_f(self._result, self.start, np.random.default_rng(self._walk_seed))
         for year in count(self.first_year):
-            fishery = fishery_in(year, self.fishery, self.past, self.settings, self._in_mean_f)
+            fishery = fishery_in(
+                year, self.fishery, self.past, self.start, self.settings, self._in_mean_f
+            )
             if self.settings.f_random_walk:
                 yield wandering(fishery, next(walk), self._in_mean_f)
             else:

@@ -9,7 +9,7 @@ import xarray as xr
 from fishframe.advice.catch_parts import PARTS
 from fishframe.advice.forecast.own_prediction import other_recruits
 from fishframe.advice.forecast.projection import Projection
-from fishframe.advice.plausibility import other_regime, other_units, out_of_range
+from fishframe.advice.plausibility import other_regime, other_units, out_of_range, perhaps_seen
 from fishframe.advice.recruitment.checks import curve_doubts
 from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.settings import ForecastSettings, Option
@@ -28,6 +28,9 @@ def forecast_warnings(
         *_intermediate_too_large(projection, forecast),
         *_setting_warnings(result, settings, options, can_be_taken),
         *_recruit_warnings(projection),
+        *perhaps_seen(
+            result, [it for it in projection.start.unseen if it not in projection.recruits.given]
+        ),
         *_closure(projection),
         *_unused_index(result, projection.last_drawn),
         *_parts_disagree(result, projection),

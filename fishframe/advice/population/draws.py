@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.advice.past import estimates
+from fishframe.advice.population.supplied import drawn_biology, estimated_biology
 from fishframe.advice.sightings import last_state_year
 from fishframe.errors import IncompatibleError
 from fishframe.numerics.arrays import Array
@@ -13,11 +14,14 @@ KINDS = ("abundance", "fishing_mortality")
 
 
 def drawn_states(
-    result: xr.Dataset, draws: int, rng: np.random.Generator
+    result: xr.Dataset, draws: int, rng: np.random.Generator, years_ahead: int = 0
 ) -> dict[str, list[Array]]:
-    """From the result's `state_covariance`, or else from its intervals."""
+    """From the result's `state_covariance`, or else from its intervals.
+
+    The biology that processes supply is drawn with them, for up to `years_ahead`.
+    """
     if "state_covariance" in result.variables:
-        return _joint_states(result, draws, rng)
+        return _joint_states(result, draws, rng, years_ahead)
     return {"abundance": [draw_abundance(result, draws, rng)]}
 
 
@@ -27,7 +31,7 @@ def estimated_states(result: xr.Dataset, draws: int) -> dict[str, list[Array]]:
     rows = slice(len(years) - 1, last_state_year(result) - years[0] + 1)
     return {
         name: [np.tile(it, (draws, 1)) for it in estimates(result, name)[rows]] for name in KINDS
-    }
+    } | estimated_biology(result, draws)
 
 
 def draw_abundance(result: xr.Dataset, draws: int, rng: np.random.Generator) -> Array:
@@ -48,7 +52,7 @@ def draw_abundance(result: xr.Dataset, draws: int, rng: np.random.Generator) -> 
 
 
 def _joint_states(
-    result: xr.Dataset, draws: int, rng: np.random.Generator
+    result: xr.Dataset, draws: int, rng: np.random.Generator, years_ahead: int
 ) -> dict[str, list[Array]]:
     """For each variable that has states, its draws in each year."""
     year, kind, covariance = (
@@ -73,7 +77,7 @@ def _joint_states(
             for it in np.unique(year)
         ]
         for name in np.unique(kind)
-    }
+    } | drawn_biology(result, scores, years_ahead, rng)
 
 
 def _log_spreads(result: xr.Dataset, name: str) -> tuple[Array, Array]:

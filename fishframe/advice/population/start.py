@@ -4,7 +4,7 @@ The fit says what the surveys have seen in those years. A year class that nothin
 the projection's own recruitment, and fishing that a survey has seen is counted once.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple, Self
@@ -53,6 +53,8 @@ class Start:
     """The years of the recruits that nothing has seen."""
     surveyed: Sequence[SurveyedFishing]
     """For the years after the first."""
+    supplied: Mapping[str, Sequence[Array]]
+    """The tables of the processes of biology, from the last catch to the end of each process."""
 
     @classmethod
     def of(
@@ -62,16 +64,22 @@ class Start:
         rng: np.random.Generator,
         max_f: float = 3.0,
         states: dict[str, list[Array]] | None = None,
+        years_ahead: int = 0,
     ) -> Self:
-        """From `states` if given, and else from the result's own uncertainty."""
+        """From `states` if given, and else from the result's own uncertainty.
+
+        The biology that processes supply is then drawn for up to `years_ahead`.
+        """
         abundance = result.variables["abundance"].values
         if not np.isfinite(abundance[-1]).all():
             raise IncompatibleError("A forecast needs the last year's abundance at every age.")
-        states = states or drawn_states(result, draws, rng)
+        states = states or drawn_states(result, draws, rng, years_ahead)
         past, in_mean_f = Past.of(result), mean_f_weights(result)
         last, numbers, rates, fisheries = past.fishery(1, 1), states["abundance"], [], []
+        supplied = {name: states[name] for name in past.supplied if name in states}
         for ahead, drawn in enumerate(numbers):
-            fishery = last.with_tables(past.biology_in(past.last_year + ahead))
+            own = past.biology_in(past.last_year + ahead) | _in_year(supplied, ahead)
+            fishery = last.with_tables(own)
             if "fishing_mortality" in states:
                 fishery, f = fished_at(fishery, states["fishing_mortality"][ahead], in_mean_f)
             else:
@@ -92,11 +100,16 @@ class Start:
             np.empty(0) if spawners is None else spawners.values,
             unseen_classes(result).tolist(),
             surveyed_fishing(result),
+            supplied,
         )
 
     @property
     def last_drawn(self) -> int:
         return self.year + len(self.numbers) - 1
+
+    def supplied_in(self, year: int) -> dict[str, Array]:
+        """The tables of the processes. After their end, each draw keeps its last values."""
+        return _in_year(self.supplied, year - self.year)
 
     def population(self, recruitment: Curves | Array) -> Population:
         """At the start of the year of the last catch, as it was drawn."""
@@ -173,6 +186,10 @@ class Start:
             return year
         assumed = self.fisheries[ahead].at_age(self.f[ahead])
         return replace(year, already_seen=AlreadySeen(gains, assumed))
+
+
+def _in_year(supplied: Mapping[str, Sequence[Array]], ahead: int) -> dict[str, Array]:
+    return {name: years[min(ahead, len(years) - 1)] for name, years in supplied.items()}
 
 
 def fished_at(fishery: Fishery, fishing: Array, in_mean_f: Array) -> tuple[Fishery, Array]:
