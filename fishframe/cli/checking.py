@@ -8,6 +8,7 @@ import xarray as xr
 from fishframe import registry
 from fishframe.cli.terminal import say, show_table
 from fishframe.errors import FishframeError
+from fishframe.kinds.rows import table_names
 from fishframe.output.description import describe_model, describe_sources, describe_stock
 from fishframe.results.totals import TOTALS
 from fishframe.study.settings.models import ModelSettings
@@ -43,6 +44,9 @@ def check_study(path: Path) -> None:
             say(f"    {heading}: {text}")
         for warning in model.warnings:
             say(f"    Warning: {warning}", "yellow")
+    read = {name for it in study.models.values() for name in it.estimator.tables_read(it)}
+    for name in (it for it in table_names(stock) if it not in read):
+        say(f"  Warning: No model reads the table '{name}'.", "yellow")
     for name, reason in study.skipped.items():
         say(f"  {name}: skipped. {reason}")
     for name, other in study.others.items():

@@ -17,8 +17,10 @@ from fishframe.kinds.closed_loop import QuickFit, Truths
 from fishframe.kinds.component import Component, as_table
 from fishframe.kinds.mortality import FishingMortality, NaturalMortality
 from fishframe.kinds.noise import Noise
+from fishframe.kinds.observation import Observation
 from fishframe.kinds.optimiser import Optimiser
 from fishframe.kinds.parameter import Parametric
+from fishframe.kinds.process import Process
 from fishframe.kinds.slot import BASIC_SLOTS, NAMED_SLOTS, Slot
 from fishframe.text import suggest
 
@@ -164,6 +166,14 @@ class Estimator(Parametric):
                     f"The estimator '{self.name}' needs {key or f'`{variable}`'}, which the data "
                     "lacks. Add it, or choose another estimator."
                 )
+
+    def tables_read(self, model: Model) -> set[str]:
+        """The names of the further tables that it reads. The user is warned of any other.
+
+        By default, they are those of the model's observations and processes.
+        """
+        parts = (it for it in model.components.values() if isinstance(it, Observation | Process))
+        return {it.table or it.name for it in parts if it.columns}
 
     @abstractmethod
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fishframe.kinds.rows import rows_of, table_names
 from fishframe.output.tables import to_csv
+from fishframe.results.totals import YEARLY_CATCHES
 from fishframe.stock.schema import CATCH_ERRORS, INDEX_ERRORS, NO_PLUS_AGE, TABLES, plus_ages
 
 _SUFFIXES = {"indices": "", **{key: key.removeprefix("index") for key in INDEX_ERRORS}}
@@ -16,7 +18,8 @@ _SUFFIXES = {"indices": "", **{key: key.removeprefix("index") for key in INDEX_E
 
 def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
     """The files by name, and the TOML that names them."""
-    tables = {key: stock[key].to_pandas() for key in (*TABLES, *CATCH_ERRORS) if key in stock}
+    keys = (*TABLES, *CATCH_ERRORS, *YEARLY_CATCHES)
+    tables = {key: stock[key].to_pandas() for key in keys if key in stock}
     if "index" in stock and "index_at_age" not in stock:
         for key, suffix in _SUFFIXES.items():
             name = f"index{suffix}"
@@ -28,6 +31,10 @@ def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
         f"plus_group = {json.dumps(bool(stock.attrs['plus_group']))}",
         f"mean_f_ages = {np.asarray(stock.attrs['mean_f_ages']).tolist()}",
     ]
+    further = {}
+    for number, name in enumerate(table_names(stock), 1):
+        further[f"table_{number}.csv"] = to_csv(pd.DataFrame(rows_of(stock, name)), index=False)
+        lines.append(f'tables.{_quoted(name)} = "table_{number}.csv"')
     for quantity, unit in json.loads(stock.attrs.get("units", "{}")).items():
         lines.append(f"units.{quantity} = {_quoted(unit)}")
     if "abundance" in stock:
@@ -41,7 +48,8 @@ def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
                 lines.append(f'{_quoted(name)} = "{stem}.csv"')
     for position, plus_age in enumerate(plus_ages(stock) if "index" in stock else []):
         lines += _source_settings(stock.isel(source=position), plus_age)
-    return {f"{key}.csv": to_csv(table) for key, table in tables.items()}, "\n".join(lines) + "\n"
+    files = {f"{key}.csv": to_csv(table) for key, table in tables.items()}
+    return files | further, "\n".join(lines) + "\n"
 
 
 def _tables_of_sources(stock: xr.Dataset, suffix: str) -> dict[str, tuple[str, pd.DataFrame]]:

@@ -22,7 +22,11 @@ RESULT_TABLES = {
     "parameters": ("parameter",),
     "residuals": ("series", "year"),
     "predictions": ("forecast_year",),
+    "further_data": ("datum",),
+    "estimated_biology": ("process_table", "process_year", "age"),
 }
+_OPTIONAL = ("predictions", "further_data", "estimated_biology")
+"""A result gets these only if it has something for them."""
 
 Layout: TypeAlias = Mapping[str, tuple[str, ...]]
 """A dataset's tables, each with the dimensions of the variables that it lists."""
@@ -35,14 +39,30 @@ def table_names(kind: str, layout: Layout) -> list[str]:
 
 def tables(kind: str, layout: Layout, dataset: xr.Dataset) -> dict[str, bytes]:
     """The files for one of a model's datasets, by name."""
-    if kind == "result" and not _on(dataset, layout["predictions"]):  # not all predict totals
-        layout = {name: dims for name, dims in layout.items() if name != "predictions"}
-    frames = [listed(dataset, dims) for dims in layout.values()]
+    if kind == "result":
+        layout = {n: dims for n, dims in layout.items() if n not in _OPTIONAL or _on(dataset, dims)}
+    frames = [
+        _biology(dataset)
+        if (kind, name) == ("result", "estimated_biology")
+        else listed(dataset, dims)
+        for name, dims in layout.items()
+    ]
     if alarms := alarms_of(dataset):  # a table is often passed on alone
         frames = [frame.assign(alarms=" ".join(alarms)) for frame in frames]
     if kind == "result":
         frames += [dataset[name].to_pandas() for name in _MATRICES]
     return dict(zip(table_names(kind, layout), map(to_csv, frames), strict=True))
+
+
+def _biology(result: xr.Dataset) -> pd.DataFrame:
+    """The tables that processes supply, in the years of the catch and in those ahead."""
+    columns = {}
+    for name in result["process_table"].values.tolist():
+        for bound in ("", "_lower", "_upper"):
+            ahead = result[f"process_biology{bound}"].sel(process_table=name, drop=True)
+            parts = [result[name + bound], ahead.rename(process_year="year")]
+            columns[name + bound] = pd.concat([it.to_series() for it in parts])
+    return pd.DataFrame(columns)
 
 
 def listed(dataset: xr.Dataset, dims: Sequence[str]) -> pd.DataFrame:

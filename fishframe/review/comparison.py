@@ -84,6 +84,8 @@ def _groups(results: Mapping[str, xr.Dataset]) -> dict[str, int | None]:
     for name, result in results.items():
         if result.attrs["likelihood_of"]:
             observed = np.nan_to_num(result["observed"].values, nan=-1.0).tobytes()
+            if "datum_observed" in result:  # sorted, as the order of `observations` is no matter
+                observed += np.sort(result["datum_observed"].values).tobytes()
             key = (result.attrs["likelihood_of"], int(result.attrs["n_observations"]), observed)
             groups[name] = numbers.setdefault(key, len(numbers) + 1)
     return groups

@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fishframe.kinds.estimator import Model
+from fishframe.kinds.observation import Observation
 from fishframe.kinds.parameter import Parametric, without_settings
 from fishframe.kinds.rows import (
     SUPPLIABLE,
@@ -67,7 +68,7 @@ def peel(
     }
     final = max(last, *(int(end.max()) for end in ends.values()))
     peeled = stock.assign(cut | held).sel(year=slice(None, final))
-    stock = _with_earlier_rows(peeled, stock, years).assign_attrs(_gaps(stock, years, final))
+    stock = _with_earlier_rows(peeled, stock, model, years).assign_attrs(_gaps(stock, years, final))
     model = _forgetting(model, [it for it in parameter_labels(result) if (it.year or 0) > last])
     model = model.with_components(
         **{s: it.peeled(years, last) for s, it in model.components.items()}
@@ -77,12 +78,18 @@ def peel(
     return drop_sources(stock, model, result, emptied)
 
 
-def _with_earlier_rows(peeled: xr.Dataset, whole: xr.Dataset, years: int) -> xr.Dataset:
-    """Each further table that has years is one series."""
+def _with_earlier_rows(
+    peeled: xr.Dataset, whole: xr.Dataset, model: Model, years: int
+) -> xr.Dataset:
+    """Each further table that has years is one series, which ends with its last observation."""
+    observations = (it for it in model.components.values() if isinstance(it, Observation))
+    observed = {it.table or it.name: it.observed for it in observations}
     for name in table_names(whole):
         rows = rows_of(whole, name)
-        if len(rows.get("year", ())):
-            kept = rows["year"] <= peeled_end(rows["year"].max(), last_year(whole), years)
+        if "year" in rows:
+            values = rows.get(observed.get(name, "year"), rows["year"])
+            end = rows["year"][values == values].max(initial=0)
+            kept = rows["year"] <= peeled_end(end, last_year(whole), years)
             peeled = with_rows(peeled, name, {column: it[kept] for column, it in rows.items()})
     return peeled
 

@@ -36,6 +36,11 @@ def write_tables(folder):
     tables["eggs"] = pd.DataFrame({"eggs": biomass / 7, "CV": 0.2})
     tables["surveys"] = pd.DataFrame({"acoustic": biomass, "eggs": biomass / 7})
     tables["official"] = pd.DataFrame({"SSB": truth["spawning_biomass"].to_pandas()})
+    tables["catch_with_gaps"] = tables["catch"].drop(2024)
+    landings = (tables["catch"] * tables["stock_weight"]).sum(axis=1)
+    tables["landings"] = landings.loc[[2024]].rename("landings")
+    pairs = {"age": 1, "other_age": 2, "correlation": 0.3}
+    tables["correlations"] = pd.DataFrame(pairs, biomass.index)
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv")
     tables["stock_weight"].to_excel(folder / "biology.xlsx", sheet_name="Weight")

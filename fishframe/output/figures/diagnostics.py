@@ -66,7 +66,7 @@ def leave_one_out(
     """
     data = as_dataset(refits, "left_out", "`leave_one_out`")
     ax, quantity, full = _full_fit(as_dataset(result), quantity, ax)
-    entries, lines = [(full, "all indices")], styles()
+    entries, lines = [(full, "all data")], styles()
     next(lines)
     for source, path in zip(data["left_out"].values, data[quantity].values, strict=True):
         entries.append((ax.plot(data["year"].values, path, **next(lines))[0], f"without {source}"))

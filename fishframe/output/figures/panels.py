@@ -40,6 +40,11 @@ def catch(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         top = below + np.nansum(result["catch"].values * weight, axis=1)
         entries.append((ax.stairs(top, edges, baseline=below, fill=True, color=colour), name))
         below = top
+    lacks_ages = np.isnan(result["catch"].values).all(axis=1)
+    if lacks_ages.any() and "total_catch" in result:  # an empty bar would look like no catch
+        top = np.where(lacks_ages, result["total_catch"].values, 0)
+        bars = ax.stairs(top, edges, fill=True, color=BLUE, alpha=0.35, linewidth=0)
+        entries.append((bars, "no ages: estimated"))
     legend(ax, entries)
     return from_zero(ax)
 

@@ -33,6 +33,7 @@ from fishframe.output.report.figures import (
 )
 from fishframe.output.tree import load
 from fishframe.results.manifest import REPORT, STOCK, Manifest, manifest_of
+from fishframe.results.totals import YEARLY_CATCHES
 from fishframe.review import ranking
 from fishframe.review.against import remarks_on_others
 from fishframe.review.comparison import compare
@@ -166,7 +167,7 @@ def _details(model: xr.DataTree) -> dict[str, Any]:
 
 
 def _data(stock: xr.Dataset) -> dict[str, Any]:
-    names = [name for name in (*TABLES, "index") if name in stock]
+    names = [name for name in (*TABLES, *YEARLY_CATCHES, "index") if name in stock]
     tables = {stock[name].attrs["long_name"].capitalize(): stock[name] for name in names}
     for source in stock["source"].values if "index_at_age" in stock else ():
         table = stock["index_at_age"].sel(source=source, drop=True)

@@ -28,7 +28,7 @@ from fishframe.stock.assembly.total_catches import total_variables, totals_to_us
 from fishframe.stock.checks.moved_plus_group import moved_plus_groups
 from fishframe.stock.checks.plausibility import check_plausibility
 from fishframe.stock.checks.validation import validate
-from fishframe.stock.reading.further import load_further_tables
+from fishframe.stock.reading.further import ages_outside, load_further_tables
 from fishframe.stock.reading.keys import load_tables
 from fishframe.stock.reading.stray_columns import true_indices
 from fishframe.stock.reading.surveys import by_source
@@ -91,6 +91,7 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     stock.update(total_variables(totals, stock, extent, settings, warnings))
     if sources:
         stock.update(source_variables(sources, cells.years, extent.ages))
+    warnings += ages_outside(further, extent.ages)
     warnings += moved_plus_groups(stock, extent.plus_group)
     stock.attrs = {
         "plus_group": int(extent.plus_group),

@@ -1,6 +1,6 @@
 """The further tables of `[data]`, which have a row for each observation."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import pandas as pd
 from fishframe.errors import DataError
 from fishframe.kinds.reader import Table
 from fishframe.kinds.rows import Rows
+from fishframe.numerics.arrays import Integers
 from fishframe.stock.reading.loading import load_file
 from fishframe.stock.settings import DataSettings
 from fishframe.text import listing, spans
@@ -28,6 +29,18 @@ def load_further_tables(settings: DataSettings, folder: Path) -> dict[str, Table
             rows = {column: values[kept] for column, values in rows.items()}
         tables[key] = replace(table, rows=rows, details=details)
     return tables
+
+
+def ages_outside(tables: Mapping[str, Table], ages: Integers) -> Iterator[str]:
+    """Rows cannot be summed into a plus group without knowing what they mean, so all are kept."""
+    for key, table in tables.items():
+        own = (table.rows or {}).get("age", np.zeros(0))
+        if own.dtype.kind in "fi" and (outside := (own < ages[0]) | (own > ages[-1])).any():
+            yield (
+                f"`{key}` has rows at age {spans(own[outside].astype(int))}, and the stock has the "
+                f"ages {spans(ages)}. Those rows are kept, and a model may compare an older age "
+                "with the stock's last."
+            )
 
 
 def as_frame(key: str, given: object) -> object:

@@ -129,7 +129,8 @@ def _stored(value: object, stem: str, files: dict[str, bytes]) -> object:
     if isinstance(value, Path):
         stem, suffix, content = value.stem, value.suffix, value.read_bytes()
     elif isinstance(value, pd.DataFrame | pd.Series):
-        frame = pd.DataFrame(value)
+        is_unnamed = isinstance(value, pd.Series) and value.name is None  # 0 would be an age
+        frame = pd.DataFrame({stem: value} if is_unnamed else value)
         # The rows of a further table are only numbered, unless their labels are years.
         is_numbered = stem.startswith("tables_") and frame.index.names == [None]
         is_numbered = is_numbered and ("year" in frame or isinstance(frame.index, pd.RangeIndex))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import xarray as xr
@@ -11,6 +12,8 @@ from fishframe import registry
 from fishframe.errors import ConfigError, IncompatibleError, PluginError, explained_by
 from fishframe.kinds.estimator import Estimator, Model, slots_of
 from fishframe.kinds.mortality import Mortality
+from fishframe.kinds.observation import Observation
+from fishframe.kinds.rows import table_names
 from fishframe.kinds.settings import Settings
 from fishframe.kinds.slot import BASIC_SLOTS, NAMED_SLOTS, Slot
 from fishframe.results.totals import has_total_catch
@@ -129,6 +132,7 @@ def _model(
     )
     if unnamed := [it for it in model.components.values() if not hasattr(it, "name")]:
         raise PluginError(f"{type(unnamed[0]).__name__} needs a `name`.")
+    model = replace(model, warnings=(*model.warnings, *_unread(model, stock)))
     _check_totals(estimator, stock)
     estimator.check(stock, model)
     return model
@@ -174,6 +178,17 @@ def _unused(own: Iterable[str], estimator: Estimator, used: Mapping[str, Slot]) 
                 f"The setting `{key}` has no effect: the estimator '{estimator.name}' does not "
                 f"use it. It uses {listing(f'`{slot}`' for slot in used) or 'no other component'}."
             )
+
+
+def _unread(model: Model, stock: xr.Dataset) -> Iterator[str]:
+    estimator = model.estimator
+    could_read = any(slot.kind is Observation for slot in slots_of(estimator).values())
+    for name in table_names(stock):
+        if name not in estimator.tables_read(model):
+            reason = f"the estimator '{estimator.name}' does not read it."
+            if could_read:
+                reason = "no part of this model reads it. To fit it, name it under `observations`."
+            yield f"The table '{name}' has no effect: {reason}"
 
 
 def _better_choice(keys: Collection[str], estimator: Estimator, stock: xr.Dataset) -> Iterator[str]:

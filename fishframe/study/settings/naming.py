@@ -58,8 +58,14 @@ def _as_folder_name(text: str) -> str:
 def _describe(key: str, choice: Any) -> str:
     if isinstance(choice, str):
         return choice
+    if isinstance(choice, list | Mapping) and not choice:
+        return f"{key}=none"
+    if isinstance(choice, list):
+        return ",".join(_describe(key, member) for member in choice)
     if not isinstance(choice, Mapping):
         return f"{key}={choice}"
+    if "use" not in choice:  # several components by name, as under `biology`
+        return ",".join(f"{name}={_describe(name, member)}" for name, member in choice.items())
     options = ",".join(_options({k: v for k, v in choice.items() if k != "use"}))
     return f"{choice.get('use')}({options})" if options else str(choice.get("use"))
 

@@ -83,7 +83,7 @@ def _end(stock: xr.Dataset, label: Label) -> int:
     """The year that peels count from: the last of the series' whole table, or of its source."""
     names = ("index", "index_at_age") if label.source else (label.type,)
     tables = [it for name in names if (it := _table(stock, label, name)) is not None]
-    if not tables:
+    if not tables or label.type == "catch":  # its last years may have only a total
         return last_year(stock)
     return int(stock.indexes["year"][np.isfinite(np.column_stack(tables)).any(axis=1)].max())
 

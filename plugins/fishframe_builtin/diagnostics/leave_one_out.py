@@ -1,6 +1,7 @@
-"""Leave-one-out: how much the result leans on each index."""
+"""Leave-one-out: how much the result leans on each index, and on each further observation."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 import xarray as xr
@@ -12,6 +13,8 @@ from fishframe.interfaces import (
     Figures,
     Fitted,
     Job,
+    Model,
+    Observation,
     drop_sources,
     series_labels,
     stock_measure,
@@ -20,24 +23,29 @@ from fishframe_builtin.diagnostics.refits import Refit, refit, stack_refits
 
 
 class LeaveOneOut(Diagnostic):
-    """Refit without each index in turn."""
+    """Refit without each index in turn, and without each of the model's `observations`."""
 
     name = "leave_one_out"
     tables = {"leave_one_out": ("left_out", "year")}  # noqa: RUF012
 
     def obstacle(self, fitted: Fitted) -> str | None:
-        if len(_sources_used(fitted)) < 2:
+        if len(_sources_used(fitted)) + len(_observations(fitted.model)) < 2:
             return "Leaving one index out needs a model that uses two or more."
         return None
 
     def job_count(self, stock: xr.Dataset) -> int:
-        return int(stock.sizes.get("source", 0))
+        further = sum(str(dim).startswith("tables.") for dim in stock.dims)
+        return int(stock.sizes.get("source", 0)) + further
 
     def jobs(self, fitted: Fitted) -> Iterator[tuple[str, Job]]:
         for source in _sources_used(fitted):
             model = fitted.reseeded(self.name, source)
             rest = drop_sources(fitted.stock, model, fitted.result, [source])
             yield source, partial(refit, fitted, *rest)
+        for slot in _observations(fitted.model):
+            model = fitted.reseeded(self.name, slot)
+            others = {key: it for key, it in model.other_slots.items() if key != slot}
+            yield slot, partial(refit, fitted, fitted.stock, replace(model, other_slots=others))
 
     def collect(self, fitted: Fitted, outcomes: Mapping[str, Refit]) -> xr.Dataset:
         labels = list(outcomes)
@@ -47,8 +55,9 @@ class LeaveOneOut(Diagnostic):
         measure, last = stock_measure(result), result.isel(year=-1)
         for source, value in dataset[measure].isel(year=-1).to_series().items():
             if value < last[f"{measure}_lower"] or value > last[f"{measure}_upper"]:
+                kind = "data" if str(source).startswith("observations.") else "index"
                 yield (
-                    f"The result depends strongly on the index '{source}': without it, the last "
+                    f"The result depends strongly on the {kind} '{source}': without it, the last "
                     f"year's {TOTALS[measure]} changes by {value / float(last[measure]) - 1:+.0%}, "
                     "which is outside its interval."
                 )
@@ -56,6 +65,11 @@ class LeaveOneOut(Diagnostic):
     def figures(self, result: xr.Dataset, dataset: xr.Dataset) -> Figures:
         caption = "Leave-one-out: the stock as estimated without each index in turn."
         return {caption: lambda ax: ff.plot.leave_one_out(result, dataset, ax=ax)}
+
+
+def _observations(model: Model) -> list[str]:
+    """Their slots, such as `observations.tags`."""
+    return [slot for slot, it in model.components.items() if isinstance(it, Observation)]
 
 
 def _sources_used(fitted: Fitted) -> list[str]:

@@ -41,6 +41,13 @@ class StateSpace(Options):
         for extension in model.prepared(stock, self._on, keep=True).extensions:
             try_out(extension)
 
+    def tables_read(self, model: Model) -> set[str]:
+        named = {
+            self.catch_correlation_table,
+            *(it.correlation_table for it in self.surveys.values()),
+        }
+        return super().tables_read(model) | {name for name in named if name}
+
     def estimate(self, stock: xr.Dataset, model: Model) -> xr.Dataset:
         optimum = optimum_of(model.prepared(stock, self._on), model)
         return state_space_result(stock, optimum)

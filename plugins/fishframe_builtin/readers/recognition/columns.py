@@ -87,10 +87,17 @@ def _without_row_numbers(header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
 def _headings(header: Row, reading: Reading) -> dict[str, Cell]:
     """By their names in small letters, with `_` between words: `Release year` is `release_year`."""
     headings: dict[str, Cell] = {}
-    for cell in filled(header):
-        words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", cell.text).lower())
-        axis = axis_named(cell)
-        name = axis if axis in ("year", "age") else "_".join(words)
+    words = {
+        cell: re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", cell.text).lower())
+        for cell in filled(header)
+    }
+    for cell, own in words.items():
+        name, axis = "_".join(own), axis_named(cell)
+        # `Age (years)` is the age, but `Year (release)` beside `Recapture year` is only one year.
+        if axis in ("year", "age") and (
+            len(own) == 1 or sum(own[0] in it for it in words.values()) == 1
+        ):
+            name = axis
         if not name:
             raise reading.error(cell.place, f"{cell} cannot name a column. Use a word.")
         if (other := headings.setdefault(name, cell)) is not cell:

@@ -20,6 +20,8 @@ def table_of(stock: xr.Dataset, component: Observation | Process) -> Rows:
             f"The {component.kind} '{component.name}' needs a table with the columns "
             f'{listing(needed)}. Add it to the data: tables = {{ {name} = "{name}.csv" }}.'
         )
+    # The names in a file are read in small letters.
+    rows = {**{it: rows[it.lower()] for it in needed if it.lower() in rows}, **rows}
     if missing := [it for it in needed if it not in rows]:
         raise DataError(
             f"The table '{name}' lacks the column '{missing[0]}', which the {component.kind} "

@@ -18,6 +18,7 @@ from fishframe.interfaces import (
     series_labels,
     styles,
 )
+from fishframe_builtin.estimators.state_space.results.further_figures import further_figures
 
 _MOST_DISCOUNTED = 15
 _DISCOUNTED = 0.6  # a weight below this is worth looking up
@@ -50,7 +51,7 @@ def figures(result: xr.Dataset) -> Figures:
             "The observations that the fit gives least weight. A larger circle has less weight."
         )
         drawn[caption] = partial(_discounted, result)
-    return drawn
+    return {**drawn, **further_figures(result)}
 
 
 def summaries(result: xr.Dataset) -> dict[str, pd.DataFrame]:

@@ -28,11 +28,21 @@ def supplied_biology(optimum: Optimum) -> dict[str, xr.Variable]:
     variables: dict[str, xr.Variable] = {}
     for name in (it.role.supplies for it in stock.biology):
         table = optimum.equations.supplied[name][: stock.history.catch_years]
-        quantiles = intervals.of_each(optimum.states, table)
-        quantiles = np.minimum(quantiles, 1.0) if name == "maturity" else quantiles
+        quantiles = _quantiles(optimum, name, table)
         words = f"estimated {name.replace('_', ' ')}"
         variables |= interval(name, ("year", "age"), quantiles, words)
     return variables
+
+
+def _quantiles(optimum: Optimum, name: str, table: Array) -> Array:
+    if name != "maturity":
+        return intervals.of_each(optimum.states, table)
+    # Through the odds, so that the interval of a share stays between 0 and 1.
+    share = optimum.states.value(table)
+    with np.errstate(all="ignore"):
+        odds = intervals.of_each(optimum.states, table / (1 - table))
+        lower, _, upper = np.where(np.isfinite(odds), odds / (1 + odds), share)
+    return np.array([lower, share, upper])
 
 
 def future_biology(optimum: Optimum, last_states: Array) -> dict[str, xr.Variable]:
@@ -47,15 +57,14 @@ def future_biology(optimum: Optimum, last_states: Array) -> dict[str, xr.Variabl
     ]
     covariance = optimum.states.covariance(np.concatenate([*map(np.ravel, linked), last_states]))
     own = slice(len(covariance) - len(last_states))
-    values = [optimum.states.value(it) for it in tables]
+    values = np.stack([_quantiles(optimum, *it) for it in zip(names, tables, strict=True)], axis=1)
+    dims = ("process_table", "process_year", "age")
     return {
         "process_table": variable(
             "process_table", np.array(names), "table that a process supplies"
         ),
         "process_year": variable("process_year", stock.biology[0].role.years[later], "year"),
-        "process_biology": variable(
-            ("process_table", "process_year", "age"), values, "biology after the last catch"
-        ),
+        **interval("process_biology", dims, values, "biology after the last catch"),
         "process_covariance": variable(
             ("process_state", "other_process_state"),
             covariance[own, own],
