@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fishframe.errors import PluginError
-from fishframe.interfaces import CohortEstimator, Component
+from fishframe.interfaces import CohortEstimator, Component, Process
 from fishframe.testing import (
     components,
     diagnostics,
@@ -16,7 +16,9 @@ from fishframe.testing import (
     importers,
     mortality,
     noise,
+    observations,
     optimisers,
+    processes,
     quota_rules,
     readers,
     recruitment,
@@ -35,9 +37,11 @@ _BY_KIND: dict[str, tuple[Callable[[Any], None], ...]] = {
     "quota-rule": quota_rules.CHECKS,
     "diagnostic": diagnostics.CHECKS,
 }
-_ON_A_SAMPLE: dict[str, tuple[Callable[[Any, Path], None], ...]] = {
+_ON_A_SAMPLE: dict[str, tuple[Callable[[Any, Any], None], ...]] = {
     "reader": readers.CHECKS,
     "importer": importers.CHECKS,
+    "observation": observations.CHECKS,
+    "process": processes.CHECKS,
 }
 
 
@@ -48,7 +52,9 @@ def checks(
 
     - `component`: an instance of the component.
     - `sample`: for a reader, a file in its format that holds a table of catch at age. For an
-      importer, the file or folder of an assessment.
+      importer, the file or folder of an assessment. For an observation, or a process that names
+      `columns`, a file with some rows of its table. They are tried on a simulated stock of ages 1
+      to 8, which begins 15 years before them.
 
     Returns the checks by name. Each is a function of no arguments, which raises `AssertionError`
     with what is wrong.
@@ -64,12 +70,13 @@ def checks(
         check.__name__: partial(check, component)
         for check in (*components.CHECKS, *_BY_KIND.get(component.kind, ()), *own)
     }
+    needs_sample = not isinstance(component, Process) or component.columns
     for check in _ON_A_SAMPLE.get(component.kind, ()):
-        if sample is None:
+        if sample is None and needs_sample:
             raise PluginError(
                 f"This {component.kind} is checked on a file in its format. Pass one as `sample`."
             )
-        found[check.__name__] = partial(check, component, Path(sample))
+        found[check.__name__] = partial(check, component, None if sample is None else Path(sample))
     return found
 
 

@@ -14,6 +14,28 @@ OPTIONS = {
     "self_test": {"replicates": 3},
     "profiles": {"parameters": ["natural_mortality.m"], "values": [0.3, 0.4]},
 }
+ON_A_SAMPLE = ("reader", "importer", "observation")
+SAMPLES = {
+    "tags": [
+        {
+            "year": year + later,
+            "release_year": year,
+            "release_age": age,
+            "released": 5000,
+            "scanned": 300_000,
+            "recaptured": age + later,
+        }
+        for year in range(2010, 2018)
+        for age in (3, 4)
+        for later in (1, 2)
+    ],
+    "larvae": [
+        {"year": year, "component": component, "week": week, "index": 10.0 * week + year % 7}
+        for year in range(2008, 2020)
+        for component in ("north", "middle", "south")
+        for week in (1, 2)
+    ],
+}
 
 test_conformance = conformance_tests(
     *(
@@ -25,9 +47,18 @@ test_conformance = conformance_tests(
             )
         )
         for entry in registry.catalogue().entries
-        if entry.package == "fishframe" and entry.component.kind not in ("reader", "importer")
+        if entry.package == "fishframe" and entry.component.kind not in ON_A_SAMPLE
     )
 )
+
+
+@pytest.mark.parametrize(
+    "name", [e.component.name for e in registry.entries("observation") if e.package == "fishframe"]
+)
+def test_observations_conform(name, tmp_path):
+    pd.DataFrame(SAMPLES[name]).to_csv(sample := tmp_path / "sample.csv", index=False)
+    for check in checks(registry.create("observation", name), sample=sample).values():
+        check()
 
 
 @pytest.mark.parametrize(

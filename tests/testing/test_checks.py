@@ -10,7 +10,16 @@ import pytest
 import xarray as xr
 
 import fishframe as ff
-from fishframe.interfaces import Parameter, Solution, Table
+from fishframe.interfaces import (
+    Beta,
+    LogNormal,
+    Observation,
+    Parameter,
+    Poisson,
+    Solution,
+    Table,
+    Term,
+)
 from fishframe.testing import checks
 from fishframe_builtin.diagnostics import RunsTest
 from fishframe_builtin.estimators import Kalman
@@ -18,6 +27,7 @@ from fishframe_builtin.harvest import HockeyStick, IndexTrend
 from fishframe_builtin.mortality import Constant
 from fishframe_builtin.noise import Gaussian, Laplace
 from fishframe_builtin.optimisers import LeastSquares
+from fishframe_builtin.processes import RandomWalkFishing, Smooth
 from fishframe_builtin.readers import TableReader
 from fishframe_builtin.recruitment import Ricker
 from fishframe_builtin.simulators import SteadyCohorts
@@ -52,7 +62,68 @@ class Opaque(Constant):
     table: Any = (1, 2)
 
 
+class Counts(Observation):
+    """Counts of recruits."""
+
+    name = "counts"
+    columns = ("count",)
+    observed = "count"
+
+    def expect(self, values, rows, population):
+        return Poisson(population.at(population.numbers, rows["year"], 1) / 1e4)
+
+
+class NoConstant(Poisson):
+    def term(self, observed):
+        return Term(log_density=observed * np.log(self.expected) - self.expected)
+
+
+class TooNarrow(Poisson):
+    def draw(self, rng, noise):
+        return self.expected.round()
+
+
+class NoDraws(Poisson):
+    draw = fail
+
+
+class TooSteep(Beta):
+    def term(self, observed):
+        return Term(log_density=super().term(observed).log_density + 0.1)
+
+
+class OtherNoise(LogNormal):
+    def draw(self, rng, noise):
+        return self.expected + self.sd * noise**2
+
+
+def counts(change):
+    return broken(Counts, expect=lambda it, _, rows, __: change(it.expected, rows))
+
+
+def smooth(change):
+    return broken(Smooth, can_supply=("maturity",), expect=lambda it, *_: change(it.expected))
+
+
 CASES = [
+    ("methods_are_spelt_right", broken(Counts, parameter=list), "Did you mean `parameters`"),
+    ("is_accepted_by_the_model", counts(lambda it, _: Poisson(np.maximum(it, 1))), "`maximum`"),
+    (
+        "needs_only_the_columns_that_it_names",
+        counts(lambda it, rows: Poisson(it * rows["hauls"])),
+        "KeyError: 'hauls'",
+    ),
+    ("works_on_the_first_year_alone", counts(lambda it, _: Poisson(it / it[1])), "IndexError"),
+    ("order_of_the_rows_does_not_matter", counts(lambda it, _: Poisson(it.cumsum())), "order"),
+    ("draws_agree_with_the_density", counts(lambda it, _: NoConstant(it)), "lack a constant"),
+    ("draws_agree_with_the_density", counts(lambda it, _: TooNarrow(it)), "do not follow"),
+    ("draws_agree_with_the_density", counts(lambda it, _: OtherNoise(it, 0.1)), "not its noise"),
+    ("works_in_an_assessment", counts(lambda it, _: NoDraws(it)), "boom"),
+    ("methods_are_spelt_right", broken(Smooth, expects=list), "Did you mean `expect`"),
+    ("is_accepted_by_the_model", broken(Smooth, is_normalised=True), "does not integrate to one"),
+    ("supplies_any_years", broken(Smooth, supply=lambda it, *_: it[:40]), "60 years past"),
+    ("draws_agree_with_the_density", smooth(lambda it: TooSteep(it, 50.0)), "lack a constant"),
+    ("works_in_an_assessment", broken(RandomWalkFishing, supply=lambda it, *_: 0 * it), "failed"),
     ("advises_one_rate_for_any_outlook", broken(HockeyStick, advised_f=lambda *_: -1.0), "is -1"),
     ("can_be_registered", broken(Constant, name="two words"), "needs a `name`"),
     ("has_a_summary", Opaque(), "docstring"),
@@ -311,6 +382,8 @@ def sample(tmp_path):
 
 @pytest.mark.parametrize(("check", "component", "message"), CASES, ids=[case[0] for case in CASES])
 def test_a_broken_component_fails(check, component, message, sample):
+    if isinstance(component, Observation):
+        sample.write_text("year,count,hauls\n2001,5,3\n2002,6,2\n2003,7,1\n")
     with pytest.raises(AssertionError, match=message):
         checks(component, sample=sample)[check]()
 

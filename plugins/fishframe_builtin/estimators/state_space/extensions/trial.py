@@ -141,7 +141,8 @@ def _is_nan(term: Term) -> Mask:
 
 
 def _rows_of(term: Term, rows: Mask) -> Term:
-    parts = {name: getattr(term, name) for name in ("residual", "sd", "log_density")}
-    return Term(
-        **{n: np.broadcast_to(it, rows.shape)[rows] for n, it in parts.items() if it is not None}
-    )
+    def taken(part: Array | float) -> Array:
+        return np.broadcast_to(part, rows.shape)[rows]
+
+    residual = None if term.residual is None else taken(term.residual)
+    return Term(residual, taken(term.sd), taken(term.log_density))
