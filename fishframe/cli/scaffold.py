@@ -12,7 +12,7 @@ from fishframe.interfaces import API_VERSION
 from fishframe.output.folder import write_new
 from fishframe.text import suggest
 
-_SAMPLES = {"reader": "sample.json", "importer": "assessment.json"}
+_SAMPLES = {"reader": "sample.json", "importer": "assessment.json", "observation": "sample.csv"}
 
 
 def write_plugin(kind: str, name: str, out: Path | None) -> None:
@@ -29,13 +29,14 @@ def write_plugin(kind: str, name: str, out: Path | None) -> None:
                 f"{entry.package} already has the {kind} '{name}'. Choose another name."
             )
     base, module = registry.KINDS[kind].__name__, f"fishframe_{name.replace('-', '_')}"
+    sample = f"tests/sample{Path(_SAMPLES[kind]).suffix}" if kind in _SAMPLES else None
     words = {
         "kind": kind,
         "name": name,
         "module": module,
         "class_name": name.title().replace("-", "") + base,
         "api": API_VERSION,
-        "sample": ', sample="tests/sample.json"' if kind in _SAMPLES else "",
+        "sample": f', sample="{sample}"' if sample else "",
     }
     templates = {
         "pyproject.toml": "pyproject.toml",
@@ -43,7 +44,7 @@ def write_plugin(kind: str, name: str, out: Path | None) -> None:
         f"{module}/__init__.py": "hook.py",
         f"{module}/component.py": f"{kind}.py",
         "tests/test_conformance.py": "tests.py",
-        **({"tests/sample.json": _SAMPLES[kind]} if kind in _SAMPLES else {}),
+        **({sample: _SAMPLES[kind]} if sample else {}),
     }
     folder = files("fishframe.cli") / "templates" / "plugin"
     texts = {
