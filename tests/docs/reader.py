@@ -15,7 +15,7 @@ from fishframe.cli.app import app
 from fishframe.registry import catalogue
 from fishframe.study.settings.plan import plan, read_data
 
-FILE = re.compile(r"# (\S+\.(?:toml|py))(, at its end)?\n")
+FILE = re.compile(r"# (\S+\.(?:toml|py|csv))(, at its end)?\n")
 """The first line of a block that is to be saved."""
 
 

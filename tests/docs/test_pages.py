@@ -26,6 +26,7 @@ FOLLOWED = {
     DOCS / "tutorials/first-assessment.md",
     DOCS / "tutorials/strategy-evaluation.md",
     DOCS / "tutorials/plugin.md",
+    DOCS / "tutorials/observation-and-process.md",
     DOCS / "how-to/absolute-surveys.md",
     DOCS / "engine.md",
     *PLUGIN_PAGES,
@@ -98,6 +99,16 @@ def test_the_engines_example(reader):
     reader.follow(DOCS / "engine.md")
     session = reader.session
     assert session.likelihood.gradient(session.start)[0] == pytest.approx(session.by_f, rel=1e-4)
+
+
+def test_the_tutorial_of_an_observation_and_a_process(reader):
+    reader.follow(DOCS / "tutorials/observation-and-process.md")
+    results = ff.load("cod/results")
+    assert list(ff.compare(results)["status"]) == ["ok", "ok"]
+    assert ff.compare(results)["aic"].idxmin() == "constant"
+    named = {"observations.old-fish.preference", "biology.natural_mortality.sd"}
+    assert named < set(results["drifting"]["parameter"].values)
+    assert "old-fish" in Path("cod/results/report.html").read_text(encoding="utf-8")
 
 
 @each(PLUGIN_PAGES)
