@@ -32,7 +32,7 @@ from fishframe.fitting.marginal import MarginalLikelihood
 from fishframe.fitting.parameter_set import ParameterSet
 from fishframe.fitting.search import fit_parameters
 from fishframe.kinds.cells import Cells
-from fishframe.kinds.closed_loop import ObservationModel, QuickFit, Truths
+from fishframe.kinds.closed_loop import FurtherData, ObservationModel, QuickFit, Truths
 from fishframe.kinds.component import Component
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.kinds.distribution import Distribution
@@ -107,6 +107,7 @@ __all__ = [
     "FishingMortality",
     "Fit",
     "Fitted",
+    "FurtherData",
     "HarvestRule",
     "HiddenStates",
     "Imported",

@@ -1,6 +1,6 @@
 """The assessment in the loop: from a replicate's records to the stock that a rule sees."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
@@ -8,13 +8,20 @@ import numpy as np
 import xarray as xr
 
 from fishframe.advice.fishery import Fishery
-from fishframe.advice.past import FISHERY_TABLES, estimates
+from fishframe.advice.past import FISHERY_TABLES, estimates, supplied_tables
 from fishframe.advice.population.dynamics import Population, Year
-from fishframe.advice.sightings import last_state_year, sightings, unseen_rows
+from fishframe.advice.sightings import (
+    further_observations,
+    last_state_year,
+    mark_seen,
+    sightings,
+    unseen_rows,
+)
 from fishframe.errors import FishframeError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.closed_loop import QuickFit
 from fishframe.kinds.diagnostic import Fitted
+from fishframe.kinds.rows import rows_of
 from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.results.totals import mean_f_weights
 
@@ -33,6 +40,13 @@ class Perceived(NamedTuple):
     """What it expects of each year to come."""
     ages: Integers
     """The places, in the data, of the ages that it has."""
+    biology: Mapping[str, Array]
+    """The tables that it predicts, on (year, age) from the intermediate year on."""
+
+    def biology_in(self, years_on: int) -> dict[str, Array]:
+        return {
+            name: it[min(years_on, len(it) - 1)] for name, it in self.biology.items() if len(it)
+        }
 
 
 class Assessor:
@@ -47,6 +61,8 @@ class Assessor:
         self._last_fished = int(years[(tables["catch"].values > 0).any(axis=1)][-1])
         self._closed = years[(years > self._last_fished) & ~fishing.any(axis=1)].tolist()
         self._ages_seen = ages_seen
+        further = further_observations(fitted.result).items()
+        self._tables_with_ages = [name for name, (_, ages) in further if (ages >= 0).any()]
 
     def assess(self, stock: xr.Dataset, closed_years: Collection[int]) -> Perceived | None:
         """None if the refit fails. `closed_years` are the simulated ones with a quota of zero."""
@@ -62,11 +78,12 @@ class Assessor:
         fishery = self._fishery(stock, fit, ages)
         abundance, recruits = _with_usual_recruits(fit, self._seen(stock, ages))
         ahead = Year(fishery, recruits)
+        biology = {name: table[years:] for name, table in fit.biology.items()}
         if len(abundance) > years:
-            return Perceived(Population(abundance[years], ahead), ahead, ages)
+            return Perceived(Population(abundance[years], ahead), ahead, ages, biology)
         tables = {**fishery.tables, "natural_mortality": fit.natural_mortality[-1]}
         last = Year(replace(fishery, tables=tables, selectivity=fit.fishing_mortality[-1]))
-        return Perceived(Population(abundance[-1], last).step(1.0, ahead), ahead, ages)
+        return Perceived(Population(abundance[-1], last).step(1.0, ahead), ahead, ages, biology)
 
     def refit(self, stock: xr.Dataset, closed_years: Collection[int]) -> QuickFit:
         estimator = self._model.estimator
@@ -82,6 +99,9 @@ class Assessor:
             table = stock.variables[name].values
             found = (table if row is None else table[row]) > 0
             seen |= (found[:, None] if found.ndim == 1 else found[:, ages]) & own_ages
+        for name in self._tables_with_ages:
+            rows, years = rows_of(stock, name), stock.variables["year"].values
+            mark_seen(seen, rows["year"], rows["age"], years[0], stock["age"].values[ages])
         return np.asarray(seen)
 
     def _fishery(self, stock: xr.Dataset, fit: QuickFit, ages: Integers) -> Fishery:
@@ -136,4 +156,8 @@ def in_brief(result: xr.Dataset) -> QuickFit:
         tables["natural_mortality"].values,
         tables["fishing_mortality"].values,
         bool(result.attrs["converged"]),
+        biology={
+            name: np.vstack([tables[name].values, later])
+            for name, later in supplied_tables(result).items()
+        },
     )

@@ -4,7 +4,7 @@ In each year the truth yields its quota, and is observed. The procedure then ass
 with the catch known up to the year before, and sets the quota of the year after.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -12,13 +12,15 @@ import numpy as np
 import xarray as xr
 
 from fishframe.advice.population.dynamics import Population
+from fishframe.advice.sightings import further_observations
 from fishframe.evaluation.assessing import Assessor, ages_seen_by
+from fishframe.evaluation.further import FurtherSampling
 from fishframe.evaluation.manager import Decision, Manager
 from fishframe.evaluation.records import Records
 from fishframe.evaluation.settings import EvaluationSettings, Procedure, Scenario
 from fishframe.evaluation.truth import Truth
 from fishframe.kinds.diagnostic import Fitted
-from fishframe.numerics.arrays import Array
+from fishframe.numerics.arrays import Array, Mask
 from fishframe.numerics.seeds import derive_seed
 from fishframe.parallel.threads import serial_blas
 from fishframe.results.totals import last_year
@@ -46,6 +48,8 @@ class Batch:
     assessment: Fitted | None
     blank: xr.Dataset
     """The records that every replicate starts with."""
+    gaps: Mapping[str, Mask]
+    """Their gaps, in the tables of biology that the truth or the assessment has a process for."""
     quota: float
     settings: EvaluationSettings
     seed: int
@@ -62,7 +66,9 @@ class Batch:
             np.random.default_rng(derive_seed(self.seed, it)) for it in range(4)
         )
         population, future = self.truth.future(self.scenario, settings, nature)
-        f, managers = self.truth.start.f[0], self._managers()
+        f, further = self.truth.start.f[0], self._further(first - 1)
+        managers = self._managers(further)
+        further.remember(population, f)
         observed: dict[int, list[Array]] = {}
         if any(source.lead < 0 for source in self.truth.sampling.sources):
             observed[first - 1] = self._observe(population, f, 0, late_sampler)
@@ -84,6 +90,7 @@ class Batch:
             }
             if year < first + settings.years:
                 observed[year] = self._observe(population, f, year - first + 1, sampler)
+                further.remember(population, f)
                 later = population.step(f, next(future))
                 decided = np.array(
                     [
@@ -93,14 +100,23 @@ class Batch:
                 ).T
                 population = later
 
-    def _managers(self) -> list[Manager]:
+    def _further(self, last_catch: int) -> FurtherSampling:
+        """Only an assessment reads such data."""
+        fitted, ages = self.assessment, self.blank.variables["age"].values
+        data, used = (
+            (self.truth.further, further_observations(fitted.result)) if fitted else ((), {})
+        )
+        seed = derive_seed(self.seed, "further") if self.settings.stochastic else None
+        return FurtherSampling(data, used, last_catch, ages, seed)
+
+    def _managers(self, further: FurtherSampling) -> list[Manager]:
         fitted, truth, managers = self.assessment, self.truth, []
         ages_seen = ages_seen_by(fitted) if fitted else {}
         for replicate in range(len(truth.natural_factor)):
-            records = Records(self.blank, truth.sampling.sources)
+            records = Records(self.blank, truth.sampling.sources, self.gaps)
             assessor = Assessor(fitted, ages_seen, self.settings.recent_years) if fitted else None
             managers.append(
-                Manager(self.procedure, self.settings, truth, records, assessor, replicate)
+                Manager(self.procedure, self.settings, truth, records, assessor, replicate, further)
             )
         return managers
 

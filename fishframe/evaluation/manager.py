@@ -7,7 +7,9 @@ import numpy as np
 
 from fishframe.advice.past import Past
 from fishframe.advice.population.dynamics import Population, Year
+from fishframe.errors import FishframeError
 from fishframe.evaluation.assessing import Assessor, Perceived, usual_recruits
+from fishframe.evaluation.further import FurtherSampling
 from fishframe.evaluation.quota import set_quota
 from fishframe.evaluation.records import Records
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Procedure, ShortCut
@@ -31,7 +33,9 @@ class Manager:
         records: Records,
         assessor: Assessor | None,
         replicate: int,
+        further: FurtherSampling,
     ) -> None:
+        self._truth, self._further = truth, further
         self._procedure, self._settings, self._replicate = procedure, settings, replicate
         self._records, self._assessor, self._past = records, assessor, truth.past
         self._usual, self._recruits = truth.past.fishery(*settings.spans), list(truth.recruits)
@@ -49,6 +53,7 @@ class Manager:
     ) -> Decision:
         """Next year's quota. `last` is this year's, and `now` and `later` are the true stocks."""
         procedure, max_f, i = self._procedure, self._settings.max_f, self._replicate
+        is_observed = self._enter_further(year)
         self._records.enter(year, observed, i)
         self._recruits.append(now.numbers[i, 0])
         if last == 0:
@@ -60,24 +65,39 @@ class Manager:
             return Decision(set_quota(procedure, last, self._records, None, max_f), False)
         all_ages = np.arange(now.numbers.shape[1])
         if procedure.model == PERFECT:
-            known = (
-                of_one_draw(later, i),
-                _as_in(year + 2, self._usual_year(), self._past, all_ages),
-            )
+            true = self._truth.supplied_in(year + 2, i)
+            after = _as_in(year + 2, self._usual_year(), self._past, all_ages, true)
+            known = of_one_draw(later, i), after
             return Decision(set_quota(procedure, last, self._records, known, max_f), False, 0.0)
         if self._assessor:
-            perceived = self._assessor.assess(self._records.stock, self._closed)
+            perceived = (
+                self._assessor.assess(self._records.stock, self._closed) if is_observed else None
+            )
         else:
-            usual = self._usual_year()
-            perceived = Perceived(Population(now.numbers[i] * error, usual), usual, all_ages)
+            usual, true = self._usual_year(), self._truth.supplied_in(year, i)
+            perceived = Perceived(
+                Population(now.numbers[i] * error, usual),
+                usual,
+                all_ages,
+                {name: it[None] for name, it in true.items()},
+            )
         if perceived is None:
             return Decision(last, True)
         return self._by_forecast(year, perceived, last, now.numbers[i])
 
+    def _enter_further(self, year: int) -> bool:
+        """False if this stock cannot give such data, as one that has died out gives no tags."""
+        try:
+            self._further.enter(year, self._records, self._replicate)
+        except (FishframeError, ValueError):
+            return False
+        return True
+
     def _by_forecast(self, year: int, perceived: Perceived, last: float, true: Array) -> Decision:
         """Through the intermediate year, to the stock that the rule is applied to."""
         this, following, after = (
-            _as_in(it, perceived.ahead, self._past, perceived.ages) for it in range(year, year + 3)
+            _as_in(year + it, perceived.ahead, self._past, perceived.ages, perceived.biology_in(it))
+            for it in range(3)
         )
         stock, max_f = replace(perceived.now, year=this), self._settings.max_f
         expected = stock.step(stock.f_for_catch(last, max_f), following)
@@ -99,10 +119,10 @@ class Manager:
         return Year(self._usual, usual_recruits(np.array(self._recruits)))
 
 
-def _as_in(year: int, usual: Year, past: Past, ages: Integers) -> Year:
-    """With the weights and shares that the data gives for this year, which any procedure knows."""
-    if year not in past.given_years:
+def _as_in(year: int, usual: Year, past: Past, ages: Integers, predicted: dict[str, Array]) -> Year:
+    """With the tables that the procedure has `predicted`, and any that the data gives."""
+    if year not in past.given_years and not predicted:
         return usual
     own = {name: it[ages] for name, it in past.biology_in(year).items()}
     own.pop("natural_mortality", None)  # a procedure has its own idea of that
-    return replace(usual, fishery=usual.fishery.with_tables(own))
+    return replace(usual, fishery=usual.fishery.with_tables(own | predicted))

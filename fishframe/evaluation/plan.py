@@ -10,12 +10,13 @@ import cloudpickle
 import numpy as np
 import xarray as xr
 
+from fishframe.advice.past import supplied_tables
 from fishframe.advice.recruitment.checks import curve_doubts
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.evaluation.loop import Batch
 from fishframe.evaluation.quota import set_quota
-from fishframe.evaluation.records import Records, blank_records
-from fishframe.evaluation.remarks import assumptions, doubts
+from fishframe.evaluation.records import Records, biology_gaps, blank_records
+from fishframe.evaluation.remarks import assumptions, doubts, not_simulated
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Scenario
 from fishframe.evaluation.sources import running_sources
 from fishframe.evaluation.summary import summarise
@@ -59,7 +60,7 @@ def _check_first_quotas(stock: xr.Dataset, settings: EvaluationSettings) -> None
     if not unassessed:
         return
     records = Records(
-        stock.transpose("source", "year", "age", missing_dims="ignore"), running_sources(stock)
+        stock.transpose("source", "year", "age", ..., missing_dims="ignore"), running_sources(stock)
     )
     for name, procedure in unassessed.items():
         try:
@@ -95,13 +96,16 @@ class Evaluation:
     def job(self, task: Task) -> Batch:
         procedure = self.settings.procedures[task.procedure]
         truth = self._truth.take(slice(task.batch * BATCH, (task.batch + 1) * BATCH))
+        assessment = self.fits[procedure.assessment] if procedure.assessment else None
+        supplied = [*truth.past.supplied, *supplied_tables(assessment.result)] if assessment else []
         return Batch(
             # As a worker would get it, since the layout of an array can change the last digit.
             cloudpickle.loads(cloudpickle.dumps(truth)),
             task.scenario,
             procedure,
-            self.fits[procedure.assessment] if procedure.assessment else None,
+            assessment,
             self._blank,
+            biology_gaps(self.fits[self.model].stock, self._blank, supplied),
             self._first_quota(),
             # A job needs no other procedure, and so no other plugin.
             self.settings.model_copy(update={"procedures": {}}),
@@ -121,6 +125,7 @@ class Evaluation:
         remarks = {
             "warnings": [
                 *doubts(settings, scenarios, self._truth, fitted.result, dataset),
+                *not_simulated(self._truth),
                 *(it for own in (curves, dataset) for it in json.loads(own.attrs["warnings"])),
             ],
             "notes": list(assumptions(settings, self._truth, fitted.stock, self._first_quota())),

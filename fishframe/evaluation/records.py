@@ -1,14 +1,15 @@
 """All that a procedure may know in one replicate: the real data, and what was observed since."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
 from fishframe.advice.past import Years
-from fishframe.evaluation.sources import Source
-from fishframe.numerics.arrays import Array, Integers
+from fishframe.evaluation.sources import Source, newest_total
+from fishframe.kinds.rows import Rows, gaps_attribute, given_biology, rows_of, with_rows
+from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.results.for_advice import future_biology
 from fishframe.results.totals import last_year
 from fishframe.stock.schema import BIOLOGY, KNOWN_ERRORS
@@ -33,30 +34,71 @@ def blank_records(stock: xr.Dataset, years: int, biology_years: Years) -> xr.Dat
         count = known.count("year")
         usual = known.sum("year") / count.where(count > 0)
         blank[name] = blank[name].where(blank[name].notnull() | (blank["year"] <= last), usual)
-    return blank.transpose("source", "year", "age", missing_dims="ignore")
+    return blank.transpose("source", "year", "age", ..., missing_dims="ignore")
+
+
+def biology_gaps(stock: xr.Dataset, blank: xr.Dataset, names: Collection[str]) -> dict[str, Mask]:
+    """For these tables, the cells of the `blank` records that hold no measured value."""
+    gaps = {}
+    for name in (it for it in names if it in stock):
+        given = given_biology(stock, name)[1][: blank.sizes["year"]]
+        gaps[name] = np.ones(blank[name].shape, bool)
+        gaps[name][: len(given)] = np.isnan(given)
+    return gaps
+
+
+def _to_last_value(gaps: Mask) -> Mask:
+    return gaps[: np.flatnonzero(~gaps.all(axis=1)).max(initial=0) + 1]
 
 
 class Records:
     """An observation is entered only once it has been made and reported."""
 
-    def __init__(self, blank: xr.Dataset, sources: Sequence[Source]) -> None:
+    def __init__(
+        self, blank: xr.Dataset, sources: Sequence[Source], gaps: Mapping[str, Mask] | None = None
+    ) -> None:
+        """`gaps` are those of the tables of biology that are observed, from `biology_gaps`."""
         self._whole, self._sources = blank.copy(deep=True), sources
         self._years: Integers = blank.variables["year"].values
-        self._last = max(source.end for source in sources)
         self._now = last_year(blank) + 1
+        self._last = max(self._now - 1, *(source.end for source in sources))
+        self._gaps = {name: it.copy() for name, it in (gaps or {}).items()}
+        self._total = None if sources and sources[0].lead >= 0 else newest_total(blank)
 
     def enter(self, year: int, observed: dict[int, list[Array]], replicate: int) -> None:
         """What has come in by the assessment of `year`: each source keeps its real lag."""
         self._now = year
         for number, source in enumerate(self._sources):
-            made = year - 1 + source.lead
-            if made in observed and made > source.end and not (made - source.end) % source.period:
+            if (made := source.newest(year)) is not None and made in observed:
                 self._write(source, made - self._years[0], observed[made][number][replicate])
                 self._last = max(self._last, made)
+        if self._total and year - 1 > self._sources[0].last_catch:
+            self._write_total(self._total, year - 1, observed[year - 1][0][replicate])
+
+    def add(self, table: str, rows: Rows) -> None:
+        """One year's rows of a further table, or of a table of biology."""
+        if not len(rows["year"]):
+            return
+        row = int(rows["year"][0] - self._years[0])
+        if table in self._gaps:
+            columns = rows["age"] - self._whole.variables["age"].values[0]
+            # The years to come repeat it, as they do when a stock is read.
+            self._whole.variables[table].values[row:, columns] = rows["value"]
+            self._gaps[table][row, columns] = False
+            return
+        known = rows_of(self._whole, table)
+        longer = {name: np.concatenate([it, rows[name]]) for name, it in known.items()}
+        self._whole = with_rows(self._whole, table, longer)
+        self._last = max(self._last, int(self._years[row]))
 
     @property
     def stock(self) -> xr.Dataset:
-        return self._whole.isel(year=slice(self._count))
+        stock = self._whole.isel(year=slice(self._count))
+        if not self._gaps:
+            return stock
+        gaps = {name: _to_last_value(it[: self._count]) for name, it in self._gaps.items()}
+        years, ages = self.years, stock.variables["age"].values
+        return stock.assign_attrs(gaps_attribute(gaps, years[0], ages, years[-1]))
 
     @property
     def years(self) -> Integers:
@@ -97,9 +139,22 @@ class Records:
         table: Array = self._whole.variables[source.type].values
         return table if source.row is None else table[source.row]
 
+    def _write_total(self, name: str, year: int, catch: Array) -> None:
+        row, tables = year - self._years[0], self._whole.variables
+        factors: list[str] = [] if name == "total_catch" else ["catch_weight"]
+        if name == "total_landings":
+            factors = ["landings_weight" if "landings_weight" in tables else "catch_weight"]
+            factors += ["landed_share"] * ("landed_share" in tables)
+        for factor in factors:
+            catch = catch * tables[factor].values[row, self._sources[0].columns]
+        tables[name].values[row] = catch.sum()
+        self._last = max(self._last, year)
+
     def _write(self, source: Source, row: int, values: Array) -> None:
         values = np.where(source.lost, np.nan, values)
         if source.type == "catch":
+            if self._total:  # the ages take its place
+                self._whole.variables[self._total].values[row] = np.nan
             self._table(source)[row] = 0.0  # at the ages that have never been caught
         if source.type != "index":
             self._table(source)[row, source.columns] = values

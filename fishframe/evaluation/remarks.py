@@ -11,11 +11,13 @@ from fishframe.advice.plausibility import (
     NEVER_SEEN,
     other_regime,
     other_units,
+    perhaps_seen,
     unused_biology,
 )
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Procedure, Scenario
-from fishframe.evaluation.sources import all_sources
+from fishframe.evaluation.sources import Schedule, all_sources, newest_total
 from fishframe.evaluation.truth import Truth
+from fishframe.kinds.rows import table_names
 from fishframe.text import listing, significant, spans
 
 _MOST_DESCRIBED = 10
@@ -34,6 +36,8 @@ def assumptions(
     yield from unseen_follow(truth.start.unseen)
     yield from own_biology(truth.past, first_year + settings.years)
     yield from _sources(stock)
+    yield from _further(truth, stock)
+    yield from truth.notes
     for name, procedure in list(settings.procedures.items())[:_MOST_DESCRIBED]:
         yield f"'{name}' {_described(procedure)}."
 
@@ -51,9 +55,39 @@ def doubts(
     recruits = truth.curves.pairs.recruits
     yield from other_regime(recruits, "the evaluation is based on", "evaluation")
     yield from unused_biology(truth.past, settings.spans[0], "later years have", "evaluation")
+    yield from perhaps_seen(result, truth.start.unseen)
     yield from _unreported(scenarios, summary)
     yield from _fishing_before_surveys(truth, summary)
     yield from _outside_the_data(result, summary)
+
+
+def not_simulated(truth: Truth) -> Iterator[str]:
+    """A warning for any data that would go on in reality, but cannot in the simulation."""
+    for data in truth.further:
+        if not data.samplers and Schedule.of(data.years, truth.start.year).is_running:
+            yield (
+                f"New rows of '{data.table}' cannot be simulated: {data.problem}. The refits keep "
+                "only its real rows, so they have less data than a real assessment would."
+            )
+
+
+def _further(truth: Truth, stock: xr.Dataset) -> Iterator[str]:
+    if names := listing(f"`{name}`" for name in truth.past.supplied):
+        yield f"In the truth, the model's processes go on for {names}. Each replicate has its own."
+    for data in truth.further:
+        schedule = Schedule.of(data.years, truth.start.year)
+        if not schedule.is_running:
+            yield f"'{data.table}' ended in {schedule.end}. The refits keep only its real rows."
+        elif data.samplers:
+            when = "year" if schedule.period == 1 else f"{schedule.period} years"
+            late = ", a year late" * (schedule.lead < 0)
+            yield f"'{data.table}' gets new rows like those of {schedule.end} every {when}{late}."
+    simulated = {data.table for data in truth.further}
+    if names := listing(repr(it) for it in table_names(stock) if it not in simulated):
+        yield (
+            f"The truth does not observe these tables, so they get no new rows: {names}. A process "
+            "that reads one goes on by its own density."
+        )
 
 
 def _sources(stock: xr.Dataset) -> Iterator[str]:
@@ -61,12 +95,15 @@ def _sources(stock: xr.Dataset) -> Iterator[str]:
     ages = stock["age"].values
     for source in all_sources(stock):
         name = "The catch" if source.type == "catch" else f"The survey '{source.name}'"
-        if not source.is_running:
+        if source.type == "catch" and (total := newest_total(stock)):
+            then = "Its ages come a year later" if source.is_running else "Its ages never come"
+            yield f"As in {source.last_catch}, each new catch is known only as `{total}`. {then}."
+        elif not source.is_running:
             yield f"{name} ended in {source.end}. It is discontinued, and gets no more values."
             continue
         if source.period > 1:
             yield f"{name} goes on every {source.period} years."
-        if source.lead < 0:
+        if source.lead < 0 and source.type != "catch":
             yield f"{name} has no value for {source.last_catch}, so it is always a year late."
         if source.lost.any():
             yield f"{name} no longer has age {spans(ages[source.columns[source.lost]])}."

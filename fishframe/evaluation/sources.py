@@ -10,7 +10,7 @@ import xarray as xr
 from fishframe.kinds.label import Label
 from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.numerics.measures import measured
-from fishframe.results.totals import last_year
+from fishframe.results.totals import YEARLY_CATCHES, last_year
 from fishframe.stock.schema import plus_ages
 
 _MISSED_TO_END = 2  # a series has ended if it has missed so many of its turns
@@ -18,7 +18,42 @@ _LONG_ENOUGH = 5  # values, for an age to count in a survey's total
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Schedule:
+    """When some data is collected, and how late it comes."""
+
+    end: int
+    """The year of its last real value."""
+    period: int
+    """The years from one value to the next."""
+    last_catch: int
+
+    @classmethod
+    def of(cls, years: Integers, last_catch: int) -> "Schedule":
+        """From the years of its real values."""
+        period = 1 if len(years) < 2 else int(np.median(np.diff(years[-6:])))
+        return Schedule(int(years[-1]), period, last_catch)
+
+    @property
+    def is_running(self) -> bool:
+        """The value for the year of the last catch may still be on its way, but no earlier one."""
+        return self.end + self.period >= self.last_catch
+
+    @property
+    def lead(self) -> int:
+        """How many years past the last catch its newest value can be, in any assessment."""
+        if self.end > self.last_catch:
+            return 1
+        return 0 if self.end + self.period > self.last_catch else -1
+
+    def newest(self, year: int) -> int | None:
+        """The year whose value comes in just before the assessment of `year`, if any does."""
+        made = year - 1 + self.lead
+        is_due = self.is_running and made > self.end and not (made - self.end) % self.period
+        return made if is_due else None
+
+
+@dataclass(frozen=True, eq=False)
+class Source(Schedule):
     """The catch, or one survey."""
 
     type: str
@@ -33,27 +68,10 @@ class Source:
     """On (age, series): 1 at the ages that a series sums."""
     past: Array
     """On (year, series)."""
-    end: int
-    """The year of its last real value."""
-    period: int
-    """The years from one value to the next."""
-    last_catch: int
 
     @property
     def name(self) -> str:
         return self.series[0].source or self.type
-
-    @property
-    def is_running(self) -> bool:
-        """The value for the year of the last catch may still be on its way, but no earlier one."""
-        return self.end + self.period >= self.last_catch
-
-    @property
-    def lead(self) -> int:
-        """How many years past the last catch its newest value can be, in any assessment."""
-        if self.end > self.last_catch:
-            return 1
-        return 0 if self.end + self.period > self.last_catch else -1
 
     @cached_property
     def lost(self) -> Mask:
@@ -81,7 +99,14 @@ class Source:
 
 def running_sources(stock: xr.Dataset) -> list[Source]:
     """The catch, and each survey that has not been discontinued."""
-    return [it for it in all_sources(stock) if it.is_running]
+    return [it for it in all_sources(stock) if it.is_running or it.type == "catch"]
+
+
+def newest_total(stock: xr.Dataset) -> str | None:
+    """The variable that holds the last catch, if that is only a total."""
+    row = last_year(stock) - stock.variables["year"].values[0]
+    given = (it for it in YEARLY_CATCHES if it in stock.variables)
+    return next((it for it in given if np.isfinite(stock.variables[it].values[row])), None)
 
 
 def all_sources(stock: xr.Dataset) -> Iterator[Source]:
@@ -122,8 +147,11 @@ def _source(
         name = None if row is None else str(stock["source"].values[row])
         ages = [None] if kind == "index" else stock["age"].values[columns].tolist()
         series = [Label.of_series(kind, source=name, age=age) for age in ages]
-        period = 1 if kind == "catch" or len(years) < 2 else int(np.median(np.diff(years[-6:])))
+        schedule = Schedule.of(years, last_year(stock))
         yield Source(
+            schedule.end,
+            1 if kind == "catch" else schedule.period,
+            schedule.last_catch,
             kind,
             row,
             measures,
@@ -132,7 +160,4 @@ def _source(
             columns,
             counted[:, columns],
             values[:, columns],
-            int(years[-1]),
-            period,
-            last_year(stock),
         )

@@ -1,6 +1,6 @@
 """The truth, or operating model: a fitted stock carried forward, one draw to a replicate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, count, repeat
 from typing import Self
@@ -20,7 +20,7 @@ from fishframe.advice.recruitment.year_classes import RecruitSource
 from fishframe.errors import IncompatibleError
 from fishframe.evaluation.sampling import Sampling
 from fishframe.evaluation.settings import EvaluationSettings, Scenario
-from fishframe.kinds.closed_loop import Quantile
+from fishframe.kinds.closed_loop import FurtherData, Quantile
 from fishframe.kinds.diagnostic import Fitted
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.seeds import derive_seed
@@ -39,6 +39,9 @@ class Truth:
     natural_factor: Array
     survival_sd: Array
     survival_noise: Quantile
+    further: Sequence[FurtherData]
+    notes: Sequence[str]
+    """The estimator's, on where the simulation is simpler than its model."""
 
     @classmethod
     def of(cls, fitted: Fitted, settings: EvaluationSettings, seed: int) -> Self:
@@ -46,16 +49,20 @@ class Truth:
         _check(stock, result)
         rng = np.random.default_rng(derive_seed(seed, "truth"))
         pairs = Pairs.of(result, settings.recruitment, settings.recruitment_years)
-        own = None
+        # The last quota is set with a look at the year after its own.
+        years, own = settings.years + 2, None
         if settings.stochastic:
             curves = Curves.resampled(pairs, settings.recruitment, draws, rng)
-            own = model.estimator.draw_truths(stock, model, result, draws, rng)
+            own = futures = model.estimator.draw_futures(stock, model, result, draws, rng, years)
             names = ("abundance", "fishing_mortality")
             states = {it: list(getattr(own, it).swapaxes(0, 1)) for it in names} if own else None
         else:
             curves = Curves.fitted(pairs, settings.recruitment).take(np.zeros(draws, np.intp))
             curves, states = replace(curves, sd=np.zeros(draws)), estimated_states(result, draws)
-        start = Start.of(result, draws, rng, settings.max_f, states)
+            futures = model.estimator.draw_futures(stock, model, result, draws, None, years)
+        if states and futures:
+            states |= {name: list(it.swapaxes(0, 1)) for name, it in futures.biology.items()}
+        start = Start.of(result, draws, rng, settings.max_f, states, years)
         shape = start.numbers[0].shape
         sd = own.survival_sd if own else survival_sd(result)
         is_noisy = sd is not None and settings.survival_noise and settings.stochastic
@@ -68,6 +75,8 @@ class Truth:
             own.natural_factor if own else np.ones(shape),
             np.broadcast_to(sd if is_noisy and sd is not None else 0.0, shape),
             own.survival_noise if own else ndtri,
+            futures.further if futures else (),
+            own.notes if own else (),
         )
 
     def take(self, draws: slice) -> Self:
@@ -76,6 +85,10 @@ class Truth:
             numbers=[it[draws] for it in self.start.numbers],
             f=[it[draws] for it in self.start.f],
             fisheries=[of_draws(it, draws) for it in self.start.fisheries],
+            supplied={
+                name: [it[draws] if it.ndim > 1 else it for it in years]
+                for name, years in self.start.supplied.items()
+            },
         )
         return replace(
             self,
@@ -84,7 +97,13 @@ class Truth:
             sampling=self.sampling.take(draws),
             natural_factor=self.natural_factor[draws],
             survival_sd=self.survival_sd[draws],
+            further=[replace(it, samplers=it.samplers[draws]) for it in self.further],
         )
+
+    def supplied_in(self, year: int, draw: int) -> dict[str, Array]:
+        """One replicate's true tables, of those that processes supply."""
+        tables = self.start.supplied_in(year).items()
+        return {name: it[draw] if it.ndim > 1 else it for name, it in tables}
 
     def future(
         self, scenario: Scenario, settings: EvaluationSettings, rng: np.random.Generator
@@ -97,7 +116,7 @@ class Truth:
         factor = self.natural_factor * scenario.natural_mortality_factor
 
         def fishery_in(year: int, fishery: Fishery) -> Fishery:
-            own = self.past.biology_in(year)
+            own = self.past.biology_in(year) | self.start.supplied_in(year)
             natural = own.get("natural_mortality", fishery.tables["natural_mortality"])
             return fishery.with_tables(own | {"natural_mortality": natural * factor})
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from fishframe.kinds.label import Label
+from fishframe.kinds.population import Population
+from fishframe.kinds.rows import Rows
 from fishframe.numerics.arrays import Array, Integers
 
 Quantile: TypeAlias = Callable[[Array], Array]
@@ -23,6 +27,8 @@ class QuickFit:
     - `natural_mortality`, `fishing_mortality`: the rates, up to the year of the last catch.
     - `converged`: whether the fit converged.
     - `memory`: anything that would make next year's refit faster.
+    - `biology`: by name, any tables of biology that the model estimates. They run on with its
+      predictions. The procedure uses them in place of the data's.
     """
 
     ages: Integers
@@ -31,6 +37,7 @@ class QuickFit:
     fishing_mortality: Array
     converged: bool
     memory: Any = None
+    biology: Mapping[str, Array] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +64,24 @@ class ObservationModel:
 
 
 @dataclass(frozen=True, eq=False)
+class FurtherData:
+    """How a further table, or a table of biology, gets new rows in simulated futures.
+
+    - `table`: its name.
+    - `years`: those of its real rows, in order. It goes on with their interval and their lag.
+    - `samplers`: a function for each draw, which gives the rows of one year. It takes that year,
+      the true `Population` from the last real catch on, and a random generator, or None for no
+      noise. The rows of a table of biology have the columns `year`, `age` and `value`.
+    - `problem`: if there are no samplers, why new rows cannot be simulated.
+    """
+
+    table: str
+    years: Integers
+    samplers: Sequence[Callable[[int, Population, np.random.Generator | None], Rows]]
+    problem: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Truths:
     """Joint draws of the parameters and the last states of a fit: the operating models.
 
@@ -67,6 +92,10 @@ class Truths:
     - `survival_noise`: the inverse distribution function of that noise, with a mean of 0 and an sd
       of 1.
     - `observation_model`: how the future catch and surveys are observed.
+    - `biology`: by name, the true tables that processes supply, on (draw, year, age), from the
+      year of the last catch on.
+    - `further`: a `FurtherData` for each other table that the model observes.
+    - `notes`: sentences on where the simulation is simpler than the model.
     """
 
     abundance: Array
@@ -75,3 +104,6 @@ class Truths:
     survival_sd: Array
     survival_noise: Quantile
     observation_model: ObservationModel
+    biology: Mapping[str, Array] = field(default_factory=dict)
+    further: Sequence[FurtherData] = ()
+    notes: Sequence[str] = ()

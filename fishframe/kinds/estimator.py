@@ -235,6 +235,22 @@ class Estimator(Parametric):
         """
         return None
 
+    def draw_futures(
+        self,
+        stock: xr.Dataset,
+        model: Model,
+        result: xr.Dataset,
+        draws: int,
+        rng: np.random.Generator | None,
+        years: int,
+    ) -> Truths | None:
+        """Like `draw_truths`, for a model whose biology or further data goes on into the future.
+
+        They must reach `years` past the last catch. `rng` is None in an evaluation with no chance.
+        Then give the estimates, of which only `biology` and `further` are used.
+        """
+        return self.draw_truths(stock, model, result, draws, rng) if rng else None
+
     def explain(self, stock: xr.Dataset, model: Model) -> Mapping[str, str]:
         """For `fishframe check`: how the options were understood, as headings with their text."""
         return {}

@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from fishframe.engine.terms import Term
 from fishframe.kinds.parameter import Parameter, Parametric, Values
 from fishframe.kinds.population import Population
@@ -78,3 +80,14 @@ class Observation(Parametric):
         It must integrate to one, and hold no data. The states of the first year may be left flat.
         """
         return []
+
+    def later_rows(self, rows: Rows, year: int) -> Rows:
+        """For strategy evaluation: the rows of a future `year`. Their observed values are replaced.
+
+        By default they are the rows of the last year, with `year`, and any column whose name ends
+        in `_year`, moved on. Override this if another column must change with time.
+        """
+        last = np.max(rows["year"])
+        later = {name: column[rows["year"] == last] for name, column in rows.items()}
+        dates = [name for name in rows if name == "year" or name.endswith("_year")]
+        return later | {name: later[name] + (year - last) for name in dates}

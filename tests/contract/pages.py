@@ -45,7 +45,7 @@ INTERFACES = {
     "Distributions of data": "Scatter LogNormal Normal Poisson NegativeBinomial Binomial Beta",
     "Diagnostics": "Diagnostic ResultDiagnostic Fitted peel peeled_end drop_sources",
     "Rules": "HarvestRule QuotaRule Situation",
-    "Estimators": "Estimator Model Slot QuickFit Truths ObservationModel",
+    "Estimators": "Estimator Model Slot QuickFit Truths ObservationModel FurtherData",
     "Cohort estimators": "CohortEstimator Chain Posterior",
     "Fitting": "ParameterSet fit_parameters Fit",
     "Hidden states": "MarginalLikelihood Unknowns HiddenStates",

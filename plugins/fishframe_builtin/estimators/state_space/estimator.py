@@ -13,9 +13,10 @@ from fishframe_builtin.estimators.state_space.results.dataset import state_space
 from fishframe_builtin.estimators.state_space.results.description import describe
 from fishframe_builtin.estimators.state_space.results.figures import figures, summaries
 from fishframe_builtin.estimators.state_space.settings.options import Options
-from fishframe_builtin.estimators.state_space.simulation.closed_loop import draw_truths, quick_refit
+from fishframe_builtin.estimators.state_space.simulation.closed_loop import quick_refit
 from fishframe_builtin.estimators.state_space.simulation.replicate import replicate
-from fishframe_builtin.estimators.state_space.stock_model import StockModel
+from fishframe_builtin.estimators.state_space.simulation.truths import draw_truths
+from fishframe_builtin.estimators.state_space.stock_model import YEARS_AHEAD, StockModel
 
 
 class StateSpace(Options):
@@ -69,9 +70,23 @@ class StateSpace(Options):
         result: xr.Dataset,
         draws: int,
         rng: np.random.Generator,
-    ) -> Truths:
+    ) -> Truths | None:
+        return self.draw_futures(stock, model, result, draws, rng, YEARS_AHEAD)
+
+    def draw_futures(
+        self,
+        stock: xr.Dataset,
+        model: Model,
+        result: xr.Dataset,
+        draws: int,
+        rng: np.random.Generator | None,
+        years: int,
+    ) -> Truths | None:
+        if not (rng or model.biology or model.observations):
+            return None
         model = replace(model, earlier=result, starts=1)
-        return draw_truths(optimum_of(self._on(stock, model), model), draws, rng)
+        longer = StockModel(stock, self, model, years_ahead=max(years, YEARS_AHEAD))
+        return draw_truths(optimum_of(longer, model), draws, rng, years)
 
     def explain(self, stock: xr.Dataset, model: Model) -> dict[str, str]:
         return describe(self._on(stock, model))

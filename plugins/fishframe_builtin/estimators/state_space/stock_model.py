@@ -34,7 +34,7 @@ from fishframe_builtin.estimators.state_space.settings.parameters import (
     resumed,
 )
 
-_YEARS_AHEAD = 10
+YEARS_AHEAD = 10
 
 
 class StockModel:
@@ -49,7 +49,7 @@ class StockModel:
         options: Options,
         model: Model,
         earlier: Earlier | None = None,
-        years_ahead: int = _YEARS_AHEAD,
+        years_ahead: int = YEARS_AHEAD,
     ) -> None:
         self.model, self._options = model, options
         self.warnings: list[str] = []
