@@ -60,7 +60,7 @@ class Population:
 
         An age past the last gets the last. Without `ages`, all that a year has is taken.
         """
-        rows = np.asarray(years).astype(int) - self.years[0]
+        rows = _whole(years, "year") - self.years[0]
         if (outside := (rows < 0) | (rows >= len(self.years))).any():
             raise IncompatibleError(
                 f"It needs the stock of {spans(rows[outside] + self.years[0])}, but the model "
@@ -69,7 +69,7 @@ class Population:
         entries: Array = table[rows]
         if ages is None:
             return entries
-        columns = np.asarray(ages).astype(int) - self.ages[0]
+        columns = _whole(ages, "age") - self.ages[0]
         if (columns < 0).any():
             raise IncompatibleError(
                 f"It needs the stock at age {spans(columns[columns < 0] + self.ages[0])}, but the "
@@ -97,3 +97,12 @@ class Population:
         first = np.arange(len(self.ages)) if first is None else first
         stock = self.biology, self.numbers, self.fishing_mortality
         return measured(measures, timing, *stock, first, first if last is None else last)
+
+
+def _whole(given: ArrayLike, what: str) -> Integers:
+    numbers = np.asarray(given, float)
+    if (is_broken := numbers != numbers.round()).any():
+        raise IncompatibleError(
+            f"It needs the stock at the {what} {numbers[is_broken][0]:g}, which must be whole."
+        )
+    return numbers.astype(int)
