@@ -151,6 +151,12 @@ class StockModel:
             biology[name] = self.biology[-1].rough_table[: len(cells.years)]
         if "natural_mortality" in processes:
             self._rough_natural = biology["natural_mortality"]
+            if self.parameters.free.any():
+                self.warnings.append(
+                    f"The process '{processes['natural_mortality'].name}' supplies M, so the "
+                    f"parameters of the form '{self.model.natural_mortality.name}' are not "
+                    "estimated. The process gets that form at its starting values."
+                )
 
     def _read_correlations(self, stock: xr.Dataset) -> None:
         for source, groups in zip(self.history.sources, self.grouping.sources, strict=True):
