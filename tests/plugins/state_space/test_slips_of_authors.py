@@ -1,6 +1,7 @@
 """A slip in an observation or a process is refused by the check, with its name and its cause."""
 
 import math
+import re
 from functools import cache
 
 import numpy as np
@@ -21,6 +22,7 @@ from fishframe.interfaces import (
     with_rows,
 )
 from fishframe.study.api.assessment import model_for
+from tests.support import fishframe, install_plugin, with_path, write_study
 
 YEARS = np.arange(1997, 2024)
 
@@ -119,7 +121,7 @@ SLIPS = {
         expecting(lambda v, p: Poisson(ones(v) if v["walk"][0] else 2 * ones(v))),
         r"an `if` on a state.*line \d+ of test_slips",
     ),
-    "if on an array": (supplying(lambda x, r: r.rough if x > 0 else 0), "truth value.*line"),
+    "if on an array": (supplying(lambda x, r: r.rough if x > 0 else 0), "an `if`.*line"),
     "comparison": (expecting(lambda v, p: Poisson(ones(v) + (v["sd"] > 1))), "`greater`"),
     "asarray": (supplying(lambda x, r: r.rough * np.exp(np.asarray(x))), "a plain array"),
     "asarray of the stock": (
@@ -128,6 +130,13 @@ SLIPS = {
     ),
     "maximum": (supplying(lambda x, r: np.maximum(r.rough + x, 0.01)), "`maximum`"),
     "math.exp": (expecting(lambda v, p: Poisson(math.exp(v["sd"]) * ones(v))), "`math`"),
+    "math.exp of an array": (supplying(lambda x, r: r.rough * math.exp(x)), "`math`"),
+    "unused states": (supplying(lambda x, r: r.rough), "states change nothing"),
+    "a parameter twice": (
+        changed(Drift, parameters=lambda self, role: 2 * Drift.parameters(self, role)),
+        "Two of its parameters",
+    ),
+    "half a year": (expecting(lambda v, p: Poisson(p.at(p.numbers, YEARS + 0.5, 1))), "whole"),
     "hidden failure": (
         supplying(lambda x, r: r.rough * np.exp(x) * (2 if isinstance(x, np.ndarray) else 1)),
         "other numbers in a fit",
@@ -200,6 +209,33 @@ def test_a_slip_is_refused_by_the_check(slip):
     with pytest.raises(ff.FishframeError, match=cause) as refusal:
         model_for(stock(), 0, settings(component))
     assert f"'{component.name}'" in str(refusal.value)
+
+
+def test_the_command_gives_the_refusal(tmp_path):
+    source = """
+        import numpy as np
+
+        class Floor(Observation):
+            name, columns, observed = "eggs", ("count",), "count"
+
+            def expect(self, values, rows, population):
+                return Poisson(np.maximum(population.at(population.numbers, rows["year"], 1), 1))
+
+        COMPONENTS = [Floor]
+    """
+    install_plugin(tmp_path / "site", "eggs", source)
+    model = '[model]\nestimator = "state-space"\nobservations = ["eggs"]'
+    study = write_study(tmp_path / "study", stock(), model)
+    done = fishframe("check", study, env=with_path(tmp_path / "site"))
+    assert done.returncode and "Traceback" not in done.stderr
+    assert re.search(r"'eggs'.*`maximum`.*eggs\.py", done.stderr, re.S)
+
+
+def test_a_form_of_mortality_beside_a_process_is_said_not_to_be_estimated():
+    steady = with_density(lambda x, sd: [Term(x, sd)])
+    for form, is_said in (("constant", True), ("given", False)):
+        result = ff.assess(stock(), **settings(steady), natural_mortality=form)
+        assert ("are not estimated" in result.attrs["warnings"]) == is_said
 
 
 SOUND = {

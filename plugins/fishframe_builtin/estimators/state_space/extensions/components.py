@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -36,6 +35,7 @@ from fishframe_builtin.estimators.state_space.extensions.faults import (
     blamed_on,
     check_declarations,
     check_density,
+    check_names,
     check_states,
     guarded,
     locked,
@@ -77,7 +77,8 @@ class Extension(ABC):
 
     def rough_values(self) -> Values:
         values = dict(self.own_parameters.values(self.own_parameters.start, self.slot))
-        check_states(self.states, list(values))
+        check_states(self.states)
+        check_names(self.parameters, self.states)
         return read_only(values | {n: np.asarray(it.start, float) for n, it in self.states.items()})
 
     def explained(self) -> AbstractContextManager[None]:
@@ -88,8 +89,8 @@ class Extension(ABC):
         """Of its states."""
 
     @abstractmethod
-    def formulas(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
-        """All that it computes. `as_states` is applied to each table of the rough population."""
+    def outputs(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
+        """What it supplies and expects. `as_states` gets each table of the rough population."""
 
 
 class Observer(Extension):
@@ -121,7 +122,7 @@ class Observer(Extension):
     def density(self, values: Values) -> Sequence[Term]:
         return self.component.density(values, self.rows)
 
-    def formulas(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
+    def outputs(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
         rough = self._rough
         # Any table of biology may come from a process.
         biology = {
@@ -135,7 +136,7 @@ class Observer(Extension):
             fishing_mortality=as_states(rough.fishing_mortality),
             biology={**rough.biology, **biology},
         )
-        return _parts(*self.written(values, population))
+        return fields_of(self.component.expect(values, self.rows, population))
 
     def written(self, values: Values, population: Population) -> tuple[list[Term], Scatter]:
         """The density of its states, and the distribution of its data."""
@@ -189,9 +190,9 @@ class Supplier(Extension):
     def density(self, values: Values) -> Sequence[Term]:
         return self.component.density(values, self.role)
 
-    def formulas(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
-        terms, table, scatter = self.written(values)
-        return [table, *_parts(terms, scatter)]
+    def outputs(self, values: Values, as_states: Callable[[Array], Array]) -> list[Array]:
+        table, scatter = self._supplied(values)
+        return [table, *(fields_of(scatter) if scatter else [])]
 
     def written(self, values: Values) -> tuple[list[Term], Array, Scatter | None]:
         """The density of its states, its table in the role's years, and that of the given table."""
@@ -208,11 +209,6 @@ class Supplier(Extension):
             )
         at_given = table[given["year"] - role.years[0], given["age"] - role.ages[0]]
         return table[: len(role.years)], self.component.expect(values, given, at_given, role)
-
-
-def _parts(terms: Sequence[Term], scatter: Scatter | None) -> list[Array]:
-    parts: list[Any] = [part for it in terms for part in (it.residual, it.sd, it.log_density)]
-    return [it for it in parts if it is not None] + (fields_of(scatter) if scatter else [])
 
 
 def check_biology(names: Sequence[str]) -> None:

@@ -10,9 +10,28 @@ from typing import Any
 import numpy as np
 
 from fishframe import FishframeError, IncompatibleError, PluginError
-from fishframe.interfaces import Array, Observation, Population, Process, States, Term, listing
+from fishframe.interfaces import (
+    Array,
+    Observation,
+    Parameter,
+    Population,
+    Process,
+    States,
+    Term,
+    listing,
+)
 
 BIOLOGY = ("stock_weight", "catch_weight", "maturity", "natural_mortality")
+# Numpy's own advice for these would only lead to the next error.
+_PLAIN_WORDS = {
+    "read-only": "It changes an array that it was given. Write `x = x * y`, and not `x *= y`.",
+    "truth value of an array": (
+        "It has an `if`, `min` or `max` on an array. Use np.where, with a condition on the data."
+    ),
+    "converted to Python scalars": (
+        "It makes one number of an array, as `math` and `float` do. Use numpy, as in np.exp."
+    ),
+}
 
 
 @contextmanager
@@ -29,8 +48,7 @@ def blamed_on(slot: str, component: Observation | Process) -> Iterator[None]:
         raise
     except Exception as error:
         cause = f"It failed with {type(error).__name__}: {str(error).rstrip('. ')}."
-        if "read-only" in cause:
-            cause = "It changes an array that it was given. Write `x = x * y`, and not `x *= y`."
+        cause = next((it for sign, it in _PLAIN_WORDS.items() if sign in cause), cause)
         raise PluginError(f"{name}: {cause}{_own_line(error, component)}") from error
 
 
@@ -61,12 +79,18 @@ def _are_names(names: object) -> bool:
     return isinstance(names, tuple | list) and all(isinstance(it, str) for it in names)
 
 
-def check_states(states: Mapping[str, States], parameters: Sequence[str]) -> None:
+def check_names(parameters: Sequence[Parameter], states: Mapping[str, States]) -> None:
+    names = [it.name for it in parameters]
+    if twins := [name for name in names if names.count(name) > 1]:
+        raise PluginError(f"Two of its parameters have the name '{twins[0]}'. Rename one of them.")
+    if twins := [name for name in states if name in names]:
+        raise PluginError(f"'{twins[0]}' names both states and a parameter. Rename one of them.")
+
+
+def check_states(states: Mapping[str, States]) -> None:
     if not (isinstance(states, Mapping) and all(isinstance(it, States) for it in states.values())):
         raise PluginError('`states` must return a dict, such as {"walk": States(years, start)}.')
     for name, own in states.items():
-        if name in parameters:
-            raise PluginError(f"'{name}' names both states and a parameter. Rename one of them.")
         if np.ndim(own.years) != 1 or np.shape(own.start)[:1] != np.shape(own.years):
             raise PluginError(f"The states '{name}' need a row of `start` for each of their years.")
         if not np.isfinite(own.start).all():

@@ -3,6 +3,9 @@
 It shows whether its formulas can be traced, and whether its states have a true density.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from fishframe import PluginError
@@ -32,6 +35,7 @@ def try_out(extension: Extension) -> None:
         if extension.states:
             _check_each_has_a_density(extension)
             _check_integral(extension)
+            _check_some_are_used(extension)
     _passed.add(key)
 
 
@@ -48,7 +52,8 @@ def _check_tracing(extension: Extension) -> None:
     held(np.zeros(1))  # the engine needs a state
     values = {**plain, **parameters.values(unknowns.parameters, extension.slot)}
     values |= {name: held(plain[name]) for name in extension.states}
-    traced, wanted = extension.formulas(values, held), extension.formulas(plain, lambda it: it)
+    traced = _parts(extension.density(values)) + extension.outputs(values, held)
+    wanted = _parts(extension.density(plain)) + extension.outputs(plain, np.asarray)
     states = MarginalLikelihood(parameters, unknowns, holding).states(parameters.start)
     found = [states.value(it) for it in traced]
     if list(map(np.shape, found)) != list(map(np.shape, wanted)) or not all(
@@ -104,6 +109,15 @@ def _check_integral(extension: Extension) -> None:
         )
 
 
+def _check_some_are_used(extension: Extension) -> None:
+    """Unused states do no harm, unless the first are flat: then nothing says where they lie."""
+    plain = extension.rough_values()
+    marked = {**plain, **{name: plain[name] * np.nan for name in extension.states}}
+    is_used = any(np.isnan(it).any() for it in extension.outputs(marked, np.asarray))
+    if not (is_used or np.isfinite(_log_integrals(extension, 0)[0])):
+        raise PluginError("Its states change nothing that it supplies or expects. Use them there.")
+
+
 def _log_integrals(extension: Extension, flat_years: int) -> list[float]:
     """At the start and beside it, given the states of the first years."""
     parameters, plain = extension.own_parameters, extension.rough_values()
@@ -134,6 +148,11 @@ def _beside(parameters: ParameterSet) -> Array:
     step = np.linspace(0.05, 0.1, len(start)) * np.where(start == 0, 1.0, np.abs(start))
     moved = np.where(start - step > parameters.lower, start - step, start + step)
     return np.asarray(np.minimum(moved, parameters.upper))
+
+
+def _parts(terms: Sequence[Term]) -> list[Any]:
+    parts = [part for it in terms for part in (it.residual, it.sd, it.log_density)]
+    return [it for it in parts if it is not None]
 
 
 def _is_nan(term: Term) -> Mask:
