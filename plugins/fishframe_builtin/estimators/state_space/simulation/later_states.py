@@ -44,7 +44,8 @@ def with_later_states(
         added = unknowns.states(it.start, np.reshape(it.years, (-1, *[1] * (it.start.ndim - 1))))
         values[name] = np.concatenate([values[name], added])
     likelihood = MarginalLikelihood(parameters, unknowns, observer.component.density(values, rows))
-    formulas, longer = [values[name] for name in later], []
+    formulas = [values[name] for name in later]
+    longer: list[Values] = []
     for vector, own in zip(vectors, drawn, strict=True):
         given = likelihood.states(vector)
         if rng:
