@@ -26,6 +26,19 @@ def test_a_precision_acts_as_the_cv_with_that_variance(stock):
     assert abs(ours - plain) > 1
 
 
+def test_an_absolute_precision_is_the_whole_variance(stock):
+    precision = np.full(stock["catch"].shape, np.nan)
+    precision[:8] = 25
+    options = {"use": "state-space", "fix": {"catch_sd": 0.5}}
+
+    def objective(table, **more):
+        weighted = stock.assign(catch_precision=(("year", "age"), table))
+        return ff.assess(weighted, estimator=options | more).attrs["objective"]
+
+    absolute = objective(precision, catch_absolute_precisions=True)
+    assert absolute == pytest.approx(objective(precision * 0.5**2), abs=1e-6)
+
+
 def test_typical_values_put_a_fixed_curve_in_the_units_of_the_data(stock):
     plain = ff.assess(stock, estimator="state-space")
     recruits, spawners = (float(plain[it].mean()) for it in ("recruits", "spawning_biomass"))

@@ -16,8 +16,8 @@ def sd_of(source: Source, groups: SourceGroups, values: Array, log_expected: Arr
     ages = source.first
     own = values[groups.sd[ages]]
     sd = own * source.sd_factor
-    if groups.has_absolute_cvs:
-        sd = np.where(source.has_cv, source.sd_factor, sd)
+    if groups.is_absolute.any():
+        sd = np.where(groups.is_absolute, source.sd_factor, sd)
     if groups.extra_sd is not None and (extra := groups.extra_sd[:, ages] != ONE).any():
         sd = np.where(extra, own * values[groups.extra_sd[:, ages]], sd)
     if groups.is_linked is not None:

@@ -39,7 +39,8 @@ class SourceGroups:
     correlation: Integers
     link: Integers
     """The power with which the variance follows the prediction."""
-    has_absolute_cvs: bool
+    is_absolute: Mask
+    """On (year, series): where the known error is the whole sd, and no factor on it."""
     extra_sd: Integers | None = None
     """On (year, age)."""
     factor: Integers | None = None
@@ -107,7 +108,10 @@ class Grouping:
         prefix = "catch_" if is_catch else "survey_"
         own = source_options(self._options, source.name, is_catch)
         catchability, sd, power, correlation, link = map(self._table, (ONE, ONE, ONE, ZERO, ZERO))
-        places = SourceGroups(catchability, sd, power, correlation, link, own.absolute_cvs)
+        is_absolute = source.is_known & np.where(
+            source.has_cv, own.absolute_cvs, own.absolute_precisions
+        )
+        places = SourceGroups(catchability, sd, power, correlation, link, is_absolute)
 
         def point(
             table: Integers, group: list[int], parameter: str, in_pairs: bool = False

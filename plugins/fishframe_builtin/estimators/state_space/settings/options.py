@@ -38,6 +38,9 @@ class SurveyOptions(Settings):
     `year`, `age`, `other_age` and `correlation`."""
     absolute_cvs: bool = False
     """Whether an observation with a known CV has just that. The others have the estimated sd."""
+    absolute_precisions: bool = False
+    """Whether an observation with a precision and no CV has just the variance 1 / precision, on the
+    log scale. The others have the estimated sd."""
     variance_link_groups: Groups = ()
     """Groups of ages whose variance on the log scale follows the prediction P. It is
     ln(1 + sd P^(b - 1)), with one power b for each group."""
@@ -107,6 +110,8 @@ class Options(Estimator):
     """Like a survey's `correlation_table`, for the catch."""
     catch_absolute_cvs: bool = False
     """Like a survey's `absolute_cvs`, for the catch."""
+    catch_absolute_precisions: bool = False
+    """Like a survey's `absolute_precisions`, for the catch."""
     catch_variance_link_groups: Groups = ()
     """Like a survey's `variance_link_groups`, for the catch."""
     catch_variance_link_years: Span | None = None

@@ -146,7 +146,7 @@ def _observation_model(optimum: Optimum, values: Array) -> ObservationModel:
             scale = values[:, q] * np.exp((1 - power) * stock.usual_log_size[q])
             seen = source.seen[:, column]
             sd = np.full(len(values), past_sd[seen, column].mean())
-            if groups.link[age] == ZERO and not groups.has_absolute_cvs:
+            if groups.link[age] == ZERO and not groups.is_absolute.any():
                 sd *= values[:, groups.sd[age]] / estimates[groups.sd[age]]
             between = groups.correlation[source.first[column - 1] : age] if column else [ZERO]
             rho = values[:, between].prod(axis=1)
