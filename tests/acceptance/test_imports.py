@@ -17,13 +17,14 @@ from tests.real_data import DATA, needs_data
 pytestmark = needs_data
 
 FITS = pd.read_csv(DATA / "sam" / "fits.csv").to_dict("records") if DATA.is_dir() else []
-REFUSED = {
-    ("north-sea-cod", "f-compound"): "corFlag",
-    ("north-sea-cod", "unstructured"): "US",
-    ("north-sea-cod", "t-mixture"): "fracMixF.*fracMixN.*fracMixObs",
-    ("north-sea-herring", "own"): "corFlag",
-    ("arctic-haddock", "own"): "predVarObsLink",
+REFUSED = {("north-sea-cod", "t-mixture"): "fracMixF.*fracMixN.*fracMixObs"}
+WITH_SDS = {
+    ("north-sea-cod", "f-compound"),
+    ("north-sea-cod", "unstructured"),
+    ("north-sea-herring", "own"),
+    ("arctic-haddock", "own"),
 }
+"""`test_state_space.py` checks the sds of the others."""
 OTHERS = sorted([*DATA.glob("vpa-suite/*"), *DATA.glob("asap3/*")])
 
 
@@ -58,6 +59,11 @@ def test_a_fit_of_sam_is_reproduced_or_refused_by_name(fit, tmp_path):
         "recruits": "recruits",
     }.items():
         assert_allclose(result[ours], totals[theirs], rtol=4e-3 if corner else 1e-4)
+        if (fit["stock"], fit["case"]) in WITH_SDS:
+            our_sd = np.log(result[f"{ours}_upper"] / result[ours]) / 1.96
+            assert_allclose(
+                our_sd, np.log(totals[f"{theirs}_high"] / totals[theirs]) / 2, rtol=0.01
+            )
 
 
 @pytest.mark.parametrize("path", OTHERS, ids=lambda path: path.name)

@@ -1,8 +1,11 @@
 """Real fits that SAM has saved, and real FLR objects, imported and run as a user would."""
 
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 
 import fishframe as ff
 from fishframe.cli.importing import import_study
@@ -21,32 +24,30 @@ pytestmark = needs_data
 FOLDER = DATA / "sam-fits"
 FITS = pd.read_csv(FOLDER / "fits.csv", index_col=0) if FOLDER.is_dir() else pd.DataFrame()
 REFUSED = {
-    "spring-herring-2024.Rda": "corFlag = 3",
-    "spring-herring-weights.rds": "corFlag = 3",
-    "cod-extra-sd.rds": "keyXtraSd",
-    "cod-known-covariance.rds": "corList",
-    "cod-total-landings.rds": "keyBiomassTreat = 4",
-    "cod-total-catch.rds": "keyBiomassTreat = 3",
-    "cod-weight-field.rds": "stockWeightModel",
-    "cod-mortality-field.rds": "mortalityModel",
-    "cod-three-fields.rds": "stockWeightModel.*catchWeightModel.*matureModel",
-    "cod-four-fields.rds": "stockWeightModel.*catchWeightModel.*matureModel.*mortalityModel",
-    "arctic-haddock-link.rds": "predVarObsLink",
-    "mackerel-tags.rds": "tags.*fixVarToWeight",
-    "north-sea-herring-larvae.rds": "larval indices",
     "baltic-herring-fleets.rds": "several catch fleets",
     "baltic-herring-summed.rds": "several catch fleets",
 }
 REPRODUCED = [name for name in FITS.index if name not in REFUSED]
 HOCKEY_STICK = "baltic-herring-2026.RData"
+ON_A_BOUND = "cod-four-fields.rds"
+"""One of its sds runs to zero, and the likelihood follows the bound of that sd."""
+OTHER_SDS = {
+    "plaice-2022.RData": "an sd of survival is on its bound",
+    HOCKEY_STICK: "our corner is rounded",
+}
+"""Why the sds of the totals need not be SAM's."""
+TOTALS = ("spawning_biomass", "mean_fishing_mortality", "recruits")
 
 
 def fitted(folder):
     study = plan(folder / "study.toml", *read_data(folder / "study.toml"))
-    return study, ff.assess(study.stock, **study.models["model"].components)
+    model = tomllib.loads((folder / "study.toml").read_text())["model"]
+    return study, ff.assess(study.stock, **model)
 
 
 def assert_same_likelihood(result, name):
+    if name == ON_A_BOUND:
+        return
     expected = FITS.loc[name, "negative_log_likelihood"]
     tolerance = 0.1 if name == HOCKEY_STICK else 0.001
     assert result.attrs["negative_log_likelihood"] == pytest.approx(expected, abs=tolerance)
@@ -62,19 +63,32 @@ def test_a_saved_fit_is_reproduced(name, tmp_path):
     found = differences(result, study.others["SAM"])
     assert len(found) == 3
     assert max(it.largest for it in found) < (0.005 if name == HOCKEY_STICK else 0.0002)
+    theirs = pd.read_csv(tmp_path / "data" / "sam_totals.csv", index_col="year")
+    for total in () if name in OTHER_SDS else TOTALS:
+        ours, sams = (
+            np.log(it[f"{total}_upper"] / it[total]) for it in (result, theirs.loc[result["year"]])
+        )
+        assert_allclose(ours, sams, rtol=0.01)
 
 
 @pytest.mark.parametrize("name", REPRODUCED)
 def test_parameters_that_are_held_at_sams_estimates_give_sams_likelihood(name):
-    """Each must so have the right name and the right scale. One is left to estimate."""
+    """Each must so have the right name and the right scale. One is left to estimate.
+
+    A catchability with a power cannot be held, so in such a fit all of them are left.
+    """
     [fit] = find_objects(read_r_file(FOLDER / name), "sam").values()
+    free = len(fit["pl"]["logFpar"].numbers) if len(fit["pl"]["logQpow"].numbers) else 1
     for parameter in set(fit["opt"]["par"].names):
         places = np.full(len(fit["pl"][parameter].numbers), -1.0)
-        places[0] = 0 if parameter == "logFpar" else -1
+        if parameter == "logFpar":
+            places[:free] = np.arange(free)
         fit["obj"]["env"]["parameters"][parameter].attributes["map"] = RObject(places)
     found = convert_fit(fit, name, Reading(Input("import", FOLDER / name)))
     result = ff.assess(ff.read_stock(**found.data), **found.model)
-    assert result.attrs["n_parameters"] == 1
+    assert result.attrs["n_parameters"] == free
+    theirs = found.estimates["SAM"].loc[result["year"], "spawning_biomass"]
+    assert_allclose(result["spawning_biomass"], theirs, rtol=0.005)
     assert_same_likelihood(result, name)
 
 

@@ -62,8 +62,8 @@ def test_the_command_tells_what_it_assumed_and_never_replaces_an_edited_study(tm
 
 
 def test_nothing_is_written_when_the_import_is_refused(tmp_path):
-    folder = write(tmp_path / "sam", sam_files(SAMPLE, corFlag=1))
-    with pytest.raises(ff.IncompatibleError, match="corFlag = 1"):
+    folder = write(tmp_path / "sam", sam_files(SAMPLE, initState=1))
+    with pytest.raises(ff.IncompatibleError, match="initState"):
         run(folder, "--out", tmp_path / "out")
     assert not (tmp_path / "out").exists()
     assert "Dropped" in run(folder, "--out", tmp_path / "out", "--drop-unsupported").output

@@ -140,15 +140,12 @@ def test_one_correlation_may_lie_on_both_sides_of_another(tmp_path):
 @pytest.mark.parametrize(
     ("field", "value"),
     [
-        ("corFlag", 3),
-        ("obsCorStruct", "ID US ID ID"),
+        ("corFlag", 5),
         ("obsLikelihoodFlag", '"ALN" "LN" "LN" "LN"'),
         ("fracMixN", "0 0 0.05 0 0"),
-        ("predVarObsLink", "0 0 NA -1"),
-        ("keyXtraSd", "1 2005 3 0"),
         ("logNMeanAssumption", "0 1"),
         ("initState", 1),
-        ("matureModel", 1),
+        ("matureModel", 3),
         ("stockRecruitmentModelCode", 62),
         ("keyBiomassTreat", "-1 -1 -1 1"),
         ("fecundityScaling", 2),
@@ -231,12 +228,3 @@ def test_a_block_of_r_code_is_refused_and_points_to_the_saved_fit(tmp_path, name
     files[name] += f"{block}\n#' matrix(2, 12, 5)\n"
     with pytest.raises(ff.IncompatibleError, match=f"{block[-4:]} in {name}.*the saved fit"):
         refuse_unsupported(convert(write(tmp_path / "sam", files)))
-
-
-def test_tags_are_refused_by_name_though_they_add_a_fleet_to_the_configuration(tmp_path):
-    fields = {"keyLogFsta": "0 1 2 3 4" + f"/{NONE}" * 4, "obsCorStruct": "ID " * 5}
-    files = sam_files(SAMPLE, **fields, maxAgePlusGroup="1 0 1 0 0") | {"tag.dat": "ReleaseY\n"}
-    found = convert(write(tmp_path / "sam", files))
-    with pytest.raises(ff.IncompatibleError, match=r"tag.dat \(tagging data.*the saved fit"):
-        refuse_unsupported(found)
-    assert found.model["estimator"]["f_groups"] == "each"

@@ -189,12 +189,12 @@ def test_a_model_that_got_no_parameters_was_not_fitted(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "data", "name"),
     [
-        ({"stockWeightModel": 1, "maps": {"meanLogSW": ((1,), (0,))}}, {}, "stockWeightModel"),
         ({"maps": {"somethingNew": ((1,), (0,))}}, {}, "somethingNew"),
         ({"maps": {"logN": ((1, 2), (0, -1))}}, {}, "map of logN"),
-        ({"weights": {1: [0.1, 0.1, np.nan, 0.1]}, "fixVarToWeight": 1}, {}, "fixVarToWeight"),
-        ({}, {"fleetTypes": (0, 2, 5, 3)}, r"fleet type 5 \(tags: Q3"),
-        ({}, {"corList": [np.eye(4)], "idxCor": (np.nan, 0)}, "corList"),
+        ({"maps": {"sepFlogSd": ((1, 1), (0, 0))}, "corFlag": 3}, {}, "map of sepFlogSd"),
+        ({}, {"fleetTypes": (0, 2, 1, 3)}, r"fleet type 1 \(a catch with effort: Q3"),
+        ({}, {"fleetTypes": (0, 6, 2, 3)}, r"fleet type 6 \(larval indices with only one"),
+        ({"weights": {3: 2}, "keyBiomassTreat": (-1, -1, -1, 3)}, {}, "weights of 'eggs'"),
         ({}, {"sampleTimesStart": (0.5, 0, 0, 0)}, "sampleTimesStart"),
     ],
 )
@@ -215,6 +215,9 @@ def test_what_we_lack_is_refused_by_name_and_is_not_expected_to_match(
         ({"logobs": (1, 2)}, r"\$data\$aux"),
         ({"years": (2001, 2003)}, "must follow each other"),
         ({"sampleTimes": (0, 2, 0, 0)}, "'Q1' needs a time from 0 to 1"),
+        ({"fleetTypes": (0, 2, 5, 3)}, "further columns of the tags"),
+        ({"corList": [np.eye(4)], "idxCor": (np.nan, 0)}, r"\$data\$idxCor"),
+        ({"corList": [np.eye(3)], "idxCor": np.zeros((4, 12))}, "a matrix of its ages for 2001"),
         ({"natMor": (0.2, 0.2)}, r"\$data\$natMor"),
     ],
 )

@@ -10,6 +10,8 @@ import xarray as xr
 from fishframe import DataError
 from fishframe.interfaces import Input, Table, listing
 from fishframe_builtin.common.lowestoft.files import read_lowestoft
+from fishframe_builtin.common.lowestoft.lines import read_span, significant
+from fishframe_builtin.common.lowestoft.survey import fleet_headers
 from fishframe_builtin.common.text.decoding import read_lines
 from fishframe_builtin.common.text.reading import Reading
 
@@ -53,6 +55,13 @@ def read_surveys(path: Path) -> Table:
     if "source" not in table.values.dims:
         raise DataError(f"{path} is not a survey file: it has no fleet with a name and a header.")
     return table
+
+
+def declared_years(path: Path) -> list[range]:
+    """Of each fleet in a survey file, also if it has no value in some of them."""
+    text, reading = text_of(path)
+    lines = significant(text)
+    return [read_span(lines[start + 1], "years", reading) for start in fleet_headers(lines)]
 
 
 def _checked(path: Path, key: str) -> Input:

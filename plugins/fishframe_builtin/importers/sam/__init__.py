@@ -2,12 +2,12 @@
 
 Both kinds of input become a `Translation`, and from there take the same path:
 
-    importer, folder, config     text files and `model.cfg`
-    saved/                       a fit that R has saved
-    translation, study           what both become, and the study that it gives
-    fleets, weights              the keys of `[data]` for each fleet
-    process, observation, fixed  the options of the model
-    unsupported                  what we lack
+    importer, folder, config, tag_file   text files and `model.cfg`
+    saved/                               a fit that R has saved
+    translation, study                   what both become, and the study that it gives
+    fleets, weights, totals, discards    the keys of `[data]`
+    model/                               the keys of `[model]`
+    unsupported                          what we lack
 """
 
 from fishframe_builtin.importers.sam.importer import SamImporter

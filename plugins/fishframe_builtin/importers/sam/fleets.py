@@ -7,15 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fishframe.interfaces import spans
-from fishframe_builtin.importers.sam.translation import CATCH, INDEX, Fleet, Translation
+from fishframe_builtin.importers.sam.totals import total_key
+from fishframe_builtin.importers.sam.translation import INDEX, SURVEY, Fleet, Translation
 
 _MEASURES = {0: "spawning-biomass", 2: "fishable-biomass", 5: "biomass", 6: "numbers"}
-_OTHER_MEASURES = {
-    1: "an index of the catch",
-    3: "a total catch by weight, for years without ages",
-    4: "total landings by weight, for years without ages",
-    10: "an index of mean F",
-}
+_OTHER_MEASURES = {1: "an index of the catch", 10: "an index of mean F"}
 
 
 @dataclass(frozen=True)
@@ -41,11 +37,13 @@ def has_plus_group(sam: Translation) -> bool:
     return plus_groups(sam)[sam.catch.row] == 1
 
 
+def survey_fleets(sam: Translation) -> list[Fleet]:
+    return [it for it in sam.fleets if it.type in (SURVEY, INDEX) and not total_key(sam, it)]
+
+
 def surveys_of(sam: Translation) -> list[Survey]:
     first_year, surveys = sam.catch.values.index[0], []
-    for fleet in sam.fleets:
-        if fleet.type == CATCH:
-            continue
+    for fleet in survey_fleets(sam):
         seen = fleet.values > 0
         if len(early := seen.index[seen.any(axis=1) & (seen.index < first_year)]):
             sam.notes.append(

@@ -10,10 +10,11 @@ import pandas as pd
 import xarray as xr
 
 from fishframe import DataError
-from fishframe.interfaces import Imported, Importer, Input
+from fishframe.interfaces import Imported, Importer, Input, listing
 from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.importers.files import (
     catch_at_age,
+    declared_years,
     read_matrix,
     read_surveys,
     text_of,
@@ -23,6 +24,8 @@ from fishframe_builtin.importers.sam.config import Config, read_config
 from fishframe_builtin.importers.sam.discards import without_idle_discards
 from fishframe_builtin.importers.sam.folder import Folder, data_files, find_files
 from fishframe_builtin.importers.sam.study import translate
+from fishframe_builtin.importers.sam.tag_file import read_tags
+from fishframe_builtin.importers.sam.totals import total_key
 from fishframe_builtin.importers.sam.translation import (
     CATCH,
     INDEX,
@@ -58,28 +61,31 @@ class SamImporter(Importer):
         config_file = self.config or folder.config
         sam = _translation(config_file, folder)
         tables = _tables(sam, folder.tables)
-        sam.unsupported |= _beyond_the_tables(folder)
+        sam.unsupported |= _blocks_of_r(folder)
+        tag_files = _add_tags(sam, folder.tags)
         sam.notes.append(
             "If an R script removed years, gave weights to observations or fixed parameters, these "
             f"files do not show it. To be sure of the same model, import {_SAVED_FIT}."
         )
         if any(flag > 0 for flag in sam.config.integers("fixVarToWeight")):
             sam.notes.append("fixVarToWeight concerns such weights, and is left out.")
+        read = {folder.tables[key] for key in tables} | {*filter(None, [config_file]), *tag_files}
+        if totals := [fleet.name for fleet in sam.fleets if total_key(sam, fleet)]:
+            tables["sources"] = {name: {"exclude": True} for name in totals}
         imported = translate(sam, _title(path), tables)
-        read = {folder.tables[key] for key in tables} | {*filter(None, [config_file])}
         return replace(imported, notes=[*imported.notes, *unread(folder.places, read, path)])
 
 
 def _translation(path: Path | None, folder: Folder) -> Translation:
     catch = catch_at_age(folder.tables["catch"]).to_pandas()
-    surveys = _surveys(read_surveys(folder.tables["indices"]).values)
+    surveys = _surveys(folder.tables["indices"])
     config = read_config(path) if path else Config({}, Reading(Input("config", Path("model.cfg"))))
     # Tags are one more fleet, after the surveys.
     config = replace(config, may_have_surplus=bool(folder.tags))
     ages = _model_ages(config, catch, surveys)
     if any(word.isdigit() for row in config.rows("keyLogFsta")[1:] for word in row):
         raise config.error("keyLogFsta", "several catch fleets cannot be imported. Sum them.")
-    fleets = [Fleet("catch", CATCH, 0, catch), *surveys]
+    fleets = [Fleet("catch", CATCH, 0, catch, catch.index.tolist()), *surveys]
     sam = Translation(config, ages, len(fleets), fleets, notes=list(config.reading.warnings))
     if path is None:
         sam.notes.append("There is no model.cfg, so the model is SAM's default, with a plus group.")
@@ -88,11 +94,13 @@ def _translation(path: Path | None, folder: Folder) -> Translation:
     return sam
 
 
-def _surveys(values: xr.DataArray) -> list[Fleet]:
-    fleets = []
-    for row, name in enumerate(map(str, values["source"].values), 1):
-        table = pd.DataFrame(values.isel(source=row - 1).dropna("age", how="all").to_pandas())
-        fleets.append(Fleet(name, INDEX if list(table) == [NO_AGE] else SURVEY, row, table))
+def _surveys(path: Path) -> list[Fleet]:
+    values, fleets = read_surveys(path).values, []
+    for row, years in enumerate(declared_years(path), 1):
+        own = values.isel(source=row - 1)
+        table = pd.DataFrame(own.dropna("age", how="all").to_pandas())
+        kind = INDEX if list(table) == [NO_AGE] else SURVEY
+        fleets.append(Fleet(str(own["source"].item()), kind, row, table, years))
     return fleets
 
 
@@ -114,7 +122,7 @@ def _tables(sam: Translation, files: dict[str, Path]) -> dict[str, Any]:
     """The files themselves. An age that only a survey has needs a weight in the catch too."""
     shares = files.get("landed_share")
     landed, name = (read_matrix(shares).values, shares.name) if shares else (None, "")
-    tables: dict[str, Any] = without_idle_discards(dict(files), landed, name, sam.notes)
+    tables: dict[str, Any] = without_idle_discards(dict(files), landed, name, sam)
     catch = sam.catch.values
     if sam.ages[0] < catch.columns[0] and "catch_weight" in files:
         weights = read_matrix(files["catch_weight"]).values.broadcast_like(xr.DataArray(catch))
@@ -123,12 +131,27 @@ def _tables(sam: Translation, files: dict[str, Path]) -> dict[str, Any]:
     return tables
 
 
-def _beyond_the_tables(folder: Folder) -> dict[str, str]:
-    """What SAM reads from this folder and we do not. A block is R code, which we must not run."""
-    found = {
-        path.name: f"tagging data; {_SAVED_FIT}, shows whether the model uses it"
-        for path in folder.tags
-    }
+def _add_tags(sam: Translation, files: list[Path]) -> list[Path]:
+    """The files that were used. Tags have the row after the surveys in the tables of keys."""
+    if not files:
+        return []
+    if len(sam.config.rows("keyLogFsta")) == sam.n_fleets:
+        sam.notes.append("model.cfg has no row for a fleet of tags, so the model uses none.")
+        return []
+    if len(files) > 1:
+        names = listing(path.name for path in files)
+        sam.unsupported[names] = f"several files of tags, which a script joins; import {_SAVED_FIT}"
+        return []
+    sam.tags = read_tags(files[0])
+    sam.notes.append(
+        f"All rows of {files[0].name} are used. An R script may have chosen only some."
+    )
+    return files
+
+
+def _blocks_of_r(folder: Folder) -> dict[str, str]:
+    """SAM runs such a block in a data file, and we must not."""
+    found = {}
     for path in folder.tables.values():
         for block in filter(None, map(_R_BLOCK.match, text_of(path)[0])):
             found[f"#' @{block[1]} in {path.name}"] = (

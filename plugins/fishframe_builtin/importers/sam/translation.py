@@ -1,14 +1,16 @@
 """An assessment in SAM's own terms, whether it came from text files or from a saved fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from fishframe_builtin.importers.sam.config import NONE, Config
 
-CATCH, SURVEY, INDEX = 0, 2, 3
+CATCH, SURVEY, INDEX, TAGS, LARVAE = 0, 2, 3, 5, 6
 """SAM's types of fleet. An index has no ages."""
 NO_AGE = -1
+TAG_COLUMNS = ("year", "release_year", "release_age", "released", "scanned", "recaptured", "type")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +22,13 @@ class Fleet:
     row: int
     """In the tables of keys."""
     values: pd.DataFrame
-    """An index has the one column `NO_AGE`."""
+    """An index has the one column `NO_AGE`. For larvae, the columns are weeks."""
+    declared: Sequence[int]
+    """The years that SAM was given, also those with no value."""
     weights: pd.DataFrame | None = None
     """Of the observations, in the likelihood."""
+    correlations: pd.DataFrame | None = None
+    """Those that are known, with the columns of a `correlation_table`."""
 
 
 @dataclass
@@ -36,6 +42,13 @@ class Translation:
     fleets: list[Fleet]
     fixed: dict[str, dict[int, float]] = field(default_factory=dict)
     """The values at which parameters are held, by SAM's name and key, on SAM's scale."""
+    same: dict[str, dict[int, int]] = field(default_factory=dict)
+    """For each element of a parameter, the first that shares its value. Tables of keys in `config`
+    already show this."""
+    sizes: dict[str, int] = field(default_factory=dict)
+    """How many elements each parameter has, if that is known."""
+    tags: pd.DataFrame | None = None
+    """With the `TAG_COLUMNS`."""
     totals: pd.DataFrame | None = None
     """SAM's own estimates by year, under the names of our results."""
     notes: list[str] = field(default_factory=list)
@@ -44,6 +57,14 @@ class Translation:
     @property
     def catch(self) -> Fleet:
         return next(fleet for fleet in self.fleets if fleet.type == CATCH)
+
+    @property
+    def last_year(self) -> int:
+        releases = [] if self.tags is None else self.tags["release_year"].tolist()
+        return int(max(*(fleet.declared[-1] for fleet in self.fleets), *releases, 0))
+
+    def fleet(self, row: int) -> Fleet:
+        return next(fleet for fleet in self.fleets if fleet.row == row)
 
     def keys(self, name: str, row: int, pairs: bool = False) -> dict[int, int] | None:
         """A fleet's key at each age that has one, or at the younger age of each pair."""

@@ -1,19 +1,17 @@
 """The fields of SAM's configuration that our model has no counterpart for."""
 
 from fishframe_builtin.importers.sam.config import Config
+from fishframe_builtin.importers.sam.model.biology import FIELDS
 
 _TRANSLATED = {
     *("minAge", "maxAge", "maxAgePlusGroup", "fbarRange", "keyBiomassTreat", "fixVarToWeight"),
     *("keyLogFsta", "keyVarF", "corFlag", "keyVarLogN", "keyLogFpar", "keyQpow", "keyVarObs"),
     *("obsCorStruct", "keyCorObs", "stockRecruitmentModelCode", "constRecBreaks"),
     *("noScaledYears", "keyScaledYears", "keyParScaledYA"),
+    *("predVarObsLink", "keyXtraSd", "keyVarLogP", "mortalityModelMeanStructure"),
+    *(name for it in FIELDS.values() for name in (it.model, it.mean_keys, it.sd_keys)),
 }
-_IDLE = {
-    *("keyStockWeightMean", "keyStockWeightObsVar", "keyCatchWeightMean", "keyCatchWeightObsVar"),
-    *("keyMatureMean", "keyMortalityMean", "keyMortalityObsVar", "hockeyStickCurve"),
-    *("keyMatureObsVar", "keyMortalityCovariate", "mortalityModelMeanStructure", "keyVarLogP"),
-    *("simFlag", "resFlag"),
-}
+_IDLE = {"hockeyStickCurve", "keyMortalityCovariate", "simFlag", "resFlag"}
 """These do not change the fit, or act only through something else that is then refused."""
 _OFF = {
     "obsLikelihoodFlag": {"LN"},
@@ -33,14 +31,8 @@ _MEANINGS = {
     "fracMixF": "heavy tails in the changes of F",
     "fracMixN": "heavy tails in recruitment and survival",
     "fracMixObs": "heavy tails in the observations",
-    "predVarObsLink": "a variance that depends on the prediction",
-    "keyXtraSd": "extra variance for chosen observations",
     "logNMeanAssumption": "a model for the mean or the mode of the numbers",
     "initState": "parameters for the first year's states",
-    "stockWeightModel": "a process model for the stock's weights",
-    "catchWeightModel": "a process model for the catch's weights",
-    "matureModel": "a process model for maturity",
-    "mortalityModel": "a process model for natural mortality",
     "keyScaleMModel": "an estimated scale of natural mortality",
     "keyLogFmu": "an F that returns to a mean",
     "keyLogFrho": "an F that returns to a mean",

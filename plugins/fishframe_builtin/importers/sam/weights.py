@@ -6,34 +6,37 @@ import numpy as np
 import pandas as pd
 
 from fishframe_builtin.importers.sam.fleets import Survey
+from fishframe_builtin.importers.sam.totals import total_key
 from fishframe_builtin.importers.sam.translation import Fleet, Translation
 
 
-def precisions(sam: Translation, modelled: Sequence[Survey]) -> dict[int, pd.DataFrame]:
-    """By the row of each fleet that has any. A known variance also holds its sd at 1."""
+def precisions(
+    sam: Translation, modelled: Sequence[Survey]
+) -> tuple[dict[int, pd.DataFrame], set[int]]:
+    """By the row of each fleet that has any; and the rows of those whose precisions are absolute.
+
+    Those are needed where a known variance shares its sd with other observations. An sd that only
+    known variances have is held at 1 instead.
+    """
     flags = sam.config.integers("fixVarToWeight", 1, sam.n_fleets) or [0]
     is_variance = np.broadcast_to(flags, sam.n_fleets) > 0
-    fleets = {fleet.row: fleet for fleet in sam.fleets}
-    found, known, estimated = {}, set(), set()
+    found, known, estimated = {}, {}, set()
     for survey in modelled:
-        fleet = fleets[survey.row]
+        fleet = sam.fleet(survey.row)
         seen, weights = fleet.values > 0, _weights_in_use(fleet)
         has_variance = weights.notna() & is_variance[fleet.row]
-        known |= _sd_keys(sam, survey, has_variance)
-        estimated |= _sd_keys(sam, survey, seen & ~has_variance)
+        known[fleet.row] = _sd_keys(sam, survey, has_variance)
+        # A total takes its sd from the estimated ones of the catch.
+        has_total = fleet is sam.catch and any(total_key(sam, it) for it in sam.fleets)
+        estimated |= _sd_keys(sam, survey, seen if has_total else seen & ~has_variance)
         if weights.notna().any(axis=None):
             found[fleet.row] = 1 / weights if is_variance[fleet.row] else weights
-    if known & estimated:
-        sam.unsupported["fixVarToWeight"] = (
-            "known variances for only some of the observations that share an sd"
-        )
-        return {row: table for row, table in found.items() if not is_variance[row]}
-    if known:
-        sam.fixed.setdefault("logSdLogObs", {}).update(dict.fromkeys(known, 0.0))
-        sam.notes.append(
-            "Each known variance is a precision of 1 / variance, with an sd held at 1."
-        )
-    return found
+    if any(known.values()):
+        sam.notes.append("Each known variance is a precision of 1 / variance.")
+    if idle := set().union(*known.values()) - estimated:
+        sam.fixed.setdefault("logSdLogObs", {}).update(dict.fromkeys(idle, 0.0))
+        sam.notes.append("An sd whose observations all have a known variance is held at 1.")
+    return found, {row for row, keys in known.items() if keys & estimated}
 
 
 def _weights_in_use(fleet: Fleet) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import pandas as pd
 from fishframe.interfaces import spans
 from fishframe_builtin.importers.r.objects import RObject
 from fishframe_builtin.importers.sam.discards import without_idle_discards
+from fishframe_builtin.importers.sam.model.biology import FIELDS, YEARS_AHEAD, has_field
 from fishframe_builtin.importers.sam.translation import INDEX, Translation
 
 _OF_THE_STOCK = {
@@ -29,12 +30,16 @@ def biology_tables(data: RObject, years: range, sam: Translation) -> dict[str, p
     tables = {}
     for name, key in (_OF_THE_STOCK | _OF_THE_CATCH).items():
         if len(data[name].numbers):
-            tables[key] = _table(data[name], name, years, sam)
+            tables[key] = _table(data[name], name, years, sam, has_field(sam, key))
+            if has_field(sam, key):
+                tables[key] = _as_long_as_its_field(tables[key], key, sam)
     _keep_weights_of_zero(tables, sam)
-    return without_idle_discards(tables, tables.get("landed_share"), "landFrac", sam.notes)
+    return without_idle_discards(tables, tables.get("landed_share"), "landFrac", sam)
 
 
-def _table(given: RObject, name: str, years: range, sam: Translation) -> pd.DataFrame:
+def _table(
+    given: RObject, name: str, years: range, sam: Translation, has_field: bool
+) -> pd.DataFrame:
     """SAM goes by position. Only a table of the catch can begin later than the model does."""
     values = given.array[:, :, 0] if given.array.ndim == 3 else given.array
     if values.ndim != 2:
@@ -44,18 +49,29 @@ def _table(given: RObject, name: str, years: range, sam: Translation) -> pd.Data
         first_year = _first_label(given, 0, years)
     if name in _OF_THE_CATCH and values.shape[1] < len(sam.ages):
         first_age = _first_label(given, 1, sam.ages)
-    values = values[: years.stop - first_year, : sam.ages.stop - first_age]
+    values = values[: None if has_field else years.stop - first_year, : sam.ages.stop - first_age]
     values = np.where(abs(values - 1) < 1e-12, 1.0, values)  # a share that R has calculated
     table = pd.DataFrame(
         np.where(values < 0, np.nan, values),
         pd.Index(first_year + np.arange(len(values)), name="year"),
         first_age + np.arange(values.shape[1]),
     )
-    if name in _OF_THE_CATCH:  # an age that is never caught needs no value
+    if name in _OF_THE_CATCH and not has_field:  # an age that is never caught needs no value
         table = table.reindex(columns=sam.ages)
         unused = [age for age in sam.ages if table[age].isna().all() and not _is_caught(sam, age)]
         table[unused] = 1.0 if name == "landFrac" else 0.0
     return table
+
+
+def _as_long_as_its_field(table: pd.DataFrame, key: str, sam: Translation) -> pd.DataFrame:
+    """The length of a field changes the fit. Older versions add its empty years to the table."""
+    length = sam.sizes.get(FIELDS[key].states, 0) // len(sam.ages) - YEARS_AHEAD
+    if length < 1 or table.iloc[length:].notna().any(axis=None):
+        sam.unsupported["spinoutyear"] = (
+            f"a field that ends under {YEARS_AHEAD} years after `{key}`"
+        )
+        return table
+    return table.reindex(pd.Index(table.index[0] + np.arange(length), name="year"))
 
 
 def _first_label(given: RObject, axis: int, allowed: range) -> int:
@@ -71,7 +87,7 @@ def _keep_weights_of_zero(tables: dict[str, pd.DataFrame], sam: Translation) -> 
     """We fill a weight of 0 as a gap, and SAM does not. Follow SAM where that changes the fit."""
     has_index = any(fleet.type == INDEX for fleet in sam.fleets)
     for key in ("stock_weight", "catch_weight") if has_index else ("stock_weight",):
-        if key not in tables:
+        if key not in tables or has_field(sam, key):
             continue
         weights = tables[key]
         zeros = (weights == 0) & (weights > 0).any()

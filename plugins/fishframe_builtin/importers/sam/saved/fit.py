@@ -1,6 +1,7 @@
 """From a saved fit to a study of the same model, with SAM's own totals to check it against."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,13 @@ import pandas as pd
 from fishframe.interfaces import Imported
 from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.importers.r.objects import RObject
+from fishframe_builtin.importers.sam.fleets import survey_fleets
 from fishframe_builtin.importers.sam.saved.biology import biology_tables
 from fishframe_builtin.importers.sam.saved.observations import Observations
 from fishframe_builtin.importers.sam.saved.parameters import Parameters
 from fishframe_builtin.importers.sam.saved.settings import config_of, model_ages
 from fishframe_builtin.importers.sam.study import index_table, translate
-from fishframe_builtin.importers.sam.translation import CATCH, Translation
+from fishframe_builtin.importers.sam.translation import Translation
 
 _TOTALS = {"logssb": "spawning_biomass", "logfbar": "mean_fishing_mortality", "logR": "recruits"}
 _NORMAL_SCORE = 1.959964  # for the 95% intervals of our results. SAM prints ±2 sd.
@@ -34,25 +36,23 @@ def convert_fit(fit: RObject, title: str, reading: Reading) -> Imported:
         len(observations.types),
         observations.fleets(ages),
         fixed=parameters.fixed,
+        same=parameters.same,
+        sizes=parameters.sizes,
+        tags=observations.tags(),
         totals=_totals(fit["sdrep"], observations.years),
         unsupported=observations.unsupported() | parameters.unsupported(),
     )
     sam.notes += _about(fit, sam)
-    surveys = [fleet for fleet in sam.fleets if fleet.type != CATCH]
-    tables = {
-        "catch": sam.catch.values,
-        "indices": {fleet.name: index_table(fleet.values) for fleet in surveys},
-        **biology_tables(fit["data"], observations.years, sam),
-    }
+    surveys = survey_fleets(sam)
+    tables: dict[str, Any] = {"catch": sam.catch.values}
+    if surveys:
+        tables["indices"] = {it.name: index_table(it.values) for it in surveys}
+        tables["sources"] = {it.name: {"timing": observations.timing(it.row)} for it in surveys}
+    tables |= biology_tables(fit["data"], observations.years, sam)
     imported = translate(sam, title, tables)
-    stated = imported.data.get("sources", {})
-    sources = {
-        fleet.name: {"timing": observations.timing(fleet.row), **stated.get(fleet.name, {})}
-        for fleet in surveys
-    }
     # Where no setting has explained them, unknown parameters are the only sign of what we lack.
     unsupported = imported.unsupported or parameters.unknown()
-    return replace(imported, data={**imported.data, "sources": sources}, unsupported=unsupported)
+    return replace(imported, unsupported=unsupported)
 
 
 def _totals(report: RObject, years: range) -> pd.DataFrame | None:

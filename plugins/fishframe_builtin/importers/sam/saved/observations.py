@@ -8,14 +8,19 @@ from fishframe.interfaces import Array, Mask, listing
 from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.importers.files import source_names
 from fishframe_builtin.importers.r.objects import RObject
-from fishframe_builtin.importers.sam.translation import CATCH, INDEX, NO_AGE, SURVEY, Fleet
+from fishframe_builtin.importers.sam.translation import (
+    CATCH,
+    INDEX,
+    LARVAE,
+    NO_AGE,
+    SURVEY,
+    TAG_COLUMNS,
+    TAGS,
+    Fleet,
+)
 
-_OTHER_TYPES = {
-    1: "a catch with effort",
-    5: "tags",
-    6: "larval indices of spawning components",
-    7: "a sum of catch fleets",
-}
+_IN_TABLES = (CATCH, SURVEY, INDEX, LARVAE)
+_OTHER_TYPES = {1: "a catch with effort", 7: "a sum of catch fleets"}
 _LARGEST_LOG = 200
 
 
@@ -52,12 +57,27 @@ class Observations:
         fleets = [
             self._fleet_in(row, ages)
             for row, kind in enumerate(self.types)
-            if kind in (CATCH, SURVEY, INDEX) and np.isfinite(self._logs[self._of(row)]).any()
+            if kind in _IN_TABLES and np.isfinite(self._logs[self._of(row)]).any()
         ]
         kinds = {fleet.type for fleet in fleets}
-        if CATCH not in kinds or len(kinds) < 2:
+        if CATCH not in kinds or (len(kinds) < 2 and TAGS not in self.types):
             raise self._reading.error("$data", "it must have both a catch at age and a survey.")
         return fleets
+
+    def tags(self) -> pd.DataFrame | None:
+        """SAM lists them by the year and age of release. `logobs` holds the count itself."""
+        own = np.isin(self._fleet - 1, np.flatnonzero(np.equal(self.types, TAGS)))
+        if not own.any():
+            return None
+        # From version 0.12.4 the further columns have a table of their own.
+        further = self._data["auxData"].array
+        further = further if further.size else self._data["aux"].array[:, 3:]
+        if further.ndim != 2 or further.shape[1] < 5 or len(further) != len(own):
+            raise self._reading.error("$data$aux", "it lacks the five further columns of the tags.")
+        year, _, scanned, released, kind = further[own, :5].T
+        year, kind = (self._whole(it, "aux") for it in (year, kind))
+        columns = year, self._year[own], self._age[own], released, scanned, self._logs[own], kind
+        return pd.DataFrame(dict(zip(TAG_COLUMNS, columns, strict=True)))
 
     def timing(self, row: int) -> float:
         """From version 0.12.4 a fleet has a start and an end. A survey sees the start."""
@@ -73,12 +93,10 @@ class Observations:
 
     def unsupported(self) -> dict[str, str]:
         found = {}
-        for kind in sorted(set(self.types) - {CATCH, SURVEY, INDEX}):
+        for kind in sorted(set(self.types) - {*_IN_TABLES, TAGS}):
             names = [name for name, it in zip(self.names, self.types, strict=True) if it == kind]
             meaning = _OTHER_TYPES.get(kind, "a kind of data")
             found[f"fleet type {kind}"] = f"{meaning}: {listing(names)}"
-        if self._data["corList"].members and np.isfinite(self._data["idxCor"].numbers).any():
-            found["corList"] = "a known correlation or covariance of the observations in each year"
         row = self.types.index(CATCH)
         start, end = (
             self._data[f"sampleTimes{it}"].numbers[row : row + 1] for it in ("Start", "End")
@@ -97,7 +115,9 @@ class Observations:
         place, seen = f"the fleet '{name}'", np.isfinite(logs)
         if not np.isin(years, self.years).all():
             raise self._reading.error(place, "it has years that the model does not have.")
-        if kind != INDEX and not np.isin(ages, model_ages).all():
+        if kind == LARVAE:
+            self._reading.given.check_size(ages=int(np.ptp(ages)) + 1)
+        elif kind != INDEX and not np.isin(ages, model_ages).all():
             raise self._reading.error(place, "it has ages that the model does not have.")
         if len(set(zip(years.tolist(), ages.tolist(), strict=True))) < len(years):
             raise self._reading.error(place, "it has two observations of the same year and age.")
@@ -111,10 +131,33 @@ class Observations:
 
         def table(values: Array) -> pd.DataFrame:
             cells = np.full((len(rows), len(columns)), np.nan)
-            cells[years[seen] - rows[0], ages[seen] - columns[0]] = values
+            cells[years - rows[0], ages - columns[0]] = values
             return pd.DataFrame(cells, pd.Index(rows, name="year"), columns)
 
-        return Fleet(name, kind, row, table(np.exp(logs[seen])), table(weights[seen]))
+        values, declared = table(np.exp(np.where(seen, logs, np.nan))), np.unique(years).tolist()
+        known = self._correlations(row, declared, columns) if kind in (CATCH, SURVEY) else None
+        return Fleet(name, kind, row, values, declared, table(weights), known)
+
+    def _correlations(self, row: int, years: list[int], ages: range) -> pd.DataFrame | None:
+        """`idxCor` gives the place in `corList` of each fleet's matrix in each year."""
+        matrices, places = self._data["corList"].members, self._data["idxCor"].array
+        if not matrices or not np.isfinite(places).any():
+            return None
+        if places.ndim != 2 or len(places) <= row:
+            raise self._reading.error("$data$idxCor", "it must have a row for each fleet.")
+        first, second = np.triu_indices(len(ages), 1)
+        pairs, tables = {"age": ages[0] + first, "other_age": ages[0] + second}, []
+        for year, place in zip(self.years, places[row], strict=False):
+            if np.isnan(place) or year not in years:
+                continue
+            matrix = matrices[int(place)].array if 0 <= place < len(matrices) else np.zeros(0)
+            if matrix.size != len(ages) ** 2 or not np.isfinite(matrix).all():
+                raise self._reading.error(
+                    "$data$corList", f"'{self.names[row]}' needs a matrix of its ages for {year}."
+                )
+            known = matrix.reshape(len(ages), -1)[first, second]
+            tables.append(pd.DataFrame({"year": year, **pairs, "correlation": known}))
+        return pd.concat(tables, ignore_index=True) if tables else None
 
     def _whole(self, values: Array, name: str) -> np.ndarray:
         if not values.size or not ((abs(values) < 1e6) & (values == np.trunc(values))).all():

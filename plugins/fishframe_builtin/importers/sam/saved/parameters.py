@@ -5,6 +5,7 @@ import numpy as np
 from fishframe.interfaces import Array
 from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.importers.r.objects import RObject
+from fishframe_builtin.importers.sam.model.biology import FIELDS
 
 _KEYED_BY = {
     "keyLogFpar": "logFpar",
@@ -14,18 +15,25 @@ _KEYED_BY = {
     "keyVarObs": "logSdLogObs",
     "keyCorObs": "transfIRARdist",
     "keyParScaledYA": "logScale",
+    "predVarObsLink": "predVarObs",
+    "keyVarLogP": "logSdLogP",
+    **{it.mean_keys: it.mean for it in FIELDS.values()},
+    **{it.sd_keys: it.table_sd for it in FIELDS.values()},
 }
 """The parameter whose elements each table of keys counts. These can be held or shared."""
 _OLD_NAMES = {"rec_loga": ("rec_pars", 0), "rec_logb": ("rec_pars", 1)}
-_CAN_BE_HELD = {*_KEYED_BY.values(), "itrans_rho", "rec_pars", *_OLD_NAMES}
-_STATES = {"logF", "logN", "missing"}
+_CAN_BE_SHARED = {*_KEYED_BY.values(), "logXtraSd", "logitReleaseSurvival", "logitRecapturePhi"}
+_CAN_BE_HELD = {
+    *_CAN_BE_SHARED,
+    *("rec_pars", *_OLD_NAMES, "itrans_rho", "sepFalpha", "sepFlogitRho", "sepFlogSd"),
+    *("sigmaObsParUS", "rhop", "logAlphaSCB"),
+    *(name for it in FIELDS.values() for name in (it.sd, it.ties)),
+}
+_STATES = {"logF", "logN", "logP", "missing", *(it.states for it in FIELDS.values())}
 _ONLY_FOR_ADVICE = {"logFScaleMSY", "implicitFunctionDelta", "splinePenalty", "keepMSY"}
 _OFF_WHEN_HELD_AT_0 = {"logFecundityScaling"}
 _PARAMETER_OF_FIELD = {
-    "stockWeightModel": "meanLogSW",
-    "catchWeightModel": "meanLogCW",
-    "matureModel": "meanLogitMO",
-    "mortalityModel": "meanLogNM",
+    **{it.model: it.mean for it in FIELDS.values()},
     "predVarObsLink": "predVarObs",
     "keyXtraSd": "logXtraSd",
 }
@@ -57,15 +65,23 @@ class Parameters:
                 fixed.setdefault(current, {})[first + key] = float(self._values[name][key])
         return fixed
 
+    @property
+    def same(self) -> dict[str, dict[int, int]]:
+        """As `Translation.same`."""
+        return {name: self._same(name) for name in _CAN_BE_SHARED & self._values.keys()}
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {name: len(values) for name, values in self._values.items()}
+
     def shared_keys(self, field: str) -> dict[str, str]:
         """For each key of a field, the first key that the map makes the same parameter."""
+        return {str(key): str(it) for key, it in self._same(_KEYED_BY.get(field, "")).items()}
+
+    def _same(self, name: str) -> dict[int, int]:
         firsts: dict[float, int] = {}
-        places = self._maps.get(_KEYED_BY.get(field, ""), ())
-        return {
-            str(key): str(firsts.setdefault(place, key))
-            for key, place in enumerate(places)
-            if place != _HELD
-        }
+        places = enumerate(self._maps.get(name, ()))
+        return {key: firsts.setdefault(place, key) for key, place in places if place != _HELD}
 
     def leaves_idle(self, field: str) -> bool:
         """A field may name a model that got no parameters, and so was never fitted."""
@@ -79,8 +95,8 @@ class Parameters:
             is_shared = len(np.unique(free)) < len(free)
             if name in _STATES and (is_shared or len(free) < len(places)):
                 found[f"map of {name}"] = "hidden states that are fixed or shared"
-            if name == "rec_pars" and is_shared:
-                found["map of rec_pars"] = "parameters of recruitment that share a value"
+            if name in _CAN_BE_HELD - _CAN_BE_SHARED and is_shared:
+                found[f"map of {name}"] = "elements of this parameter that share a value"
         return found
 
     def unknown(self) -> dict[str, str]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fishframe_builtin.importers.sam.fixed import Fixed, from_log
+from fishframe_builtin.importers.sam.model.fixed import Fixed, from_log
 from fishframe_builtin.importers.sam.translation import Translation
 
 _FORMS = {0: "random-walk", 1: "ricker", 2: "beverton-holt", 3: "constant", 61: "hockey-stick"}

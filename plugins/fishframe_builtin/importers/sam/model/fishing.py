@@ -6,44 +6,60 @@ import numpy as np
 
 from fishframe.interfaces import spans
 from fishframe_builtin.importers.sam.config import NONE
-from fishframe_builtin.importers.sam.fixed import Fixed, from_log
-from fishframe_builtin.importers.sam.groups import groups, label, oldest_two_share, partition
+from fishframe_builtin.importers.sam.model.fixed import Fixed, component, from_log, from_tanh
+from fishframe_builtin.importers.sam.model.groups import groups, label, oldest_two_share, partition
 from fishframe_builtin.importers.sam.translation import Translation
 
-_INDEPENDENT, _AUTOREGRESSIVE, _SEPARABLE = 0, 2, 3
-_CLOSEST = 1 - 1e-9  # to a correlation of 1, which has no density
-_OTHER_CORRELATIONS = {
-    1: "one correlation of F among all ages",
-    3: "separable F",
-    4: "a correlation of F that is fixed at 0.99",
-}
+_INDEPENDENT, _EQUAL, _AUTOREGRESSIVE, _SEPARABLE, _PARALLEL = range(5)
+_NEARLY_ONE = 0.99
 
 
-def fishing_options(sam: Translation, fished: list[int], fixed: Fixed) -> dict[str, Any]:
+def fishing(sam: Translation, fished: list[int], fixed: Fixed) -> tuple[Any, dict[str, Any]]:
+    """The process for `[model]`, or None for the default, and the estimator's options."""
     options: dict[str, Any] = {}
     flag = sam.config.integer("corFlag", _AUTOREGRESSIVE)
     f_groups = _f_groups(sam, fished)
     if f_groups != oldest_two_share(fished):
         options["f_groups"] = groups(f_groups)
-    if (sds := sam.keys("keyVarF", sam.catch.row)) is not None and flag != _SEPARABLE:
-        if lacking := [group[0] for group in f_groups if group[0] not in sds]:
-            raise sam.config.error("keyVarF", f"the catch has no key at age {spans(lacking)}.")
-        by_age = {age: sds[group[0]] for group in f_groups for age in group}
-        if len(sd_groups := sorted(map(sorted, partition(by_age)))) > 1:
-            options["f_sd_groups"] = groups(sd_groups)
-        held = sam.fixed.get("logSdLogFsta", {})
-        for ages in sd_groups:
-            if (key := by_age[ages[0]]) in held:
-                fixed.hold(f"f_sd[{label(ages)}]", from_log(held[key]))
+    if flag == _SEPARABLE:
+        process = _separable(sam, f_groups)
+    else:
+        options |= _step_sds(sam, f_groups, fixed)
+        is_equal = flag in (_EQUAL, _PARALLEL)
+        process = {"use": "random-walk", "correlation": "equal"} if is_equal else None
     if flag == _INDEPENDENT:
         options["f_correlation"] = False
-    elif flag != _AUTOREGRESSIVE:
-        sam.unsupported[f"corFlag = {flag}"] = _OTHER_CORRELATIONS.get(flag, "a correlation of F")
-    elif len(f_groups) > 1 and 0 in (held := sam.fixed.get("itrans_rho", {})):
-        fixed.hold("f_correlation", np.clip(np.tanh(held[0]), -_CLOSEST, _CLOSEST))
+    elif flag not in range(_PARALLEL + 1):
+        sam.unsupported[f"corFlag = {flag}"] = "a correlation of F"
+    elif flag == _PARALLEL and len(f_groups) > 1:
+        fixed.hold("f_correlation", _NEARLY_ONE)
+    elif flag != _SEPARABLE and len(f_groups) > 1:
+        fixed.hold_each(sam, "itrans_rho", {0: "f_correlation"}, from_tanh)
     if multipliers := _catch_multipliers(sam, fished, fixed):
         options["catch_multipliers"] = multipliers
-    return options
+    return process, options
+
+
+def _step_sds(sam: Translation, f_groups: list[list[int]], fixed: Fixed) -> dict[str, Any]:
+    if (sds := sam.keys("keyVarF", sam.catch.row)) is None:
+        return {}
+    if lacking := [group[0] for group in f_groups if group[0] not in sds]:
+        raise sam.config.error("keyVarF", f"the catch has no key at age {spans(lacking)}.")
+    by_age = {age: sds[group[0]] for group in f_groups for age in group}
+    sd_groups = sorted(map(sorted, partition(by_age)))
+    names = {by_age[ages[0]]: f"f_sd[{label(ages)}]" for ages in sd_groups}
+    fixed.hold_each(sam, "logSdLogFsta", names, from_log)
+    return {"f_sd_groups": groups(sd_groups)} if len(sd_groups) > 1 else {}
+
+
+def _separable(sam: Translation, f_groups: list[list[int]]) -> Any:
+    fixed = Fixed()
+    patterns = [f"pattern_intercept[{group[0]}]" for group in f_groups[:-1]]
+    fixed.hold_each(sam, "sepFalpha", dict(enumerate(patterns)))
+    fixed.hold_each(sam, "sepFalpha", {len(patterns): "level_intercept"}, lambda it: -it)
+    fixed.hold_each(sam, "sepFlogitRho", {0: "pattern_rho", 1: "level_rho"}, from_tanh)
+    fixed.hold_each(sam, "sepFlogSd", {0: "pattern_sd", 1: "level_sd"}, from_log)
+    return component("separable", fixed.options)
 
 
 def _f_groups(sam: Translation, fished: list[int]) -> list[list[int]]:

@@ -1,13 +1,19 @@
-"""The options for catchability, the sds, and correlation over age."""
+"""The options for catchability, and for the noise of the catch and the surveys."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from typing import Any
 
 from fishframe.interfaces import spans
 from fishframe_builtin.importers.sam.config import NONE
-from fishframe_builtin.importers.sam.fixed import Fixed, from_distance, from_log
 from fishframe_builtin.importers.sam.fleets import Survey
-from fishframe_builtin.importers.sam.groups import (
+from fishframe_builtin.importers.sam.model.correlation import (
+    hold_factors,
+    neighbour_keys,
+    structure_of,
+    table_name,
+)
+from fishframe_builtin.importers.sam.model.fixed import Fixed, from_distance, from_log
+from fishframe_builtin.importers.sam.model.groups import (
     Keys,
     Sharing,
     groups,
@@ -15,19 +21,27 @@ from fishframe_builtin.importers.sam.groups import (
     oldest_two_share,
     pairs_label,
 )
+from fishframe_builtin.importers.sam.model.spread import extra_sds, link_keys, link_years
 from fishframe_builtin.importers.sam.translation import Translation
 
 
-def observation_options(sam: Translation, fleets: Sequence[Survey], fixed: Fixed) -> dict[str, Any]:
-    """The catch comes first. A fleet's own groups are of the ages that it shares with no other."""
+def observation_options(
+    sam: Translation, fleets: list[Survey], absolute: Collection[int], fixed: Fixed
+) -> dict[str, Any]:
+    """The catch comes first. A fleet's own groups are of the ages that it shares with no other.
+
+    `absolute` are the rows of the fleets whose precisions are absolute.
+    """
     surveys, held = fleets[1:], sam.fixed.get
     q_keys = {it.name: _catchability(sam, it) for it in surveys}
     power_keys = {it.name: _in_use(sam.keys("keyQpow", it.row), it) for it in surveys}
     catchability = Sharing("q", q_keys, _held_catchabilities(sam, q_keys, power_keys))
     powers = Sharing("power", power_keys, held("logQpow"))
     sds = Sharing("sd", {it.name: _sds(sam, it) for it in fleets}, held("logSdLogObs"))
-    correlation_keys = {it.name: _correlations(sam, it) for it in fleets}
+    correlation_keys = {it.name: neighbour_keys(sam, it) for it in fleets}
     correlations = Sharing("rho", correlation_keys, held("transfIRARdist"))
+    linked = {it.name: link_keys(sam, it) for it in fleets}
+    links = Sharing("link", linked, held("predVarObs"))
     process = Sharing("process", _process_sds(sam), held("logSdLogN"))
     for option, sharing, from_sam in (
         ("shared_catchability", catchability, from_log),
@@ -35,32 +49,46 @@ def observation_options(sam: Translation, fleets: Sequence[Survey], fixed: Fixed
         ("shared_sd", sds, from_log),
         ("shared_sd", process, from_log),
         ("shared_correlation", correlations, from_distance),
+        ("shared_variance_link", links, from_log),
     ):
         for name, value in sharing.held.items():
             fixed.hold(f"{option}[{name}]", from_sam(value))
+    hold_factors(sam, fleets, fixed)
     ageless = {it.name for it in surveys if not it.has_ages}
 
     def ages_of(owner: str, ages: list[int]) -> str:
         return "all" if owner in ageless else label(ages)
 
-    def own_options(name: str) -> dict[str, Any]:
-        own_powers = [ages_of(name, ages) for ages in powers.own(name)]
+    def noise_options(fleet: Survey) -> dict[str, Any]:
+        name, structure = fleet.name, structure_of(sam, fleet)
         return _given(
-            catchability_groups=_unless_default(catchability.own(name)),
             sd_groups=_unless_one(sds.own(name)),
-            power_groups="all" if own_powers == ["all"] else own_powers,
             correlation_groups=list(map(pairs_label, correlations.own(name))),
+            unstructured_correlation=structure == "US",
+            correlation_table=structure == "known" and table_name(fleet),
+            absolute_precisions=fleet.row in absolute,
+            variance_link_groups=list(map(label, links.own(name))),
+            variance_link_years=linked[name] and link_years(sam, fleet),
+        )
+
+    def survey_options(survey: Survey) -> dict[str, Any]:
+        own_powers = [ages_of(survey.name, ages) for ages in powers.own(survey.name)]
+        return _given(
+            catchability_groups=_unless_default(catchability.own(survey.name)),
+            power_groups="all" if own_powers == ["all"] else own_powers,
+            **noise_options(survey),
         )
 
     return _given(
         survival_sd_groups=_unless_one(process.own("survival")),
-        catch_sd_groups=_unless_one(sds.own("catch")),
-        catch_correlation_groups=list(map(pairs_label, correlations.own("catch"))),
-        surveys={it.name: options for it in surveys if (options := own_options(it.name))},
+        **{f"catch_{key}": value for key, value in noise_options(fleets[0]).items()},
+        surveys={it.name: options for it in surveys if (options := survey_options(it))},
+        extra_sd=extra_sds(sam, fleets, fixed),
         shared_catchability=catchability.shared(ages_of),
         shared_power=powers.shared(ages_of),
         shared_sd=sds.shared(ages_of) | process.shared(ages_of),
         shared_correlation=correlations.shared(lambda _, ages: pairs_label(ages)),
+        shared_variance_link=links.shared(ages_of),
     )
 
 
@@ -119,26 +147,3 @@ def _process_sds(sam: Translation) -> dict[str, Keys]:
         raise sam.config.error("keyVarLogN", "each age needs a key.")
     by_age = list(zip(sam.ages, keys, strict=False))
     return {"recruitment": dict(by_age[:1]), "survival": dict(by_age[1:])}
-
-
-def _correlations(sam: Translation, fleet: Survey) -> Keys:
-    """The key of each pair of neighbours, under the younger age."""
-    structures = sam.config.words("obsCorStruct") or ["ID"] * sam.n_fleets
-    if sam.config.may_have_surplus:
-        structures = structures[: sam.n_fleets]
-    if len(structures) != sam.n_fleets or not set(structures) <= {"ID", "AR", "US"}:
-        raise sam.config.error(
-            "obsCorStruct", f"it needs one of ID, AR and US for each of {sam.n_fleets} fleets."
-        )
-    structure, pairs = structures[fleet.row], range(fleet.ages[0], fleet.ages[-1])
-    if structure == "ID" or not pairs:
-        return {}
-    if structure == "US":
-        sam.unsupported["obsCorStruct = US"] = "a free correlation for each pair of ages"
-        return {}
-    keys = sam.keys("keyCorObs", fleet.row, pairs=True) or {}
-    if lacking := set(pairs) - set(keys):
-        raise sam.config.error(
-            "keyCorObs", f"'{fleet.name}' is AR, but has no key for ages {pairs_label(lacking)}."
-        )
-    return {age: keys[age] for age in pairs}

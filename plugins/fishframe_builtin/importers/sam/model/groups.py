@@ -37,6 +37,15 @@ def groups(ages: list[list[int]]) -> str | list[str]:
     return [label(group) for group in ages]
 
 
+def name_groups(keys: Mapping[str, int]) -> tuple[str | list[list[str]], dict[int, str]]:
+    """Groups of names, as an observation takes them, and the label that it gives each key."""
+    members = {key: [name for name in keys if keys[name] == key] for key in keys.values()}
+    if len(members) == 1 < len(keys):
+        return "all", dict.fromkeys(members, "all")
+    shared = [names for names in members.values() if len(names) > 1]
+    return shared or "each", {key: ",".join(names) for key, names in members.items()}
+
+
 class Sharing:
     """One kind of parameter, by the owners that have keys for it: fleets, or survival.
 
