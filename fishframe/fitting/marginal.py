@@ -32,6 +32,7 @@ _ROUGH = 3e-3
 _MOST_UNSETTLED = 3
 _CAUTIOUS_VARIANCE = 1.2
 _STEP = 1e-4  # for the Hessian
+_TINY_SD = 0.01
 _SCORES = np.linspace(0.005, 0.995, 100)
 
 
@@ -191,7 +192,9 @@ class MarginalLikelihood:
         """By differences of the gradient, which also show how the mode moves."""
         parameters, step = self._parameters, 30 * _STEP if self._families else _STEP
         self._near = self._at(vector).mode
-        centre = self._best = self._evaluate(vector, step / 1000) or self._at(vector)
+        centre = self._best = self._polished(
+            self._evaluate(vector, step / 1000) or self._at(vector)
+        )
         self._near, self._latest = centre.mode, (vector.tobytes(), centre)
         point, free = parameters.point(vector), np.flatnonzero(parameters.free)
         steps = np.where(point + step > parameters.point(parameters.upper), -step, step)
@@ -204,10 +207,18 @@ class MarginalLikelihood:
         for i, move in enumerate(np.diag(steps)):
             moved = parameters.vector(point + move)
             if found := self._evaluate(moved, step / 30, reduction=0.1):
+                found = self._polished(found)
                 rise = self._gradient(found)[free] * parameters.slopes(moved) - gradient
                 matrix[free[i], free] = rise / (steps[i] * slopes * slopes[i])
                 self._sensitivity[:, i] = (found.mode.point.u - centre.mode.point.u) / steps[i]
         return (matrix + matrix.T) / 2
+
+    def _polished(self, found: Settled) -> Settled:
+        """After one more step, if an sd is tiny. It magnifies the mode's error in the gradient."""
+        mode = found.mode
+        if mode.factor[:, 0].max() < 1 / _TINY_SD:
+            return found
+        return replace(found, mode=find_mode(self._joint, mode.given, mode, np.inf, 0) or mode)
 
     def _at(self, vector: Array) -> Settled:
         if (found := self._cached(vector)) is None:

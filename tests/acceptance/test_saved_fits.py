@@ -31,11 +31,6 @@ REPRODUCED = [name for name in FITS.index if name not in REFUSED]
 HOCKEY_STICK = "baltic-herring-2026.RData"
 ON_A_BOUND = "cod-four-fields.rds"
 """One of its sds runs to zero, and the likelihood follows the bound of that sd."""
-OTHER_SDS = {
-    "plaice-2022.RData": "an sd of survival is on its bound",
-    HOCKEY_STICK: "our corner is rounded",
-}
-"""Why the sds of the totals need not be SAM's."""
 TOTALS = ("spawning_biomass", "mean_fishing_mortality", "recruits")
 
 
@@ -64,7 +59,8 @@ def test_a_saved_fit_is_reproduced(name, tmp_path):
     assert len(found) == 3
     assert max(it.largest for it in found) < (0.005 if name == HOCKEY_STICK else 0.0002)
     theirs = pd.read_csv(tmp_path / "data" / "sam_totals.csv", index_col="year")
-    for total in () if name in OTHER_SDS else TOTALS:
+    # Our hockey stick has a rounded corner, which changes the sds near it.
+    for total in () if name == HOCKEY_STICK else TOTALS:
         ours, sams = (
             np.log(it[f"{total}_upper"] / it[total]) for it in (result, theirs.loc[result["year"]])
         )

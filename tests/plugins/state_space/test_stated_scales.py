@@ -54,3 +54,12 @@ def test_typical_values_put_a_fixed_curve_in_the_units_of_the_data(stock):
     relative = result["spawners"][1:] / spawners
     expected = recruits * 3 * relative / (1 + 2 * relative)
     assert_allclose(result["expected_recruits"][1:], expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("sd", [3e-4, 3e-5])
+def test_an_sd_near_zero_leaves_the_standard_errors_as_they_are(stock, sd):
+    def errors(value):
+        held = {"fix": {"survival_sd": value}, "bounds": {"survival_sd": (value, value)}}
+        return ff.assess(stock, estimator={"use": "state-space", **held})["parameter_se"]
+
+    assert_allclose(errors(sd), errors(2e-3), rtol=0.01)
