@@ -56,10 +56,14 @@ class Mode:
 
     @cached_property
     def moments(self) -> Array:
-        """The mean and the variance of each innovation, on (2, row)."""
-        batch, moments = self.joint.batch, np.zeros((self.joint.batch.rows, 2))
+        """The mean and the variance of each innovation, on (2, row).
+
+        They are those that the derivatives of L by nu and w imply.
+        """
+        batch, moments = self.joint.batch, np.zeros((self.joint.batch.rows, 3))
         batch.run(programs.innovation_moments, self.head, self.covariance, self.shift, moments)
-        return moments.T
+        e, bias, variance = moments.T
+        return np.array([e + bias, variance - bias * bias])
 
     @cached_property
     def gradient(self) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -75,8 +76,7 @@ class Population:
                 f"It needs the stock at age {spans(columns[columns < 0] + self.ages[0])}, but the "
                 f"first age is {self.ages[0]}. Leave those rows out."
             )
-        entries = table[rows, np.minimum(columns, len(self.ages) - 1)]
-        return entries
+        return cast(Array, table[rows, np.minimum(columns, len(self.ages) - 1)])
 
     def measured(
         self,

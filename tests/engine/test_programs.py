@@ -1,5 +1,6 @@
 """Every program, on random formulas, against finite differences of plain numpy."""
 
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
@@ -47,13 +48,19 @@ def random_term(seed, u, theta):
     return formula(2), np.exp(formula(1) / 2), log_density / 5
 
 
-@pytest.fixture(scope="module", params=range(len(STEPS)))
+@pytest.fixture(
+    scope="module", params=list(product(range(len(STEPS)), ("whole", "in turns"))), ids=str
+)
 def case(request):
-    seed, rng = request.param, np.random.default_rng(100 + request.param)
+    seed, way = request.param
+    rng = np.random.default_rng(100 + seed)
     u, theta = rng.uniform(-0.8, 0.8, STATES), rng.uniform(-0.8, 0.8, 3)
     unknowns = Unknowns(parameter_set(*theta))
     parts = random_term(seed, unknowns.states(u, np.arange(STATES)), unknowns.parameters)
-    joint = Joint(unknowns, [Term(*parts, noise=object() if seed % 2 else None)])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(programs, "_formulas", {})
+        patch.setattr(programs, "_MOST_WRITTEN_OUT", np.inf if way == "whole" else 0)
+        joint = Joint(unknowns, [Term(*parts, noise=object() if seed % 2 else None)])
     w, nu = sites = rng.uniform(0.5, 1.5, (2, ROWS)) if seed % 2 else joint.gaussian_sites
     root = rng.normal(size=(STATES, STATES))
     precision = root @ root.T + np.eye(STATES)
@@ -136,12 +143,11 @@ def test_the_innovations_with_their_slopes_and_moments(case):
     agree(case.batch.innovations(case.head), e)
     agree(jacobian, case.slopes[0])
 
-    moments, by_state = np.zeros((ROWS, 2)), case.slopes[0, :, :STATES]
+    moments, by_state = np.zeros((ROWS, 3)), case.slopes[0, :, :STATES]
     case.batch.run(programs.innovation_moments, case.head, case.covariance, case.shift, moments)
     bias = np.sum(case.seconds[0, :, :STATES, :STATES] * case.sigma, axis=(1, 2)) / 2
     bias -= by_state @ case.shift
-    agree(moments[:, 0], e + bias)
-    agree(moments[:, 1], np.sum(by_state @ case.sigma * by_state, axis=1) - bias**2)
+    agree(moments.T, [e, bias, np.sum(by_state @ case.sigma * by_state, axis=1)])
 
 
 def test_the_derivatives_of_log_gamma_equal_scipys():

@@ -1,13 +1,14 @@
 """Blocks with their places in the flat vector, ready for the interpreter to run in one call."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishframe.engine.formulas import interpreter, programs
 from fishframe.engine.formulas.blocks import DATA, Block
-from fishframe.engine.formulas.programs import Recipe, column
+from fishframe.engine.formulas.programs import FormulaInTurns, Recipe, column
 from fishframe.engine.formulas.tracing import HELD, PARAMETER, STATE
 from fishframe.numerics.arrays import Array, Integers
 
@@ -49,8 +50,7 @@ class Batch:
                 else:
                     columns.append(position[entries] if kind == STATE else first[kind] + entries)
             self.tables.append(np.array([*columns, block.rows]))
-        self._data = np.concatenate([_NO_VECTOR, *data])
-        self._places = np.concatenate([it.ravel() for it in self.tables]).view(np.uintp)
+        self._data, self._zero = np.concatenate([*data, [0.0, 0.5]]), end
         self._plans: dict[Recipe, tuple[Any, ...]] = {}
 
     def run(
@@ -63,9 +63,9 @@ class Batch:
     ) -> float:
         if recipe not in self._plans:
             self._plans[recipe] = self._plan(recipe)
-        code, constants, blocks, registers = self._plans[recipe]
+        code, constants, blocks, places, registers = self._plans[recipe]
         values = np.concatenate([head, self._data])
-        arrays = self._places, values, covariance, vector, matrix, np.empty(registers)
+        arrays = places, values, covariance, vector, matrix, np.empty(registers)
         return interpreter.run(code, constants, blocks, *arrays)
 
     def innovations(self, head: Array) -> Array:
@@ -87,15 +87,40 @@ class Batch:
             by_row[block.rows, 1 + len(own) :] = 0.0
         return Linear(by_row[:, 0], places, by_row[:, 1 : 1 + places.shape[1]])
 
+    @cached_property
+    def _once(self) -> tuple[list[Integers], Any]:
+        return self.tables, _joined(self.tables)
+
+    @cached_property
+    def _in_turns(self) -> tuple[list[Integers], Any]:
+        """The tables with the rows and the further columns of each `FormulaInTurns`."""
+        if not any(isinstance(it.formula, FormulaInTurns) for it in self.blocks):
+            return self._once
+        tables = []
+        for block, table in zip(self.blocks, self.tables, strict=True):
+            if isinstance(formula := block.formula, FormulaInTurns) and formula.states:
+                chosen = table[list(map(column, formula.states))].ravel()
+                weights = self._zero + np.eye(formula.turns, dtype=np.intp)
+                rows = table.shape[1]
+                table = np.vstack([np.tile(table, formula.turns), chosen, weights.repeat(rows, 1)])
+            tables.append(table)
+        return tables, _joined(tables)
+
     def _plan(self, recipe: Recipe) -> tuple[Any, ...]:
         each = [it.formula.program(recipe) for it in self.blocks]
+        tables, places = self._in_turns if recipe in programs.WITH_TURNS else self._once
         blocks, step, place = [], 0, 0
-        for program, table in zip(each, self.tables, strict=True):
+        for program, table in zip(each, tables, strict=True):
             blocks.append((step, step + len(program.code), table.shape[1], place))
             step, place = step + len(program.code), place + table.size
         return (
             np.concatenate([it.code for it in each]),
             np.concatenate([it.constants for it in each]),
             np.array(blocks, np.uintp),
+            places,
             max(it.registers for it in each) * int(interpreter.CHUNK),
         )
+
+
+def _joined(tables: list[Integers]) -> Any:
+    return np.concatenate([it.ravel() for it in tables]).view(np.uintp)

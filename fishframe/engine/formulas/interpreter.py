@@ -87,7 +87,7 @@ def run(
                         matrix[places[a + i], places[b + i] - states] += r[own + i]
                 elif operation == TO_ROW:
                     for i in range(count):
-                        matrix[places[a + i], code[step, 3]] = r[own + i]
+                        matrix[places[a + i], code[step, 3]] += r[own + i]
                 else:
                     for i in range(count):
                         total += r[own + i]

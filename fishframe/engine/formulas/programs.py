@@ -28,6 +28,7 @@ Recipe: TypeAlias = Callable[["Formula"], Iterator[Store]]
 Triangle: TypeAlias = dict[tuple[Node, Node], Value]
 
 _MOST_FORMULAS = 500
+_MOST_WRITTEN_OUT = 4000  # states times nodes, beyond which a formula is taken in turns
 _formulas: dict[object, "Formula"] = {}
 _lock = threading.RLock()  # differentiating adds to a graph that threads share
 
@@ -55,6 +56,11 @@ class Formula:
         self.sd_parameters = self._inputs(kinds, PARAMETER, sd)
         self._programs: dict[Recipe, Program] = {}
 
+    @property
+    def turns(self) -> int:
+        """How many times the interpreter takes each row, in programs with second derivatives."""
+        return 1
+
     def program(self, recipe: Recipe) -> Program:
         with _lock:
             if recipe not in self._programs:
@@ -70,21 +76,31 @@ class Formula:
         others = derivatives(self.log_sd - self.log_density, self.states)
         return [self.slope * e + other for e, other in zip(self.e_slopes, others, strict=True)]
 
+    def partners(self, slopes: Sequence[Value]) -> dict[Node, Value]:
+        """Each column that a state is paired with, and the derivative by it."""
+        return dict(zip(self.states, slopes, strict=True))
+
     @cached_property
     def curvatures(self) -> list[Triangle]:
         """The second derivatives by the states: of e, of ln sd, and of the log density."""
         found: list[Triangle] = []
         for value in (self.e, self.log_sd, self.log_density):
             found.append({})
-            for i, slope in enumerate(derivatives(value, self.states)):
-                seconds = zip(self.states, derivatives(slope, self.states[: i + 1]), strict=False)
-                found[-1] |= {(self.states[i], other): second for other, second in seconds}
+            for partner, slope in self.partners(derivatives(value, self.states)).items():
+                states = [it for it in self.states if column(it) <= column(partner)]
+                seconds = zip(states, derivatives(slope, states), strict=True)
+                found[-1] |= {(partner, state): second for state, second in seconds}
         return found
 
     @cached_property
-    def e_variance(self) -> Value:
+    def e_products(self) -> Triangle:
         slopes = dict(zip(self.states, self.e_slopes, strict=True))
-        return 2 * self.half_trace({(a, b): slopes[a] * slopes[b] for a, b in self.curvatures[0]})
+        partners = self.partners(self.e_slopes)
+        return {(a, b): partners[a] * slopes[b] for a, b in self.curvatures[0]}
+
+    @cached_property
+    def e_variance(self) -> Value:
+        return 2 * self.half_trace(self.e_products)
 
     @cached_property
     def g(self) -> Value:
@@ -113,6 +129,24 @@ class Formula:
         return [self.graph.source(op.LOAD, i) for i in used]
 
 
+class FormulaInTurns(Formula):
+    """A long formula of many states, whose whole Hessian would be too long to write out.
+
+    Each row is taken once for each of its states, and gives that column of the Hessian. Further
+    inputs say which: the state itself, and a weight for each state, which is 1/2 for that one and
+    0 for the others. It is a half, since every pair is met twice.
+    """
+
+    @property
+    def turns(self) -> int:
+        return max(len(self.states), 1)
+
+    def partners(self, slopes: Sequence[Value]) -> dict[Node, Value]:
+        further = range(self.row_column + 1, self.row_column + 2 + len(self.states))
+        chosen, *weights = (self.graph.source(op.LOAD, it) for it in further)
+        return {chosen: sum((a * b for a, b in zip(weights, slopes, strict=True)), 0.0)}
+
+
 def formula_of(graph: Graph, outputs: Sequence[Value], kinds: tuple[str, ...]) -> Formula:
     """The one that was made before from an equal graph, if there is one."""
     ends = tuple(it.key if isinstance(it, Node) else it for it in outputs)
@@ -121,7 +155,8 @@ def formula_of(graph: Graph, outputs: Sequence[Value], kinds: tuple[str, ...]) -
         if len(_formulas) > _MOST_FORMULAS:
             _formulas.clear()
         if key not in _formulas:
-            _formulas[key] = Formula(graph, outputs, kinds)
+            is_long = kinds.count(STATE) * len(graph.nodes) > _MOST_WRITTEN_OUT
+            _formulas[key] = (FormulaInTurns if is_long else Formula)(graph, outputs, kinds)
         return _formulas[key]
 
 
@@ -135,13 +170,13 @@ def loss_and_gradient(row: Formula) -> Iterator[Store]:
 
 
 def with_hessian(row: Formula) -> Iterator[Store]:
-    yield from loss_and_gradient(row)
-    slopes = dict(zip(row.states, row.e_slopes, strict=True))
+    for operation, value, first, second in loss_and_gradient(row):
+        yield operation, value / row.turns, first, second
     of_e, of_log_sd, of_log_density = row.curvatures
     for pair in of_e:
         a, b = pair
         curvature = row.curved * row.slope * of_e[pair] + row.curved * of_log_sd[pair]
-        element = row.w * slopes[a] * slopes[b] + curvature - of_log_density[pair]
+        element = row.w * row.e_products[pair] + curvature - of_log_density[pair]
         yield op.TO_BAND, element, column(a), column(b)
 
 
@@ -152,7 +187,7 @@ def third_order(row: Formula) -> Iterator[Store]:
 
 def likelihood_gradient(row: Formula) -> Iterator[Store]:
     """The vector has the shift at the states' places, and gets the gradient at the parameters'."""
-    bracket = row.loss + row.g - row.along_shift(row.loss_slopes)
+    bracket = (row.loss - row.along_shift(row.loss_slopes)) / row.turns + row.g
     yield from _to_vector(row.parameters, derivatives(bracket, row.parameters))
 
 
@@ -173,10 +208,10 @@ def information(row: Formula) -> Iterator[Store]:
 
 
 def innovation_moments(row: Formula) -> Iterator[Store]:
-    """The mean and the variance of e, as the derivatives of L by nu and w imply them."""
-    bias = row.half_trace(row.curvatures[0]) - row.along_shift(row.e_slopes)
-    yield op.TO_ROW, row.e + bias, row.row_column, 0
-    yield op.TO_ROW, row.e_variance - bias * bias, row.row_column, 1
+    """e, how far its mean over the states lies from that, and E Sigma E'."""
+    bias = row.half_trace(row.curvatures[0]) - row.along_shift(row.e_slopes) / row.turns
+    for place, value in enumerate([row.e / row.turns, bias, row.e_variance]):
+        yield op.TO_ROW, value, row.row_column, place
 
 
 def innovation(row: Formula) -> Iterator[Store]:
@@ -187,6 +222,9 @@ def innovation_slopes(row: Formula) -> Iterator[Store]:
     """e, and then its derivatives by the row's states and parameters."""
     for place, value in enumerate([row.e, *row.e_slopes, *derivatives(row.e, row.parameters)]):
         yield op.TO_ROW, value, row.row_column, place
+
+
+WITH_TURNS = (with_hessian, third_order, likelihood_gradient, innovation_moments)
 
 
 def _to_vector(inputs: Sequence[Node], slopes: Sequence[Value]) -> Iterator[Store]:
