@@ -49,7 +49,8 @@ class Joint:
         self.gaussian_sites = np.array([np.ones(count), np.zeros(count)])
         # The held numbers are the black boxes', one that says whether H is exact, and the sites.
         self._boxed = sum(it.size for it in unknowns.boxes)
-        blocks = [block for term in terms if self.rows[term].size for block in self._blocks(term)]
+        by_term = {term: self._blocks(term) for term in terms if self.rows[term].size}
+        blocks = [block for own in by_term.values() for block in own]
         start, time, rank = np.hstack([np.empty((3, 0)), *unknowns.tables])
         part = _connected_parts(unknowns, blocks)
         self.order = order = np.lexsort((rank, time, part))[np.count_nonzero(part < 0) :]
@@ -58,7 +59,12 @@ class Joint:
         self.position = np.zeros(len(start), np.intp)
         self.position[order] = np.arange(len(order))
         """Where each state, in the order in which they were made, lies in u."""
-        self.batch = self._batch(blocks)
+        self.batch = self.sums = self._batch(blocks)
+        """The first has every row. The second gives the same sums over rows, but may be faster."""
+        if grouped := {it: self._grouped_blocks(it) for it in by_term if it.groups is not None}:
+            self.sums = self._batch(
+                [block for own in (by_term | grouped).values() for block in own]
+            )
         self._arguments = [
             None if it.argument is None else self.batch_of(it.argument) for it in unknowns.boxes
         ]
@@ -87,7 +93,8 @@ class Joint:
         gradient, band = np.zeros(len(u)), np.zeros((len(u) * with_hessian, self.width + 1))
         recipe = programs.with_hessian if with_hessian else programs.loss_and_gradient
         head = self.head(u, given, exact=exact)
-        return Point(u, self.batch.run(recipe, head, vector=gradient, matrix=band), gradient, band)
+        batch = self.sums if exact else self.batch
+        return Point(u, batch.run(recipe, head, vector=gradient, matrix=band), gradient, band)
 
     def head(self, u: Array, given: Given, exact: bool = True, with_slopes: bool = False) -> Array:
         """The flat vector, up to its data. `with_slopes` differences the black boxes as well."""
@@ -117,19 +124,36 @@ class Joint:
     def _blocks(self, term: Term) -> list[Block]:
         rows = self.rows[term].ravel()
         curved = Traced.leaf(HELD, np.full(len(rows), self._boxed))
+        return list(blocks_of([*self._outputs(term), curved], np.arange(len(rows)), rows[0]))
+
+    def _outputs(self, term: Term) -> list[Any]:
+        """The residual, the sd, the log density, w and nu, all flat."""
         site: tuple[Any, Any] = (0.0, 0.0) if term.residual is None else (1.0, 0.0)
         if term.noise:
-            w = self._boxed + 1 + rows
+            w = self._boxed + 1 + self.rows[term].ravel()
             site = Traced.leaf(HELD, w), Traced.leaf(HELD, w + self.gaussian_sites.shape[1])
         parts = 0.0 if term.residual is None else term.residual, term.sd, term.log_density
-        outputs = *(spread(it, self.rows[term].shape) for it in parts), *site, curved
-        return list(blocks_of(outputs, np.arange(len(rows)), rows[0]))
+        return [*(spread(it, self.rows[term].shape) for it in parts), *site]
+
+    def _grouped_blocks(self, term: Term) -> list[Block]:
+        """With one row for each of the term's groups, whose log density is minus their loss."""
+        residual, sd, log_density, w, nu = (
+            it.ravel() if isinstance(it, Traced) else it for it in self._outputs(term)
+        )
+        e = residual / sd
+        loss = (w * e / 2 - nu) * e + np.log(sd) - log_density
+        firsts = np.flatnonzero(np.diff(np.ravel(term.groups), prepend=np.nan))
+        counts = np.diff(firsts, append=loss.size)
+        each = (
+            np.where(counts > i, loss[firsts + i * (counts > i)], 0) for i in range(max(counts))
+        )
+        return list(blocks_of([0.0, 1.0, -sum(each), 0.0, 0.0, 0.0], np.arange(len(firsts))))
 
     def _width(self) -> int:
         """How far from its diagonal the Hessian reaches, and at least all states of one time."""
         is_new = (self.time[1:] != self.time[:-1]) | (self.part[1:] != self.part[:-1])
         width = np.bincount(is_new.cumsum()).max(initial=0)
-        for block, table in zip(self.batch.blocks, self.batch.tables, strict=True):
+        for block, table in zip(self.sums.blocks, self.sums.tables, strict=True):
             if len(states := table[list(map(column, block.formula.states))]) > 1:
                 width = max(width, (states.max(axis=0) - states.min(axis=0)).max())
         return width_for(width)

@@ -51,7 +51,7 @@ class Mode:
     def shift(self) -> Array:
         """Sigma dG/du: how far the mean of the states lies below their mode."""
         slopes = np.zeros(len(self.factor))
-        self.joint.batch.run(programs.third_order, self.head, self.covariance, slopes)
+        self.joint.sums.run(programs.third_order, self.head, self.covariance, slopes)
         return band.solve(self.factor, slopes)
 
     @cached_property
@@ -70,7 +70,7 @@ class Mode:
         """Of L, by the parameters, with the sites held."""
         vector = np.concatenate([self.shift, np.zeros(len(self.given.vector))])
         head = self.head_with_slopes
-        self.joint.batch.run(programs.likelihood_gradient, head, self.covariance, vector)
+        self.joint.sums.run(programs.likelihood_gradient, head, self.covariance, vector)
         return vector[len(self.shift) :]
 
     def information(self) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from fishframe.engine.formulas.tracing import common_shape
-from fishframe.numerics.arrays import Array
+from fishframe.numerics.arrays import Array, Integers
 
 
 class Density(Protocol):
@@ -42,12 +42,15 @@ class Term:
     - `noise`: None if the residuals are Gaussian. Otherwise `noise.at(vector)` gives their
       distribution at an sd of 1, with its `log_density`, `quantile` and `peak`. `noise.places` are
       those of the parameters of its shape.
+    - `groups`: for speed alone, a number for each row. Neighbouring rows with the same number are
+      computed together, which pays if most of their formulas is the same.
     """
 
     residual: Array | None = None
     sd: Array | float = 1.0
     log_density: Array | float = 0.0
     noise: Family | None = None
+    groups: Integers | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:

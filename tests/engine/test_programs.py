@@ -160,3 +160,18 @@ def test_the_derivatives_of_log_gamma_equal_scipys():
     joint.batch.run(programs.third_order, joint.head(x, given), twos, third)
     for order, found in enumerate([point.gradient, point.hessian[:, 0], third]):
         assert_allclose(found, special.polygamma(order, x), rtol=1e-11)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rows_in_groups_give_the_same_sums(seed):
+    rng = np.random.default_rng(seed)
+    u, theta = rng.uniform(-0.8, 0.8, STATES), rng.uniform(-0.8, 0.8, 3)
+    unknowns = Unknowns(parameter_set(*theta))
+    parts = random_term(seed, unknowns.states(u, np.arange(STATES)), unknowns.parameters)
+    groups, given = np.sort(rng.integers(0, ROWS // 2, ROWS)), Given(theta, rng.random((2, ROWS)))
+    plain, grouped = (
+        Joint(unknowns, [Term(*parts, noise=object(), groups=it)]) for it in (None, groups)
+    )
+    assert grouped.sums.rows == len(set(groups)) < ROWS
+    for found, expected in zip(grouped.at(u, given), plain.at(u, given), strict=True):
+        agree(found, expected)

@@ -48,7 +48,8 @@ class Matrices(Independent):
         cell = np.cumsum(self.is_cell).reshape(self.is_cell.shape) - 1
         whole = with_any_correlation(residual[cell], sd[cell], self.correlation)
         assert whole.residual is not None and not isinstance(whole.sd, float)
-        return Term(whole.residual[self.is_cell], whole.sd[self.is_cell])
+        years = np.nonzero(self.is_cell)[0]
+        return Term(whole.residual[self.is_cell], whole.sd[self.is_cell], groups=years)
 
     def correlate(self, innovations: Array) -> Array:
         table = np.zeros(self.is_cell.shape)
