@@ -37,6 +37,7 @@ from fishframe.kinds.component import Component
 from fishframe.kinds.diagnostic import Diagnostic, Fitted, Job, ResultDiagnostic
 from fishframe.kinds.distribution import Distribution
 from fishframe.kinds.estimator import Estimator, Model
+from fishframe.kinds.fleets import Fleets
 from fishframe.kinds.harvest_rule import HarvestRule
 from fishframe.kinds.importer import Imported, Importer
 from fishframe.kinds.label import Label
@@ -107,6 +108,7 @@ __all__ = [
     "FishingMortality",
     "Fit",
     "Fitted",
+    "Fleets",
     "FurtherData",
     "HarvestRule",
     "HiddenStates",

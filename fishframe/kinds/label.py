@@ -8,7 +8,7 @@ class Label(str):
 
     The text is only for display. Diagnostics use these attributes, each of which may be None:
 
-    - `source`: the index. Leave-one-out drops the settings for the index that it leaves out.
+    - `source`: the index or the fleet. Leave-one-out drops the settings for what it leaves out.
     - `year`: the year, or the first of several. A peel drops the settings for the years it removes.
     - `age`: the age, or the first of several.
     - `type`: for a series, the variable of the stock that holds it.

@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fishframe.kinds.estimator import Model
+from fishframe.kinds.fleets import OF_THE_FISHING
 from fishframe.kinds.observation import Observation
 from fishframe.kinds.parameter import Parametric, without_settings
 from fishframe.kinds.rows import (
@@ -59,11 +60,12 @@ def peel(
     if totals := [name for name in YEARLY_CATCHES if name in stock]:
         # With the catch at age they are one series, whose newest years may lack ages.
         ends |= dict.fromkeys(["catch", *totals], xr.DataArray(last))
+    ends |= {name: ends["catch"] for name in ("fleet_catch", "summed_catch") if name in stock}
     cut = {name: stock[name].where(stock["year"] <= end) for name, end in ends.items()}
     # A survey that runs ahead of the catch needs weights, but must not see the true ones.
     held = {
         name: stock[name].where(stock["year"] <= last, stock[name].sel(year=last, drop=True))
-        for name in BIOLOGY
+        for name in (*BIOLOGY, *(f"fleet_{it}" for it in OF_THE_FISHING))
         if name in stock
     }
     final = max(last, *(int(end.max()) for end in ends.values()))

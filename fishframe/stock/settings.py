@@ -75,6 +75,35 @@ class SourceSettings(Settings):
     """Leave the source out."""
 
 
+class FleetSettings(Settings):
+    """One fishing fleet. A table of weights or shares that it lacks is taken from `[data]`."""
+
+    catch: Any = None
+    """Its catch at age, in numbers. Outside these years and ages, it caught nothing."""
+    catch_biomass: Any = None
+    """Its catch at age by weight, in place of `catch`."""
+    catch_proportions: Any = None
+    """Each age's share of its catch in numbers, in place of `catch`. It needs a total."""
+    total_catch: Any = None
+    """Its catch of each year in numbers, for `catch_proportions`."""
+    total_catch_biomass: Any = None
+    """Its catch of each year by weight, for `catch_proportions`."""
+    catch_cv: Any = None
+    """Known CVs of its catch."""
+    catch_precision: Any = None
+    """How much each of its catches counts in the fit."""
+    catch_weight: Any = None
+    """Mean weight at age in its catch."""
+    landed_share: Any = None
+    """The share of its catch in numbers that is landed."""
+    landings_weight: Any = None
+    """Mean weight at age in its landings."""
+    discard_weight: Any = None
+    """Mean weight at age in its discards."""
+    f_before_spawning: Any = None
+    """The share of its fishing mortality that comes before spawning."""
+
+
 class DataSettings(Settings):
     """Where a stock's tables are, and how to take them."""
 
@@ -125,6 +154,11 @@ class DataSettings(Settings):
     """Mean weight at age in the landings."""
     discard_weight: Any = None
     """Mean weight at age in the discards."""
+    fleets: dict[str, FleetSettings] = Field(default_factory=dict)
+    """Several fishing fleets by name, in place of one catch. A `catch` beside them is their sum, in
+    the years before it was split."""
+    summed_fleets: tuple[str, ...] | None = None
+    """The fleets of which that `catch` is the sum. Default: all."""
     tables: dict[str, Any] = Field(default_factory=dict)
     """Further tables by name, such as { tags = "tags.csv" }. Each has a row for each observation,
     and the columns that an observation or a process asks for."""

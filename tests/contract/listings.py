@@ -19,7 +19,7 @@ from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Un
 from fishframe.study.settings.config import ReportSettings, StudySettings
 from fishframe.study.settings.diagnostics import DiagnosticSettings
 from fishframe.study.settings.models import ModelSettings
-from fishframe_builtin.estimators.state_space.settings.options import SurveyOptions
+from fishframe_builtin.estimators.state_space.settings.options import FleetOptions, SurveyOptions
 
 PUBLIC_API = Path(__file__).with_name("public_api.txt")
 MODULES = {"ff": ff, "ff.plot": ff.plot, "interfaces": interfaces, "testing": testing}
@@ -31,6 +31,7 @@ TABLES = {
     "A table of `[data]`, in place of its path": TableFile,
     "`[model]`, `[models.NAME]` and `[compare]`": ModelSettings,
     "Each of the `surveys` of `state-space`": SurveyOptions,
+    "Each of the `fleets` of `state-space`": FleetOptions,
     "`[diagnostics]`": DiagnosticSettings,
     "`[forecast]`": ForecastSettings,
     "Each of the forecast's `options`": Option,

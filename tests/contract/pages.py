@@ -51,7 +51,7 @@ INTERFACES = {
     "Hidden states": "MarginalLikelihood Unknowns HiddenStates",
     "Building results": "build_result Series variable interval joint_states",
     "Stock arithmetic": "last_year mean_f_weights total_weights share_caught grow_older "
-    "stock_measure series_labels",
+    "stock_measure series_labels Fleets",
     "Optimisers": "Optimiser Problem LocalModel Solution",
     "Sources of data": "Reader Input Table Importer Imported Simulator",
     "Figures and messages": "axes styles legend listing spans suggest",

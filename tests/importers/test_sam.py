@@ -8,7 +8,8 @@ import fishframe as ff
 from fishframe import registry
 from fishframe.study.api.importing import convert, refuse_unsupported
 from fishframe_builtin.estimators.state_space.history import History
-from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, Grouping
+from fishframe_builtin.estimators.state_space.settings.elements import FIRST
+from fishframe_builtin.estimators.state_space.settings.grouping import Grouping
 from tests.importers.samples import Sample, imported, matrix, rows, sam_files, write
 
 SAMPLE = Sample.drawn()
@@ -123,7 +124,9 @@ def test_random_keys_share_a_parameter_of_the_estimator_exactly_where_they_are_e
     files = sam_files(SAMPLE, **fields, obsCorStruct="AR AR AR ID")
     _, study, stock = imported(write(tmp_path / "sam", files))
     estimator = registry.create("estimator", study["model"]["estimator"])
-    fleets = Grouping(History.of(stock), estimator).sources
+    fleets = Grouping(
+        History.of(stock), estimator, [registry.create("process", "random-walk")]
+    ).sources
     for name, (_, keys) in tables.items():
         places = np.array([getattr(fleet, name) for fleet in fleets])[:, : keys.shape[1]]
         assert_array_equal(places >= FIRST, keys >= 0)

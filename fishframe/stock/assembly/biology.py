@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fishframe.errors import DataError
+from fishframe.errors import ConfigError, DataError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import Table
 from fishframe.kinds.rows import SUPPLIABLE
@@ -40,6 +40,25 @@ def with_biology(
             history = _without_zeros(key, history, weighed, cells, warnings)
         arrays[key] = _filled(key, history, needed, tables[key], cells, extent, warnings)
     return replace(cells, tables=arrays)
+
+
+def completed(cells: Cells) -> Cells:
+    """Let one weight stand in for the other, and turn a catch by weight into numbers."""
+    tables = dict(cells.tables)
+    for key, other in (("catch_weight", "stock_weight"), ("stock_weight", "catch_weight")):
+        if key not in tables and other in tables:
+            tables[key] = tables[other].copy()
+    if "catch_biomass" in tables:
+        if "catch_weight" not in tables:
+            raise ConfigError("`catch_biomass` needs `catch_weight`, to turn it into numbers.")
+        biomass, weight = tables.pop("catch_biomass"), tables["catch_weight"]
+        if (weightless := (biomass > 0) & (weight == 0)).any():
+            raise DataError(
+                f"`catch_weight` is 0 at {cells.describe(weightless)}, where `catch_biomass` is "
+                "not. Give a weight there, or leave the cell empty to take the year before's."
+            )
+        tables["catch"] = biomass / np.where(biomass > 0, weight, 1.0)
+    return replace(cells, tables=tables)
 
 
 def gaps_in(key: str, table: Table, extent: Extent, cells: Cells) -> Mask:

@@ -1,22 +1,19 @@
 """The biology that the tables give for years after the last catch, which advice uses."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
-from fishframe.kinds.cells import Cells
 from fishframe.kinds.reader import LIMITS, Table
 from fishframe.stock.assembly.alignment import align
-from fishframe.stock.assembly.biology import with_biology
+from fishframe.stock.assembly.biology import completed, with_biology
 from fishframe.stock.assembly.extent import Extent
 from fishframe.stock.assembly.folding import fold
 from fishframe.stock.schema import BIOLOGY
 
 
-def future_biology(
-    tables: Mapping[str, Table], extent: Extent, complete: Callable[[Cells], Cells]
-) -> dict[str, str]:
+def future_biology(tables: Mapping[str, Table], extent: Extent) -> dict[str, str]:
     """The attribute `future_biology`, or nothing if every table ends with the catch.
 
     It has each table's rows from the year after the last catch to its own last year. They are
@@ -32,7 +29,7 @@ def future_biology(
     if not counts:
         return {}
     cells = align(tables, extent, extent.years_to(max(ends.values())))
-    cells = complete(with_biology(cells, tables, extent, []))
+    cells = completed(with_biology(cells, tables, extent, []))
     if cells.ages[-1] > extent.ages[-1]:
         cells = fold(cells, extent.ages[-1], [])
     after = len(extent.years)

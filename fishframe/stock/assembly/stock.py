@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from fishframe.errors import ConfigError, DataError
+from fishframe.errors import ConfigError
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.options import lists_keys
 from fishframe.kinds.reader import Table
 from fishframe.kinds.rows import with_rows
 from fishframe.stock.assembly.alignment import align
-from fishframe.stock.assembly.biology import with_biology
+from fishframe.stock.assembly.biology import completed, with_biology
 from fishframe.stock.assembly.extent import Extent, extent_of
+from fishframe.stock.assembly.fleets import assemble_fleets
 from fishframe.stock.assembly.folding import fold
 from fishframe.stock.assembly.future import future_biology
 from fishframe.stock.assembly.gaps import biology_gaps
@@ -28,16 +28,17 @@ from fishframe.stock.assembly.total_catches import total_variables, totals_to_us
 from fishframe.stock.checks.moved_plus_group import moved_plus_groups
 from fishframe.stock.checks.plausibility import check_plausibility
 from fishframe.stock.checks.validation import validate
+from fishframe.stock.reading.fleets import load_fleets, outline
 from fishframe.stock.reading.further import ages_outside, load_further_tables
 from fishframe.stock.reading.keys import load_tables
 from fishframe.stock.reading.stray_columns import true_indices
 from fishframe.stock.reading.surveys import by_source
 from fishframe.stock.schema import AT_AGE, CATCH_ERRORS, ERROR_MEASURES, TABLES
-from fishframe.stock.settings import DataSettings, SourceSettings
+from fishframe.stock.settings import DataSettings, FleetSettings, SourceSettings
 from fishframe.text import spans
 
 
-@lists_keys(DataSettings, SourceSettings)
+@lists_keys(DataSettings, SourceSettings, FleetSettings)
 def read_stock(**data: Any) -> xr.Dataset:
     """Read and check the tables of a stock.
 
@@ -49,6 +50,10 @@ def read_stock(**data: Any) -> xr.Dataset:
     path, a DataFrame, or a dict of columns. Each entry of `sources` is a dict with these keys:
 
     {SourceSettings}
+
+    Each entry of `fleets` is a dict with these:
+
+    {FleetSettings}
 
     Returns a dataset with the tables on the same years and ages. Its attribute `warnings` lists
     what was assumed. Raises `DataError` for a table that cannot be read or makes no sense. To get
@@ -66,8 +71,9 @@ def read_stock(**data: Any) -> xr.Dataset:
 def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     """Read the tables that the settings name, with paths relative to `folder`."""
     tables = load_tables(settings, folder)
-    further = load_further_tables(settings, folder)
-    details = {key: dict(table.details) for key, table in (tables | further).items()}
+    further, fleets = load_further_tables(settings, folder), load_fleets(settings, folder)
+    of_fleets = {f"fleets.{it.name}.{key}": it.tables[key] for it in fleets for key in it.tables}
+    details = {key: dict(table.details) for key, table in (tables | of_fleets | further).items()}
     warnings = list(dict.fromkeys(w for it in (tables | further).values() for w in it.warnings))
     indices = true_indices(by_source("indices", tables), settings, warnings)
     check_plausibility(tables, warnings)
@@ -75,7 +81,8 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
         tables["catch"] = catch_from_proportions(tables, settings)
     at_age = {key: table for key, table in tables.items() if key in AT_AGE}
     totals = totals_to_use(tables, settings, warnings)
-    extent = extent_of(at_age, indices.values(), settings, warnings, years_of_totals(totals))
+    catches = _with_catch(at_age, {"catch": outline(fleets, at_age)}) if fleets else at_age
+    extent = extent_of(catches, indices.values(), settings, warnings, years_of_totals(totals))
     errors = {measure: by_source(f"index_{measure}", tables) for measure in ERROR_MEASURES}
     sources = read_sources(indices, errors, settings, extent, warnings)
     surveys = {f"The index '{it.name}'": indices[it.name] for it in sources}
@@ -84,11 +91,17 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     last = extent.years[0] + max((len(s.values["index"]) for s in sources), default=0) - 1
     if "abundance" in tables:
         last = extent.observed_years(tables["abundance"].values).max(initial=last)
-    cells = align(at_age, extent, extent.years_to(last))
-    cells = _complete(with_biology(cells, at_age, extent, warnings))
+    years, by_fleet = extent.years_to(last), {}
+    if fleets:
+        common = tables | at_age
+        together, by_fleet = assemble_fleets(fleets, common, settings, extent, years, warnings)
+        at_age = _with_catch(at_age, together)
+    cells = align(at_age, extent, years)
+    cells = completed(with_biology(cells, at_age, extent, warnings))
     _warn_of_absent_catch(cells, extent, years_of_totals(totals), warnings)
     stock = _on_years_and_ages(cells, tables, extent.ages[-1], warnings)
     stock.update(total_variables(totals, stock, extent, settings, warnings))
+    stock.update(by_fleet)
     if sources:
         stock.update(source_variables(sources, cells.years, extent.ages))
     warnings += ages_outside(further, extent.ages)
@@ -100,7 +113,7 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
         "units": settings.units.model_dump_json(exclude_none=True),
         "warnings": json.dumps(warnings, ensure_ascii=False),
         "tables": json.dumps(details),
-        **future_biology(at_age, extent, _complete),
+        **future_biology(at_age, extent),
         **biology_gaps(at_age, extent, cells.years[-1]),
     }
     for axis in stock.coords:
@@ -109,6 +122,11 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
         stock = with_rows(stock, key.removeprefix("tables."), table.rows or {})
     validate(stock)
     return stock
+
+
+def _with_catch(tables: dict[str, Table], of_fleets: dict[str, Table]) -> dict[str, Table]:
+    """With the tables of all fleets together, in place of any sum of some."""
+    return {key: it for key, it in tables.items() if key != "catch_biomass"} | of_fleets
 
 
 def _on_years_and_ages(
@@ -137,25 +155,6 @@ def _early_surveys(surveys: dict[str, Table], extent: Extent, settings: DataSett
         for name, table in surveys.items()
         if len(years := extent.years_before(table.values))
     ]
-
-
-def _complete(cells: Cells) -> Cells:
-    """Let one weight stand in for the other, and turn a catch by weight into numbers."""
-    tables = dict(cells.tables)
-    for key, other in (("catch_weight", "stock_weight"), ("stock_weight", "catch_weight")):
-        if key not in tables and other in tables:
-            tables[key] = tables[other].copy()
-    if "catch_biomass" in tables:
-        if "catch_weight" not in tables:
-            raise ConfigError("`catch_biomass` needs `catch_weight`, to turn it into numbers.")
-        biomass, weight = tables.pop("catch_biomass"), tables["catch_weight"]
-        if (weightless := (biomass > 0) & (weight == 0)).any():
-            raise DataError(
-                f"`catch_weight` is 0 at {cells.describe(weightless)}, where `catch_biomass` is "
-                "not. Give a weight there, or leave the cell empty to take the year before's."
-            )
-        tables["catch"] = biomass / np.where(biomass > 0, weight, 1.0)
-    return replace(cells, tables=tables)
 
 
 def _warn_of_absent_catch(

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.errors import DataError
+from fishframe.kinds.fleets import Fleets
 from fishframe.results.totals import YEARLY_CATCHES
 from fishframe.stock.schema import (
     CATCH_ERRORS,
@@ -50,8 +51,23 @@ def validate(stock: xr.Dataset) -> None:
                 raise DataError(f"`{name}` has a value of 0. Write NaN where it is not known.")
     if "index_at_age" in stock:
         _check_ages_of_sources(stock)
+    if fleets := Fleets.of(stock):
+        _check_fleets(stock, fleets)
     if not (stock["catch"].values > 0).any():
         raise DataError("The catch has no value above zero. Check the table, `years` and `ages`.")
+
+
+def _check_fleets(stock: xr.Dataset, fleets: Fleets) -> None:
+    for name in fleets.tables:
+        check_values(name, stock[f"fleet_{name}"], f"`fleet_{name}`")
+    if twins := set(fleets.names) & set(stock["source"].values if "source" in stock else ()):
+        raise DataError(f"A fleet and an index are both named '{twins.pop()}'. Rename one.")
+    total, catch = fleets.total_catch(), stock["catch"].values
+    if (differs := np.isfinite(total) & ~np.isclose(total, catch, rtol=1e-6, atol=0)).any():
+        raise DataError(
+            f"`catch` is not the sum of `fleet_catch` in "
+            f"{spans(stock['year'].values[differs.any(axis=1)])}. Change both alike."
+        )
 
 
 def _check_ages_of_sources(stock: xr.Dataset) -> None:

@@ -33,10 +33,10 @@ def load_tables(settings: DataSettings, folder: Path) -> dict[str, Table]:
 
 def _check_keys(settings: DataSettings) -> None:
     given = settings.given()
-    if sum(key in given for key in CATCHES) != 1:
+    if sum(key in given for key in CATCHES) not in ((0, 1) if settings.fleets else (1,)):
         raise ConfigError(
             "The data needs exactly one of `catch` and `catch_biomass`, or else "
-            "`catch_proportions` alone."
+            "`catch_proportions` alone. Several catches go under `fleets`."
         )
     if "catch_proportions" in given and sum(key in given for key in TOTAL_CATCHES) != 1:
         raise ConfigError(

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fishframe.interfaces import (
     Array,
     Fitted,
+    Fleets,
     Label,
     last_year,
     peeled_end,
@@ -81,7 +82,7 @@ def _observations(stock: xr.Dataset, result: xr.Dataset, label: Label) -> pd.Ser
 
 def _end(stock: xr.Dataset, label: Label) -> int:
     """The year that peels count from: the last of the series' whole table, or of its source."""
-    names = ("index", "index_at_age") if label.source else (label.type,)
+    names = ("index", "index_at_age") if label.source and label.type != "catch" else (label.type,)
     tables = [it for name in names if (it := _table(stock, label, name)) is not None]
     if not tables or label.type == "catch":  # its last years may have only a total
         return last_year(stock)
@@ -92,6 +93,10 @@ def _table(stock: xr.Dataset, label: Label, name: str | None) -> Array | None:
     """A variable of the stock, for the series' source if it has one."""
     if name not in stock.variables:
         return None
+    if name == "catch" and (fleets := Fleets.of(stock)):
+        if label.source is None:
+            return fleets.summed_catch
+        return np.asarray(fleets.tables["catch"][fleets.names.index(label.source)])
     table = stock.variables[name]
     if label.source:
         table = table.isel(source=stock.indexes["source"].get_loc(label.source))

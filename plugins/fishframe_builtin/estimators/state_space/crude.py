@@ -3,16 +3,16 @@
 import numpy as np
 
 from fishframe.interfaces import Array, Integers, share_caught
-from fishframe_builtin.estimators.state_space.history import History
+from fishframe_builtin.estimators.state_space.history import History, Source
 
 _USUAL_F = 0.4
 
 
-def crude_tables(history: History, natural: Array) -> tuple[Array, Array]:
-    """N and F from a cohort analysis, with gaps in the catch bridged and a usual F at the edges."""
-    source = history.sources[0]
-    catch = np.zeros(natural.shape)
-    catch[:, source.first] = np.exp(_filled(np.log(np.where(source.seen, source.values, np.nan))))
+def crude_tables(history: History, natural: Array) -> tuple[Array, list[Array]]:
+    """N, and each fleet's F, from a cohort analysis with a usual F at its edges."""
+    fleet_catches = _bridged_catches(history)
+    catch = sum(fleet_catches[1:], fleet_catches[0])
+    oldest = np.flatnonzero(catch.any(axis=0))[-1]
     # Ages below the peak of the catch curve are not yet fully fished.
     typical = np.exp(np.log(np.maximum(catch, 1e-300)).mean(axis=0))
     curve = typical * np.exp(np.cumsum(natural.mean(axis=0) + _USUAL_F / 2))
@@ -21,15 +21,35 @@ def crude_tables(history: History, natural: Array) -> tuple[Array, Array]:
     edge_f = np.clip(edge_f, 1e-6, _USUAL_F)
     numbers = catch / share_caught(natural, edge_f)
     for age in np.flatnonzero(typical < 1e-299)[::-1]:
-        above = age < source.first[-1]
-        numbers[:, age] = numbers[:, age + 1] * 1.3 if above else numbers[:, source.first[-1]] / 2
+        above = age < oldest
+        numbers[:, age] = numbers[:, age + 1] * 1.3 if above else numbers[:, oldest] / 2
     last, inner = history.catch_years - 1, len(curve) - 1 - history.plus_group
     raised = np.exp(natural / 2)
     for age in reversed(range(inner)):
         later = numbers[1 : last + 1, age + 1] * raised[:last, age]
         numbers[:last, age] = (later + catch[:last, age]) * raised[:last, age]
     numbers[last:] = numbers[last]
-    return numbers, -np.log1p(-np.minimum(catch * raised / numbers, 0.9))
+    fishing = -np.log1p(-np.minimum(catch * raised / numbers, 0.9))
+    return numbers, [fishing * (it / np.maximum(catch, 1e-300)) for it in fleet_catches]
+
+
+def _bridged_catches(history: History) -> list[Array]:
+    """Of each fleet, with no gaps. A sum is split as the nearest known catches are."""
+
+    def bridged(source: Source) -> Array:
+        catch = np.zeros(history.cells.shape)
+        logs = np.log(np.where(source.seen, source.values, np.nan))
+        catch[:, source.first] = np.exp(_filled(logs))
+        return catch
+
+    catches = {fleet: bridged(fleet) for fleet in history.fleets}
+    if summed := history.summed:
+        split, whole = sum(catches[it] for it in history.summed_fleets), bridged(summed)
+        is_summed = summed.seen.any(axis=1, keepdims=True) & (whole > 0)
+        scale = np.divide(whole, split, out=np.ones(whole.shape), where=is_summed)
+        catches |= {fleet: catches[fleet] * scale for fleet in history.summed_fleets}
+    # A little is left in idle years, so that a year in which no fleet fished has a stock.
+    return [np.where(it.is_idle[:, None], 0.01, 1.0) * catches[it] for it in history.fleets]
 
 
 def f_by_group(fishing: Array, groups: Integers, count: int) -> Array:

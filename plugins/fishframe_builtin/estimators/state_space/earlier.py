@@ -1,5 +1,6 @@
 """An earlier fit of much the same data, to start a refit from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,7 +15,8 @@ class Earlier:
     first_year: int
     ages: Integers
     numbers: Array
-    fishing: Array
+    fishing: Mapping[str, Array]
+    """By the name of the fleet."""
     names: list[str]
     values: Array
     typical: tuple[float, float]
@@ -30,20 +32,25 @@ class Earlier:
             np.vstack([known[name].values, known[f"predicted_{name}"].values])
             for name in ("abundance", "fishing_mortality")
         )
+        by_fleet = {"catch": fishing}
+        if "fleet" in known:
+            parts = (known[f"{it}fleet_fishing_mortality"].values for it in ("", "predicted_"))
+            by_fleet = dict(zip(known["fleet"].values, np.hstack(list(parts)), strict=True))
         return cls(
             known["year"].values[0],
             known["age"].values,
             numbers,
-            fishing,
+            by_fleet,
             known["parameter"].values.tolist(),
             known["parameter_value"].values,
             (np.log(result.attrs["typical_parents"]), np.log(result.attrs["typical_recruits"])),
         )
 
-    def tables(self, cells: Cells) -> tuple[Array, Array]:
+    def tables(self, cells: Cells) -> tuple[Array, dict[str, Array]]:
         """N and F on the same ages. A year that it lacks takes its nearest, with cohorts aged."""
         rows = cells.years - self.first_year
-        numbers, fishing = (it.take(rows, 0, mode="clip") for it in (self.numbers, self.fishing))
+        numbers = self.numbers.take(rows, 0, mode="clip")
+        fishing = {name: it.take(rows, 0, mode="clip") for name, it in self.fishing.items()}
         for row in np.flatnonzero(rows[2:] >= len(self.numbers)) + 2:
             survived = numbers[row - 1, 1:-1] / numbers[row - 2, :-2]
             numbers[row, 1:-1] = numbers[row - 1, :-2] * survived

@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Cells, Integers, Label, Mask, last_year
+from fishframe.interfaces import Array, Cells, Fleets, Integers, Label, Mask, last_year, spans
 from fishframe_builtin.common.spans import among
+
+_SUMMED = "summed catch"
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +22,7 @@ class Source:
 
     name: str
     type: str
-    """The variable of the stock that holds it."""
+    """It is "catch", "abundance", "index" or "index_at_age"."""
     measures: str
     timing: float
     catchability: float
@@ -34,14 +37,20 @@ class Source:
     first: Integers
     last: Integers
     """The places of the youngest and the oldest age that each column counts."""
+    label: str | None = None
+    """The name of the index or the fleet, if it is one."""
 
     @property
     def has_ages(self) -> bool:
         return self.type != "index"
 
     @property
-    def index_name(self) -> str | None:
-        return self.name if self.type.startswith("index") else None
+    def is_idle(self) -> Mask:
+        """The years in which a named fleet caught nothing. After its last catch, it goes on so."""
+        is_idle = (self.values == 0).all(axis=1) & (self.type == "catch" and self.label is not None)
+        last = np.flatnonzero(np.isfinite(self.values).any(axis=1))[-1]
+        is_idle[last:] = is_idle[last]
+        return np.asarray(is_idle)
 
     @cached_property
     def seen(self) -> Mask:
@@ -49,7 +58,7 @@ class Source:
 
     def labels(self, ages: Integers) -> list[Label]:
         own = ages[self.first].tolist() if self.has_ages else [None]
-        return [Label.of_series(self.type, source=self.index_name, age=age) for age in own]
+        return [Label.of_series(self.type, source=self.label, age=age) for age in own]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +70,13 @@ class History:
     catch_years: int
     """How many years run to the last catch."""
     plus_group: bool
-    sources: list[Source]
-    """The catch comes first."""
+    fleets: list[Source]
+    """The catch of each fleet, or the one catch."""
+    summed: Source | None
+    """What is known only as the sum of some fleets."""
+    surveys: list[Source]
+    all_fleets: Fleets | None
+    """With their tables on the years of `cells`."""
     left_out: list[str]
     """The sources with no value above zero."""
     while_closed: dict[str, Integers]
@@ -74,7 +88,9 @@ class History:
     ) -> Self:
         """`further_year` is the last with any other kind of observation."""
         given = Cells.of(stock)
-        candidates = [_table(stock, name) for name in ("catch", "abundance") if name in stock]
+        fleets = Fleets.of(stock)
+        candidates = _catches(stock, fleets)
+        candidates += [_table(stock, "abundance")] if "abundance" in stock else []
         candidates += [
             _index(stock, row, given.ages) for row in range(stock.sizes.get("source", 0))
         ]
@@ -93,7 +109,7 @@ class History:
                 values = np.where(closed[:, None], np.nan, source.values)
                 candidates[place] = replace(source, values=values)
         used = [source for source in candidates if source.seen.any()]
-        if len(used) < 2 and further_year is None:
+        if all(source.type == "catch" for source in used) and further_year is None:
             raise IncompatibleError(
                 "'state-space' needs a survey with values above zero. Add `indices` or `abundance`."
             )
@@ -102,25 +118,81 @@ class History:
         count = max(count, (further_year or 0) - given.years[0] + 1)
         rows = np.minimum(np.arange(count + 1), min(count, len(given.years)) - 1)
         tables = {name: table[rows] for name, table in given.tables.items()}
+        trimmed = [_trimmed(source, count) for source in used]
+        catches = [it for it in trimmed if it.type == "catch"]
+        summed = catches.pop() if catches[-1].name == _SUMMED else None
+        if fleets:
+            by_fleet = {name: table[:, rows] for name, table in fleets.tables.items()}
+            fleets = replace(fleets, tables=by_fleet, summed_catch=fleets.summed_catch[rows])
         return cls(
             Cells(given.years[0] + np.arange(count + 1), given.ages, tables),
             int(catch_years),
             bool(stock.attrs["plus_group"]),
-            [_trimmed(source, count) for source in used],
+            catches,
+            summed,
+            [it for it in trimmed if it.type != "catch"],
+            fleets,
             [source.name for source in candidates if source not in used],
             while_closed,
         )
 
     @property
+    def has_fleets(self) -> bool:
+        return self.all_fleets is not None
+
+    @cached_property
+    def catches(self) -> list[Source]:
+        return [*self.fleets, self.summed] if self.summed else self.fleets
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        return [*self.catches, *self.surveys]
+
+    @cached_property
+    def summed_fleets(self) -> list[Source]:
+        if not (self.summed and self.all_fleets):
+            return []
+        names = set(compress(self.all_fleets.names, self.all_fleets.is_summed))
+        return [fleet for fleet in self.fleets if fleet.name in names]
+
+    @cached_property
+    def is_caught(self) -> Mask:
+        """On (year, age): where any catch is above zero."""
+        is_caught = np.zeros(self.cells.shape, bool)
+        for source in self.catches:
+            is_caught[:, source.first] |= source.seen
+        return is_caught
+
+    @property
     def last_fished(self) -> int:
         """The place of the last year with a catch above zero."""
-        return int(np.flatnonzero(self.sources[0].seen.any(axis=1))[-1])
+        return int(np.flatnonzero(self.is_caught.any(axis=1))[-1])
 
     @property
     def observed_cells(self) -> Cells:
         """Without the year after the last observation."""
         tables = {name: table[:-1] for name, table in self.cells.tables.items()}
         return Cells(self.cells.years[:-1], self.cells.ages, tables)
+
+
+def _catches(stock: xr.Dataset, fleets: Fleets | None) -> list[Source]:
+    if fleets is None:
+        return [_table(stock, "catch")]
+    total, catches = _table(stock, "catch"), []
+    for row, (name, values) in enumerate(zip(fleets.names, fleets.tables["catch"], strict=True)):
+        sd_factor, has_cv, is_known = _known_errors(stock, "fleet_catch", row, values.shape)
+        known = {"sd_factor": sd_factor, "has_cv": has_cv, "is_known": is_known}
+        catches.append(replace(total, name=name, label=name, values=values, **known))
+    if not (fleets.summed_catch > 0).any():
+        return catches
+    is_fished = (fleets.tables["catch"][fleets.is_summed] > 0).any(axis=(0, 1))
+    if (unsplit := (fleets.summed_catch > 0).any(axis=0) & ~is_fished).any():
+        raise IncompatibleError(
+            f"The summed catch has fish of age {spans(stock['age'].values[unsplit])}, but none of "
+            "its fleets has any in its own years. So no fleet can be said to have caught them. "
+            "Set them to 0, or leave those ages or years out."
+        )
+    return [*catches, replace(total, name=_SUMMED, values=fleets.summed_catch)]
 
 
 def _table(stock: xr.Dataset, name: str) -> Source:
@@ -159,6 +231,7 @@ def _index(stock: xr.Dataset, row: int, ages: Integers) -> Source:
         *_known_errors(stock, kind, row, values.shape),
         first,
         last,
+        str(fact("source")),
     )
 
 

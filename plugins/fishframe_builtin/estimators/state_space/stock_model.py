@@ -6,11 +6,23 @@ import numpy as np
 import xarray as xr
 
 from fishframe import IncompatibleError
-from fishframe.interfaces import Array, Model, ParameterSet, Population, Rows, rows_of, spans
+from fishframe.interfaces import (
+    Array,
+    Model,
+    Parameter,
+    ParameterSet,
+    Population,
+    Process,
+    Rows,
+    create,
+    rows_of,
+    spans,
+)
 from fishframe_builtin.estimators.state_space.crude import crude_tables, f_by_group
 from fishframe_builtin.estimators.state_space.earlier import Earlier
 from fishframe_builtin.estimators.state_space.extensions.components import (
     Extension,
+    FleetSupplier,
     Observer,
     Supplier,
     check_biology,
@@ -27,7 +39,7 @@ from fishframe_builtin.estimators.state_space.model.total_catch import total_cat
 from fishframe_builtin.estimators.state_space.noise.families import Noises, Part
 from fishframe_builtin.estimators.state_space.settings.grouping import Grouping
 from fishframe_builtin.estimators.state_space.settings.known_correlation import known_correlation
-from fishframe_builtin.estimators.state_space.settings.options import Options, source_options
+from fishframe_builtin.estimators.state_space.settings.options import Options, fleet_options
 from fishframe_builtin.estimators.state_space.settings.parameters import (
     CrudeFit,
     own_parameters,
@@ -51,7 +63,7 @@ class StockModel:
         earlier: Earlier | None = None,
         years_ahead: int = YEARS_AHEAD,
     ) -> None:
-        self.model, self._options = model, options
+        self.model = model
         self.warnings: list[str] = []
         observers = [
             Observer(f"observations.{name}", it, stock, self.warnings)
@@ -63,7 +75,8 @@ class StockModel:
         self._cells = history.observed_cells
         earlier = earlier or Earlier.of(model.earlier)
         earlier = earlier if earlier and np.array_equal(earlier.ages, history.cells.ages) else None
-        self.grouping = Grouping(history, options, _has_f_steps(model, options))
+        processes = [_process_of(fleet, options, model) for fleet in history.fleets]
+        self.grouping = Grouping(history, options, processes)
         self._read_correlations(stock)
         self.unseen_cohorts = unseen_cohorts(history)
 
@@ -71,7 +84,7 @@ class StockModel:
         mortality = model.natural_mortality, model.natural_mortality.parameters(self._cells)
         self.parameters = ParameterSet.of(natural_mortality=mortality)
         self._rough_natural: Array | None = None
-        crude = self._crude_population(stock, earlier, years_ahead)
+        crude = self._crude_population(stock, processes, earlier, years_ahead)
         with np.errstate(divide="ignore"):
             parents = log_parents(crude, model.recruitment)
             self.curve = self._curve(options, parents, earlier)
@@ -87,7 +100,8 @@ class StockModel:
         if self._rough_natural is None:
             slots["natural_mortality"] = mortality
         slots["recruitment"] = model.recruitment, model.recruitment.parameters(self.curve.years)
-        slots |= {it.slot: (it.component, it.parameters) for it in self.extensions}
+        slots["fishing"] = model.fishing, self._parameters_of_fishing()
+        slots |= {it.slot: (it.component, it.parameters) for it in (*self.biology, *self.observers)}
         self.parameters = ParameterSet.of(**slots, **noises.slots)
         self.families = noises.families(self.parameters)
         self.curve.check_start(
@@ -98,7 +112,7 @@ class StockModel:
 
     @property
     def extensions(self) -> list[Extension]:
-        return [self.fishing, *self.biology, *self.observers]
+        return [*self.fishing, *self.biology, *self.observers]
 
     def places(self, slot: str) -> list[int]:
         """Where the parameters of one component lie in the vector."""
@@ -116,7 +130,7 @@ class StockModel:
         return self.curve.log_median(self.parameters.values(vector, "recruitment"), log_parents)
 
     def _crude_population(
-        self, stock: xr.Dataset, earlier: Earlier | None, years_ahead: int
+        self, stock: xr.Dataset, processes: list[Process], earlier: Earlier | None, years_ahead: int
     ) -> Population:
         """It also sets up the processes. A refit starts its states from the `earlier` ones."""
         cells, grouping = self.history.cells, self.grouping
@@ -126,22 +140,45 @@ class StockModel:
         }
         self._add_biology(stock, biology, years_ahead)
         numbers, fishing = crude_tables(self.history, biology["natural_mortality"])
-        by_group = f_by_group(fishing, grouping.f_group_of, len(grouping.f_groups))
         self.crude_log_n = self.start_log_n = np.log(numbers)
-        crude_f = fishing_mortality(by_group, grouping.f_group_of)
+        earlier_f: dict[str, Array] = {}
         if earlier:
-            earlier_numbers, fishing = earlier.tables(cells)
-            by_group = f_by_group(fishing, grouping.f_group_of, len(grouping.f_groups))
+            earlier_numbers, earlier_f = earlier.tables(cells)
             self.start_log_n = np.log(earlier_numbers)
-        ages = np.array([group[0] for group in grouping.f_groups])
-        role = "fishing_mortality", stock, cells.years, ages, by_group
-        self.fishing = Supplier("fishing", self.model.fishing, *role, self.warnings)
-        return Population(cells.years, cells.ages, numbers, crude_f, biology)
+        total_f, self.fishing = np.zeros(cells.shape), []
+        for fleet, groups, process, f in zip(
+            self.history.fleets, grouping.fleets, processes, fishing, strict=True
+        ):
+            by_group = f_by_group(f, groups.group_of, len(groups.ages))
+            total_f += fishing_mortality(by_group, groups.group_of)
+            if fleet.name in earlier_f:
+                by_group = f_by_group(earlier_f[fleet.name], groups.group_of, len(groups.ages))
+            kind, slot = (
+                (FleetSupplier, f"fishing.{fleet.label}") if fleet.label else (Supplier, "fishing")
+            )
+            role = "fishing_mortality", stock, cells.years, groups.first_ages, by_group
+            self.fishing.append(kind(slot, process, *role, self.warnings))
+        return Population(cells.years, cells.ages, numbers, total_f, biology)
+
+    def _parameters_of_fishing(self) -> list[Parameter]:
+        return [
+            parameter
+            for it in self.fishing
+            for parameter in (
+                it.hosted_parameters() if isinstance(it, FleetSupplier) else it.parameters
+            )
+        ]
 
     def _add_biology(self, stock: xr.Dataset, biology: dict[str, Array], years_ahead: int) -> None:
         """Put each process's start into `biology`."""
         cells, processes = self.history.cells, self.model.biology
         check_biology(list(processes))
+        fleets = self.history.all_fleets
+        if "catch_weight" in processes and fleets and "catch_weight" in fleets.tables:
+            raise IncompatibleError(
+                "biology.catch_weight: a process cannot replace weights that are given by fleet. "
+                "Remove it, or give one `catch_weight` for all fleets."
+            )
         last = cells.years[self.history.catch_years - 1] + years_ahead
         last = max(last, cells.years[-1], last_given_year(stock, list(processes)))
         years, self.biology = np.arange(cells.years[0], last + 1), []
@@ -159,9 +196,8 @@ class StockModel:
                 )
 
     def _read_correlations(self, stock: xr.Dataset) -> None:
-        for source, groups in zip(self.history.sources, self.grouping.sources, strict=True):
-            own = source_options(self._options, source.name, source.type == "catch")
-            if name := own.correlation_table:
+        for groups in self.grouping.sources:
+            if name := groups.options.correlation_table:
                 rows = rows_of(stock, name)
                 groups.known_correlation = known_correlation(name, rows, self.history.cells)
 
@@ -173,12 +209,10 @@ class StockModel:
 
     def _noises(self) -> dict[Part, tuple[str | None, Any]]:
         """For each part of the model, the slot of its usual noise, and any noise of its own."""
-        catch, *surveys = self.history.sources
         chosen: dict[Part, tuple[str | None, Any]] = {"survival": ("process_noise", None)}
-        chosen["source", catch.name] = "catch_noise", None
-        for survey in surveys:
-            own = source_options(self._options, survey.name, is_catch=False).noise
-            chosen["source", survey.name] = "survey_noise", own
+        for source, groups in zip(self.history.sources, self.grouping.sources, strict=True):
+            slot = "catch_noise" if source.type == "catch" else "survey_noise"
+            chosen["source", source.name] = slot, groups.options.noise
         chosen |= {("further", it.name): ("catch_noise", None) for it in self.totals}
         for extension in self.extensions:
             data, own = extension.data, extension.component.noise
@@ -222,14 +256,13 @@ class StockModel:
         return curve
 
 
-def _has_f_steps(model: Model, options: Options) -> bool:
-    has_options = options.f_sd_groups != "all" or not options.f_correlation
-    if has_options and not model.fishing.takes_f_steps:
-        raise IncompatibleError(
-            f"The fishing '{model.fishing.name}' has parameters of its own, and does not use "
-            "`f_sd_groups` or `f_correlation`. Remove those."
-        )
-    return bool(model.fishing.takes_f_steps)
+def _process_of(fleet: Source, options: Options, model: Model) -> Process:
+    """The settings of the model's process name each fleet's parameters, so a fleet's has none."""
+    own = fleet_options(options, fleet.label).fishing
+    process: Process = create(Process, own) if own else model.fishing
+    if fleet.label and not own:
+        return process.model_copy(update={"fix": {}, "start": {}, "bounds": {}})
+    return process
 
 
 def _checked_log_size(crude: Population, source: Source) -> Array:

@@ -47,6 +47,7 @@ from fishframe_builtin.estimators.state_space.extensions.tables import (
     table_of,
     taken,
 )
+from fishframe_builtin.estimators.state_space.settings.parameters import with_settings
 
 
 class Extension(ABC):
@@ -63,13 +64,16 @@ class Extension(ABC):
 
     def values(self, parameters: ParameterSet, unknowns: Unknowns, ages: Integers) -> Values:
         """Its parameters and states. Those by age lie beside the numbers at these `ages`."""
-        values = dict(parameters.values(unknowns.parameters, self.slot))
+        values = self._parameter_values(parameters, unknowns)
         for name, states in self.states.items():
             shape = np.shape(states.start)
             time = np.reshape(states.years, (-1, *[1] * (len(shape) - 1)))
             rank = ages + 0.5 if shape[1:] == ages.shape else ages[-1] + 1
             values[name] = unknowns.states(states.start, time, rank)
         return values
+
+    def _parameter_values(self, parameters: ParameterSet, unknowns: Unknowns) -> dict[str, Any]:
+        return dict(parameters.values(unknowns.parameters, self.slot))
 
     @cached_property
     def own_parameters(self) -> ParameterSet:
@@ -209,6 +213,23 @@ class Supplier(Extension):
             )
         at_given = table[given["year"] - role.years[0], given["age"] - role.ages[0]]
         return table[: len(role.years)], self.component.expect(values, given, at_given, role)
+
+
+class FleetSupplier(Supplier):
+    """Of one named fleet's F. Its slot is `fishing.NAME`, but its parameters are the model's
+    `fishing`'s, with the names `NAME.parameter`."""
+
+    def hosted_parameters(self) -> list[Parameter]:
+        prefix = self.slot.removeprefix("fishing.")
+        settled = with_settings(self.parameters, self.own_parameters)
+        return [replace(it, name=f"{prefix}.{it.name}") for it in settled]
+
+    def _parameter_values(self, parameters: ParameterSet, unknowns: Unknowns) -> dict[str, Any]:
+        values, prefix = (
+            parameters.values(unknowns.parameters, "fishing"),
+            self.slot.removeprefix("fishing."),
+        )
+        return {it.name: values[f"{prefix}.{it.name}"] for it in self.parameters}
 
 
 def check_biology(names: Sequence[str]) -> None:

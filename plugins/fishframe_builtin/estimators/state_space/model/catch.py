@@ -1,12 +1,18 @@
-"""The catch, by Baranov's equation. The true catch is the reported one times a multiplier s.
+"""The catch of a fleet, by Baranov's equation. Z is M plus the F of all fleets.
 
-ln C = ln(N F / Z (1 - exp(-Z))) - ln s + noise
+    ln C = ln(N F / Z (1 - exp(-Z))) - ln s + noise
+
+The true catch is the reported one times a multiplier s.
 """
 
-from fishframe.interfaces import Array, Population, share_caught
+import numpy as np
+from scipy.special import exprel
+
+from fishframe.interfaces import Array, Population
 
 
-def reported_catch(population: Population, multiplier: Array) -> Array:
-    """On (year, age)."""
-    rates = population.biology["natural_mortality"], population.fishing_mortality
-    return population.numbers * share_caught(*rates) / multiplier
+def reported_catch(population: Population, fishing: Array, multiplier: Array) -> Array:
+    """On (year, age), for the fleets whose F this is."""
+    mean_numbers = population.numbers * exprel(np.negative(population.total_mortality))
+    catch: Array = fishing * mean_numbers / multiplier
+    return catch

@@ -1,5 +1,6 @@
 """The whole model, as terms of its unknowns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,10 +16,16 @@ from fishframe_builtin.estimators.state_space.model.recruitment import log_paren
 from fishframe_builtin.estimators.state_space.model.surveys import log_size, raised
 from fishframe_builtin.estimators.state_space.model.survival import survival
 from fishframe_builtin.estimators.state_space.model.total_catch import total_catch
-from fishframe_builtin.estimators.state_space.noise.correlation import correlation_of
+from fishframe_builtin.estimators.state_space.noise.correlation import (
+    Independent,
+    by_matrices,
+    correlation_of,
+)
 from fishframe_builtin.estimators.state_space.noise.families import Family
 from fishframe_builtin.estimators.state_space.noise.spread import sd_of
-from fishframe_builtin.estimators.state_space.settings.grouping import ONE, SourceGroups, extended
+from fishframe_builtin.estimators.state_space.noise.summed import summed_noise
+from fishframe_builtin.estimators.state_space.settings.elements import ONE, extended
+from fishframe_builtin.estimators.state_space.settings.source_groups import SourceGroups
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 
@@ -31,6 +38,7 @@ class Observed:
     cells: Mask
     log_expected: Array
     sd: Array
+    correlation: Independent
     term: Term
 
 
@@ -47,7 +55,10 @@ class Equations:
         """The parameters and states of each of them."""
         self.without_constant: list[Term] = []
         self.supplied: dict[str, Array] = {}
-        """By name, what each process supplies. F lies on (year, group)."""
+        """By name, the biology that processes supply."""
+        self.f_by_group: list[Array] = []
+        self.fishing: list[Array] = []
+        """Each fleet's F, on (year, group) and on (year, age)."""
         self.further: list[Expected] = []
 
         self._write_population()
@@ -73,24 +84,35 @@ class Equations:
         log_n = self.unknowns.states(stock.start_log_n, time=cells.years[:, None], rank=cells.ages)
         unseen = 0, stock.unseen_cohorts
         self.prior = first_numbers(log_n[unseen], stock.crude_log_n[unseen], self.prior_sd)
-        fishing = fishing_mortality(self._supply(stock.fishing), stock.grouping.f_group_of)
+        for supplier, groups in zip(stock.fishing, stock.grouping.fleets, strict=True):
+            steps = {
+                "f_sd": groups.sd[groups.first_ages - cells.ages[0]],
+                "f_correlation": groups.correlation[0],
+            }
+            self.f_by_group.append(self._supply(supplier, steps))
+            self.fishing.append(fishing_mortality(self.f_by_group[-1], groups.group_of))
+        fishing = sum(self.fishing[1:], self.fishing[0])
         natural = self.unknowns.call(stock.natural_mortality, stock.places("natural_mortality"))
         biology = {**cells.tables, "natural_mortality": natural}
+        if fleets := stock.history.all_fleets:
+            by_name = dict(zip((it.name for it in stock.history.fleets), self.fishing, strict=True))
+            biology |= fleets.mean_tables(
+                np.stack([by_name.get(it, 0 * fishing) for it in fleets.names])
+            )
         for supplier in stock.biology:
-            biology[supplier.role.supplies] = self._supply(supplier)[: len(cells.years)]
+            self.supplied[supplier.role.supplies] = table = self._supply(supplier, {})
+            biology[supplier.role.supplies] = table[: len(cells.years)]
         self.population = Population(cells.years, cells.ages, np.exp(log_n), fishing, biology)
 
-    def _supply(self, supplier: Supplier) -> Array:
+    def _supply(self, supplier: Supplier, steps: Mapping[str, Integers]) -> Array:
+        """`steps` has the places of the parameters of the steps in F."""
         stock, role = self.stock, supplier.role
         values = dict(supplier.values(stock.parameters, self.unknowns, role.ages))
         if supplier.component.takes_f_steps:
-            values["f_sd"] = self._values[
-                stock.grouping.f_sd[role.ages - stock.history.cells.ages[0]]
-            ]
-            values["f_correlation"] = self._values[stock.grouping.f_correlation[0]]
+            values |= {name: self._values[places] for name, places in steps.items()}
         self.values[supplier.slot] = values
         terms, table, scatter = supplier.written(values)
-        self.densities[supplier.slot], self.supplied[role.supplies] = terms, table
+        self.densities[supplier.slot] = terms
         self.without_constant += [] if supplier.component.is_normalised else terms
         self._expect(supplier.data, scatter)
         return table
@@ -112,20 +134,41 @@ class Equations:
             cells = cells | groups.is_hidden
             logs = self._with_hidden(logs, source, groups.is_hidden)
         correlation = correlation_of(groups, self._values, source.first, cells)
+        if source is self.stock.history.summed:
+            ages, (own, matrices) = (
+                source.first,
+                self._summed_noise(self.stock.history.summed_fleets),
+            )
+            sd = sd * own[:, ages]
+            if matrices is not None:
+                correlation = by_matrices(matrices[:, ages[:, None], ages], cells)
         term = correlation.term((logs - log_expected)[cells], sd[cells])
         noise = self.stock.families["source", source.name]
-        return Observed(source, groups, cells, log_expected, sd, replace(term, noise=noise))
+        return Observed(
+            source, groups, cells, log_expected, sd, correlation, replace(term, noise=noise)
+        )
 
     def _log_expected(self, source: Source, groups: SourceGroups) -> Array:
         values, ages = self._values, source.first
         if source.type == "catch":
-            self._catch = reported_catch(self.population, values[self.stock.grouping.multiplier])
-            return np.log(self._catch[:, ages])
+            history = self.stock.history
+            fleets = history.summed_fleets if source is history.summed else [source]
+            return np.log(self._catch_of(fleets)[:, ages])
         q, power = groups.catchability[ages], groups.power[ages]
         log_x = log_size(self.population, source)
         if (power != ONE).any():
             log_x = raised(log_x, values[power], self.stock.usual_log_size[q])
         return np.log(values[q]) + log_x
+
+    def _catch_of(self, fleets: list[Source]) -> Array:
+        first, *others = (self.fishing[self.stock.history.fleets.index(it)] for it in fleets)
+        multiplier = self._values[self.stock.grouping.multiplier]
+        return reported_catch(self.population, sum(others, first), multiplier)
+
+    def _summed_noise(self, fleets: list[Source]) -> tuple[Array, Array | None]:
+        numbers = list(map(self.stock.history.fleets.index, fleets))
+        groups = [self.stock.grouping.sources[it] for it in numbers]
+        return summed_noise([self.fishing[it] for it in numbers], groups, self._values)
 
     def _with_hidden(self, logs: Array, source: Source, is_hidden: Mask) -> Array:
         """A missing observation whose variance follows the prediction is a state, as in SAM."""
@@ -137,12 +180,11 @@ class Equations:
         return np.where(is_hidden, hidden[number], logs)
 
     def _write_totals(self) -> None:
-        sd, first = self._values[self.stock.grouping.sources[0].sd], self.population.years[0]
+        fleets, population = self.stock.history.fleets, self.population
         for data in self.stock.totals:
-            years = data.rows["year"] - first
-            self._expect(
-                data, total_catch(data.name, self._catch, self.population.biology, sd, years)
-            )
+            catch, sd = self._catch_of(fleets), self._summed_noise(fleets)[0]
+            years = data.rows["year"] - population.years[0]
+            self._expect(data, total_catch(data.name, catch, population.biology, sd, years))
 
     def _expect(self, data: Data | None, scatter: Scatter | None) -> None:
         if data and scatter:

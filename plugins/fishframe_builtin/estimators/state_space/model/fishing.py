@@ -1,4 +1,4 @@
-"""Fishing mortality. Each group of ages has one F, which a process supplies. By default:
+"""Fishing mortality. A process supplies each fleet's F for each group of ages. By default:
 
 ln F[y, k] = ln F[y - 1, k] + noise,    with a correlation of rho^|k - k'| between groups
 """

@@ -26,10 +26,10 @@ def totals_of(stock: xr.Dataset) -> Iterator[tuple[str, Rows]]:
 def total_catch(
     name: str, catch: Array, biology: Mapping[str, Array], sd: Array, years: Integers
 ) -> LogNormal:
-    """In the `years` at these places. `catch` lies on (year, age), and `sd` on age."""
-    parts = (catch * _per_fish(name, biology))[years]
-    total = parts.sum(axis=1)
-    return LogNormal(total, np.sqrt(((sd * parts) ** 2).sum(axis=1)) / total)
+    """In the `years` at these places. `catch` and `sd` broadcast to (year, age)."""
+    parts = catch * _per_fish(name, biology)
+    total = parts[years].sum(axis=1)
+    return LogNormal(total, np.sqrt(((sd * parts)[years] ** 2).sum(axis=1)) / total)
 
 
 def _per_fish(name: str, biology: Mapping[str, Array]) -> Array | float:

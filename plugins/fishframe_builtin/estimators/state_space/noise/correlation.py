@@ -10,9 +10,11 @@ from scipy.linalg import solve_banded
 
 from fishframe.interfaces import Array, Integers, Mask, Term
 from fishframe_builtin.common.correlation import in_a_chain, with_any_correlation
-from fishframe_builtin.estimators.state_space.settings.grouping import ZERO, SourceGroups
+from fishframe_builtin.estimators.state_space.settings.elements import ZERO
+from fishframe_builtin.estimators.state_space.settings.source_groups import SourceGroups
 
 
+@dataclass(frozen=True, eq=False)
 class Independent:
     def term(self, residual: Array, sd: Array) -> Term:
         return Term(residual, sd)
@@ -20,6 +22,11 @@ class Independent:
     def correlate(self, innovations: Array) -> Array:
         """Noise of this correlation, from independent noise. Both have an sd of 1."""
         return innovations
+
+    @property
+    def formulas(self) -> dict[str, Array]:
+        """The fields that depend on the unknowns."""
+        return {name: it for name, it in vars(self).items() if name in ("rho", "correlation")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +67,7 @@ class Matrices(Independent):
 def correlation_of(groups: SourceGroups, values: Array, ages: Integers, cells: Mask) -> Independent:
     """For a table with columns for these `ages`. `values` is the extended vector."""
     if (by_year := correlation_matrices(groups, values, ages)) is not None:
-        return _matrices(by_year, cells)
+        return by_matrices(by_year, cells)
     if (groups.correlation != ZERO).any():
         return _chain(values[groups.correlation], ages, cells)
     return Independent()
@@ -77,7 +84,7 @@ def correlation_matrices(groups: SourceGroups, values: Array, ages: Integers) ->
     return np.expand_dims(factor @ factor.T, 0)
 
 
-def _matrices(by_year: Array, cells: Mask) -> Matrices:
+def by_matrices(by_year: Array, cells: Mask) -> Matrices:
     years = np.flatnonzero(cells.any(axis=1))
     columns = np.argsort(~cells[years], axis=1, kind="stable")
     is_cell = np.take_along_axis(cells[years], columns, axis=1)

@@ -16,6 +16,7 @@ from fishframe.interfaces import (
     ParameterSet,
     create,
 )
+from fishframe_builtin.estimators.state_space.settings.parameters import with_settings
 
 _HELD = ("location", "scale")
 
@@ -86,18 +87,13 @@ class Noises:
         return {part: families.get(key) for part, key in self._keys.items()}
 
     def _add_own(self, noise: Noise, part: Part) -> None:
-        kind, source = part[0], part[1]
-        shapes = _shapes(
-            noise, f"surveys.{source}.noise" if kind == "source" else f"{source}.noise"
-        )
+        source = part[1]
+        shapes = _shapes(noise, f"The noise of '{source}'")
         chosen = ParameterSet.of(noise=(noise, shapes))
         names = {it.name: f"noise_{it.name}[{source}]" for it in shapes}
-        for i, it in enumerate(shapes):
-            bounded = replace(it, lower=chosen.lower[i], upper=chosen.upper[i])
-            own = replace(
-                bounded, name=names[it.name], start=chosen.start[i], fixed=not chosen.free[i]
-            )
-            self.own_parameters.append(own)
+        self.own_parameters += [
+            replace(it, name=names[it.name]) for it in with_settings(shapes, chosen)
+        ]
         self._shapes[part] = noise, {name: f"estimator.{it}" for name, it in names.items()}
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from fishframe.interfaces import Array
 from fishframe_builtin.estimators.state_space.history import Source
-from fishframe_builtin.estimators.state_space.settings.grouping import ONE, SourceGroups
+from fishframe_builtin.estimators.state_space.settings.elements import ONE
+from fishframe_builtin.estimators.state_space.settings.source_groups import SourceGroups
 
 
 def sd_of(source: Source, groups: SourceGroups, values: Array, log_expected: Array) -> Array:

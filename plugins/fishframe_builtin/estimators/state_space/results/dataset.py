@@ -19,6 +19,7 @@ from fishframe_builtin.estimators.state_space.extensions.data import Expected
 from fishframe_builtin.estimators.state_space.fitting import Optimum
 from fishframe_builtin.estimators.state_space.results import intervals
 from fishframe_builtin.estimators.state_space.results.description import describe, notes
+from fishframe_builtin.estimators.state_space.results.fleets import by_fleet
 from fishframe_builtin.estimators.state_space.results.further import (
     further_data,
     future_biology,
@@ -26,7 +27,7 @@ from fishframe_builtin.estimators.state_space.results.further import (
 )
 from fishframe_builtin.estimators.state_space.results.series import Observations
 from fishframe_builtin.estimators.state_space.results.warnings import alarms, warnings
-from fishframe_builtin.estimators.state_space.settings.grouping import extended
+from fishframe_builtin.estimators.state_space.settings.elements import extended
 
 _TOTALS = TOTALS | {"total_catch": "estimated catch, by weight if there are weights"}
 _PROCESSES = ("steps in fishing mortality", "noise in survival", "noise in recruitment")
@@ -58,6 +59,7 @@ def state_space_result(data: xr.Dataset, optimum: Optimum) -> xr.Dataset:
         **_joint_states(optimum),
         **_for_projection(optimum),
         **supplied_biology(optimum),
+        **by_fleet(data, optimum, mean_f_weights(data)),
         **further_data(optimum, observations.residuals),
         **_likelihood_parts(optimum),
         **_recruitment(optimum),
@@ -139,10 +141,17 @@ def _for_projection(optimum: Optimum) -> dict[str, xr.Variable]:
 
 def _f_step_covariance(optimum: Optimum) -> Array:
     """That of the step into the last year, which nothing observes. An unfished age has none."""
-    log_f = np.log(optimum.equations.supplied["fishing_mortality"])
-    by_group = optimum.states.covariance(log_f[-1] - log_f[-2])
-    group = optimum.equations.stock.grouping.f_group_of.max(axis=0)
-    return np.asarray(by_group[group[:, None], group] * np.outer(group >= 0, group >= 0))
+    equations, steps, weights = optimum.equations, [], []
+    for by_group, groups in zip(equations.f_by_group, equations.stock.grouping.fleets, strict=True):
+        group, log_f = groups.group_of.max(axis=0), np.log(by_group)
+        steps.append((log_f[-1] - log_f[-2])[group])
+        # In a closure, the fleets count as they would if they fished.
+        is_fishing = (groups.group_of[-1] >= 0).any() or not optimum.states.value(
+            equations.population.fishing_mortality[-1]
+        ).any()
+        weights.append(optimum.states.value(by_group[-2])[group] * (group >= 0) * is_fishing)
+    shares = np.array(weights) / np.maximum(sum(weights), 1e-300)
+    return optimum.states.covariance((np.stack(steps) * shares).sum(axis=0))
 
 
 def _likelihood_parts(optimum: Optimum) -> dict[str, xr.Variable]:
@@ -150,7 +159,13 @@ def _likelihood_parts(optimum: Optimum) -> dict[str, xr.Variable]:
     equations, losses = optimum.equations, optimum.states.losses
     survival = np.vstack([losses(term) for term in equations.survival])
     # Nothing observes the last year.
-    parts = [sum(losses(term)[:-1].sum() for term in equations.densities["fishing"])]
+    parts = [
+        sum(
+            losses(term)[:-1].sum()
+            for it in equations.stock.fishing
+            for term in equations.densities[it.slot]
+        )
+    ]
     parts += [survival[:-1].sum(), losses(equations.recruitment)[:-1].sum()]
     parts += [losses(it.term).sum() for it in equations.observed]
     parts += [losses(it.term).sum() for it in equations.further]

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishframe.interfaces import Integers, spans
 from fishframe_builtin.common.spans import written
-from fishframe_builtin.estimators.state_space.settings.grouping import FIRST
+from fishframe_builtin.estimators.state_space.settings.elements import FIRST
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 
@@ -24,17 +24,20 @@ def describe(stock: StockModel) -> dict[str, str]:
                 found.append(written(own, in_pairs) + shared)
         return " | ".join(found)
 
-    every, fished = np.arange(len(ages)), history.sources[0].first
-    rows = {
-        "fishing mortality": " | ".join(map(written, grouping.f_groups)),
-        "not fished": written(np.delete(ages, fished).tolist()),
-        "sd of the steps in F": groups(grouping.f_sd, fished),
-        "correlation of those steps": "estimated"
-        if grouping.f_correlation.any()
-        else "none" * stock.model.fishing.takes_f_steps,
-        "sd of recruitment": groups(grouping.process_sd, every[:1]),
-        "sd of survival": groups(grouping.process_sd, every[1:]),
-    }
+    every, rows = np.arange(len(ages)), {}
+    for fleet, own, supplier in zip(history.fleets, grouping.fleets, stock.fishing, strict=True):
+        name = f"{fleet.label}: " if fleet.label else ""
+        correlation = "estimated" if own.correlation.any() else "none"
+        rows |= {
+            f"{name}fishing mortality": " | ".join(map(written, own.ages)),
+            f"{name}not fished": written(np.delete(ages, fleet.first).tolist()),
+            f"{name}years without fishing": written(history.cells.years[:-1][fleet.is_idle[:-1]]),
+            f"{name}sd of the steps in F": groups(own.sd, fleet.first),
+            f"{name}correlation of those steps": correlation * supplier.component.takes_f_steps,
+        }
+    rows["sd of recruitment"] = groups(grouping.process_sd, every[:1])
+    rows["sd of survival"] = groups(grouping.process_sd, every[1:])
+    rows["fleets in the summed catch"] = " | ".join(it.name for it in history.summed_fleets)
     for source, places in zip(history.sources, grouping.sources, strict=True):
         if source.has_ages and source.last[-1] > source.first[-1]:
             rows[f"{source.name}: plus group"] = f"{ages[source.first[-1]]}+"

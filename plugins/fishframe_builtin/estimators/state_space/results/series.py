@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from fishframe.interfaces import PROBABILITIES, Array, Series, interval, variable
 from fishframe_builtin.estimators.state_space.fitting import Optimum
 from fishframe_builtin.estimators.state_space.model.equations import Observed
-from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, ZERO, extended
+from fishframe_builtin.estimators.state_space.settings.elements import FIRST, ZERO, extended
 
 
 class Observations:
@@ -66,10 +66,11 @@ class Observations:
         return variables
 
     def _sds(self, estimates: Array) -> Array:
-        """Where the variance follows the prediction, the mean sd takes the parameter's place."""
+        """Where the sd depends on the states, its mean takes the parameter's place."""
         means = []
         for observed in self._observed:
             is_linked = observed.groups.link[observed.source.first] != ZERO
+            is_linked |= observed.source is self._stock.history.summed
             sd = self._states.value(observed.sd) if is_linked.any() else np.nan
             seen = observed.source.seen
             means.append(np.where(is_linked, np.where(seen, sd, 0).sum(0) / seen.sum(0), np.nan))

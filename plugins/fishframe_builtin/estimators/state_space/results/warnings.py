@@ -26,14 +26,21 @@ def warnings(optimum: Optimum) -> Iterator[str]:
             f"The values of '{name}' in {spans(closed)} are left out. It measures fishable "
             "biomass, which depends on F at age, and there is no F in the `closed_years`."
         )
+    for fleet in history.fleets:
+        if (count := int(fleet.seen.any(axis=1).sum())) < _FEWEST_YEARS:
+            yield (
+                f"'{fleet.name}' has values in only {count} year{'s' * (count > 1)}, too few to "
+                "tell its noise from the changes in its F. Share or fix its sd."
+            )
     for source in history.sources:
-        if count := (source.values == 0).sum():
-            years = spans(cells.years[(source.values == 0).any(axis=1)])
+        is_zero = (source.values == 0) & ~source.is_idle[:, None]
+        if count := is_zero.sum():
+            years = spans(cells.years[is_zero.any(axis=1)])
             yield (
                 f"Zeros have no logarithm, so {count} zero values in '{source.name}' were left "
                 f"out: {years}."
             )
-        if (count := int(source.seen.any(axis=1).sum())) < _FEWEST_YEARS:
+        if source.type != "catch" and (count := int(source.seen.any(axis=1).sum())) < _FEWEST_YEARS:
             yield (
                 f"'{source.name}' has values in only {count} year{'s' * (count > 1)}, too few to "
                 "estimate both its catchability and its noise. Give it one catchability, share or "

@@ -3,31 +3,31 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_serializer, model_validator
 
-from fishframe.interfaces import Estimator, Noise, Settings, create
+from fishframe.interfaces import Component, Estimator, Noise, Process, Settings, create
 from fishframe_builtin.common.spans import Groups, Span, members, written
 
 Shared = dict[str, dict[str, Span]]
-_SHARED = (
+SHARED = (
     "shared_catchability",
     "shared_sd",
     "shared_power",
     "shared_correlation",
     "shared_variance_link",
+    "shared_f_sd",
 )
 
 
-class SurveyOptions(Settings):
-    """How one survey is modelled."""
+def _table_of(component: Component) -> dict[str, Any]:
+    return {"use": component.name, **component.model_dump(mode="json", exclude_none=True)}
 
-    catchability_groups: Groups | None = None
-    """The ages that share a catchability. Default: each has its own, but the two oldest share."""
+
+class ErrorOptions(Settings):
+    """The noise in the observations of one fleet or survey."""
+
     sd_groups: Groups = "all"
     """The ages that share an sd of the noise."""
-    power_groups: Groups = ()
-    """Groups of ages whose index is proportional to a power of their numbers. Each group has one
-    power."""
     correlation_groups: Groups = ()
     """Ranges of ages in which neighbouring ages have correlated noise. In ["1-2", "2+"], 1 and 2
     have one correlation, and each later pair has another."""
@@ -48,13 +48,46 @@ class SurveyOptions(Settings):
     """The years in which a missing value at those ages is a hidden state, as in SAM. Default: from
     the first value to the last."""
     noise: Any = None
-    """A noise family of its own. Default: the model's `survey_noise`."""
+    """A noise family of its own. Default: the model's `survey_noise` or `catch_noise`."""
 
     @field_validator("noise")
     @classmethod
     def _as_table(cls, choice: Any) -> Any:
-        noise = None if choice is None else create(Noise, choice)
-        return noise and {"use": noise.name, **noise.model_dump(mode="json", exclude_none=True)}
+        return None if choice is None else _table_of(create(Noise, choice))
+
+
+class SurveyOptions(ErrorOptions):
+    """How one survey is modelled."""
+
+    catchability_groups: Groups | None = None
+    """The ages that share a catchability. Default: each has its own, but the two oldest share."""
+    power_groups: Groups = ()
+    """Groups of ages whose index is proportional to a power of their numbers. Each group has one
+    power."""
+
+
+class FleetOptions(ErrorOptions):
+    """How one fishing fleet is modelled. What is not set here is as in the estimator's own options,
+    such as `f_groups` and `catch_sd_groups`."""
+
+    f_groups: Groups | None = None
+    """The ages that share a fishing mortality."""
+    f_sd_groups: Groups = "all"
+    """The ages that share an sd of the yearly steps in log F."""
+    f_correlation: bool = True
+    """Whether the steps of its groups of F are correlated."""
+    fishing: Any = None
+    """A process of fishing mortality of its own. Default: the model's `fishing`."""
+
+    @field_validator("fishing")
+    @classmethod
+    def _process_as_table(cls, choice: Any) -> Any:
+        return None if choice is None else _table_of(create(Process, choice))
+
+    @model_serializer(mode="wrap")
+    def _only_what_is_set(self, whole: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """A default here would hide the estimator's own option when the model is read again."""
+        return {key: it for key, it in whole(self).items() if key in self.model_fields_set}
 
 
 class Multiplier(Settings):
@@ -129,19 +162,25 @@ class Options(Estimator):
     Default: their rough geometric mean."""
     typical_spawners: float | None = Field(default=None, gt=0)
     """Like `typical_recruits`, for the spawning biomass."""
+    fleets: dict[str, FleetOptions] = Field(default_factory=dict)
+    """The options of each fishing fleet, by its name, such as `f_groups`, `sd_groups`, `fishing`
+    and `noise`."""
     surveys: dict[str, SurveyOptions] = Field(default_factory=dict)
     """The options of each survey, by its name, such as `catchability_groups`, `sd_groups` and
     `noise`. `abundance` counts as a survey."""
     shared_catchability: Shared = Field(default_factory=dict)
     """Catchabilities that surveys share, each with a name: { old = { Q1 = "4+", Q3 = "3+" } }."""
     shared_sd: Shared = Field(default_factory=dict)
-    """Like `shared_catchability`, for sds. `catch`, `survival` and `recruitment` can share too."""
+    """Like `shared_catchability`, for sds. `catch` or a fleet can share too, as can `survival` and
+    `recruitment`."""
     shared_power: Shared = Field(default_factory=dict)
     """Like `shared_catchability`, for powers."""
     shared_correlation: Shared = Field(default_factory=dict)
     """Like `shared_catchability`, for correlations. `catch` can share too."""
     shared_variance_link: Shared = Field(default_factory=dict)
     """Like `shared_correlation`, for the powers of `variance_link_groups`."""
+    shared_f_sd: Shared = Field(default_factory=dict)
+    """Like `shared_catchability`, for the sds of the steps in F of fleets."""
 
     def peeled(self, years: int, last_year: int) -> Self:
         past = range(last_year + 1)
@@ -176,7 +215,7 @@ class Options(Estimator):
 
         update: dict[str, Any] = {"surveys": kept(self.surveys)}
         lost = set()
-        for key in _SHARED:
+        for key in SHARED:
             groups = {name: kept(group) for name, group in getattr(self, key).items()}
             update[key] = {name: group for name, group in groups.items() if group}
             lost |= {f"{key}[{name}]" for name, group in groups.items() if not group}
@@ -193,12 +232,21 @@ class Options(Estimator):
         return self.model_copy(update=update)
 
 
-_DEFAULT_SURVEY = SurveyOptions()
-_OF_THE_CATCH = [it for it in SurveyOptions.model_fields if f"catch_{it}" in Options.model_fields]
+_DEFAULT_SURVEY, _DEFAULT_FLEET = SurveyOptions(), FleetOptions()
+_FOR_ALL_FLEETS = {
+    key: own
+    for key in FleetOptions.model_fields
+    for own in (key, f"catch_{key}")
+    if own in Options.model_fields
+}
 
 
-def source_options(options: Options, name: str, is_catch: bool) -> SurveyOptions:
-    if not is_catch:
-        return options.surveys.get(name, _DEFAULT_SURVEY)
-    own = {key: getattr(options, f"catch_{key}") for key in _OF_THE_CATCH}
-    return _DEFAULT_SURVEY.model_copy(update=own)
+def survey_options(options: Options, name: str) -> SurveyOptions:
+    return options.surveys.get(name, _DEFAULT_SURVEY)
+
+
+def fleet_options(options: Options, name: str | None) -> FleetOptions:
+    """The one catch of a stock without fleets has no name."""
+    own = options.fleets.get(name or "", _DEFAULT_FLEET)
+    unset = _FOR_ALL_FLEETS.keys() - own.model_fields_set
+    return own.model_copy(update={key: getattr(options, _FOR_ALL_FLEETS[key]) for key in unset})

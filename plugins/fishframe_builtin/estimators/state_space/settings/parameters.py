@@ -8,11 +8,18 @@ import numpy as np
 
 from fishframe.interfaces import Array, Integers, Mask, Parameter, ParameterSet
 from fishframe_builtin.estimators.state_space.history import History
-from fishframe_builtin.estimators.state_space.settings.grouping import FIRST, ONE, ZERO, Grouping
+from fishframe_builtin.estimators.state_space.settings.elements import FIRST, ONE, ZERO
+from fishframe_builtin.estimators.state_space.settings.grouping import Grouping
 
 _SMALLEST_SD = 3e-4
 _COLLAPSED_SD = 0.01
-_SDS = {"f_sd": 0.25, "recruitment_sd": 0.7, "survival_sd": 0.2, "catch_sd": 0.3}
+_SDS = {
+    "f_sd": 0.25,
+    "shared_f_sd": 0.25,
+    "recruitment_sd": 0.7,
+    "survival_sd": 0.2,
+    "catch_sd": 0.3,
+}
 _Q_RANGE = 1e5
 
 
@@ -97,3 +104,21 @@ def resumed(
             start[place] = start[place] / 2 if has_collapsed else earlier[name]
     start = np.where(parameters.free, np.clip(start, parameters.lower, parameters.upper), start)
     return replace(parameters, start=start)
+
+
+def with_settings(declared: Sequence[Parameter], chosen: ParameterSet) -> list[Parameter]:
+    """A component's parameters with its `fix`, `start` and `bounds` built in."""
+    (places,), settled = chosen.places.values(), []
+    for parameter in declared:
+        own = places[parameter.name]
+        start, is_free = chosen.start[own], chosen.free[own]
+        if np.any(is_free):  # bounds that meet hold an element
+            lower, upper = (
+                np.where(is_free, it[own], start)[()] for it in (chosen.lower, chosen.upper)
+            )
+        else:
+            lower, upper = chosen.lower[own], chosen.upper[own]
+        settled.append(
+            replace(parameter, start=start, lower=lower, upper=upper, fixed=not np.any(is_free))
+        )
+    return settled

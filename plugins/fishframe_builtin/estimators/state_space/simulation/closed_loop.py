@@ -35,8 +35,12 @@ def quick_refit(stock: StockModel, model: Model) -> QuickFit:
         stock.history.catch_years,
     )
     typical, names = (stock.curve.parents, stock.curve.recruits), list(fit.parameters.names)
+    by_fleet = {
+        it.name: states.value(f)
+        for it, f in zip(stock.history.fleets, equations.fishing, strict=True)
+    }
     memory = Earlier(
-        population.years[0], population.ages, numbers, fishing, names, fit.vector, typical
+        population.years[0], population.ages, numbers, by_fleet, names, fit.vector, typical
     )
     names = [it.role.supplies for it in stock.biology]
     biology = {name: states.value(equations.supplied[name]) for name in names}

@@ -4,16 +4,16 @@ The true states are drawn from their posterior. So they are as rough as the mode
 estimates are smoother, and they stay near the real stock, where a free random walk would not.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
-from fishframe.interfaces import Array, Term, mean_f_weights, with_rows
+from fishframe.interfaces import Array, Fleets, Term, mean_f_weights, with_rows
 from fishframe_builtin.estimators.state_space.extensions.data import Data, each_field, fields_of
 from fishframe_builtin.estimators.state_space.fitting import likelihood_of
 from fishframe_builtin.estimators.state_space.history import Source
-from fishframe_builtin.estimators.state_space.noise.correlation import correlation_of
 from fishframe_builtin.estimators.state_space.results.intervals import totals_at_age
-from fishframe_builtin.estimators.state_space.settings.grouping import extended
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
 
@@ -28,6 +28,7 @@ def replicate(
         it for observed in equations.observed for it in (observed.log_expected, observed.sd)
     ]
     formulas += [it for further in equations.further for it in fields_of(further.scatter)]
+    formulas += [it for own in equations.observed for it in own.correlation.formulas.values()]
     formulas += totals.values()
     states = likelihood.variant(cautious=True).states(vector)
     drawn = dict(zip(map(id, formulas), states.draw(formulas, 1, rng), strict=True))
@@ -43,9 +44,12 @@ def replicate(
     data = data.copy(deep=True)
     for observed in equations.observed:
         source, cells = observed.source, observed.cells
-        correlation = correlation_of(observed.groups, extended(vector), source.first, cells)
+        known = {name: true(it) for name, it in observed.correlation.formulas.items()}
+        correlation = replace(observed.correlation, **known)
         errors = true(observed.sd)[cells] * correlation.correlate(noise(observed.term))
         _put(data, source, np.exp(true(observed.log_expected)[cells] + errors)[source.seen[cells]])
+    if fleets := Fleets.of(data):
+        data["catch"].values[:] = fleets.total_catch()
     for further in equations.further:
         values = each_field(further.scatter, true).draw(rng, noise(further.term))
         data = _with_further(data, stock, further.data, values)
@@ -67,7 +71,11 @@ def _with_further(data: xr.Dataset, stock: StockModel, own: Data, values: Array)
 
 def _put(data: xr.Dataset, source: Source, values: Array) -> None:
     """In place of those that the source has seen."""
-    (years, columns), name = np.nonzero(source.seen), source.index_name
+    (years, columns), name = np.nonzero(source.seen), source.label
+    if source.type == "catch" and "fleet" in data.dims:
+        table = (data["fleet_catch"].sel(fleet=name) if name else data["summed_catch"]).values
+        table[years, source.first[columns]] = values
+        return
     table = (data[source.type].sel(source=name) if name else data[source.type]).values
     if not source.has_ages:
         table[years] = values

@@ -12,7 +12,7 @@ from fishframe_builtin.estimators.state_space.fitting import Optimum
 from fishframe_builtin.estimators.state_space.model.equations import Equations
 from fishframe_builtin.estimators.state_space.noise.correlation import correlation_matrices
 from fishframe_builtin.estimators.state_space.noise.families import Family
-from fishframe_builtin.estimators.state_space.settings.grouping import ZERO, extended
+from fishframe_builtin.estimators.state_space.settings.elements import ZERO, extended
 from fishframe_builtin.estimators.state_space.simulation.further_data import (
     Quantile,
     further_data,

@@ -1,0 +1,75 @@
+"""The fishing fleets of a stock that has several."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from fishframe.numerics.arrays import Array, Mask
+
+PREFIX = "fleet_"
+OF_EACH_FISH = ("catch_weight", "landed_share", "landings_weight", "discard_weight")
+OF_THE_FISHING = (*OF_EACH_FISH, "f_before_spawning")
+"""The tables that a fleet may have of its own, and of which the stock then has a mean."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fleets:
+    """The fleets of a stock, or of a result. Its `catch` is always their total.
+
+    - `names`: their names.
+    - `tables`: by name, tables on (fleet, year, age). A stock has `catch`, and any CVs, weights or
+      shares that differ between its fleets. A year in which a fleet's catch is 0 at every age is
+      one in which it did not fish.
+    - `summed_catch`: on (year, age), what is known only as the sum of some fleets, or else NaN.
+    - `is_summed`: for each fleet, whether it is one of those.
+    """
+
+    names: list[str]
+    tables: Mapping[str, Array]
+    summed_catch: Array
+    is_summed: Mask
+
+    @classmethod
+    def of(cls, stock: xr.Dataset) -> Self | None:
+        """None if it has one catch, and no fleets."""
+        variables = stock.variables
+        if f"{PREFIX}catch" not in variables:
+            return None
+        tables = {
+            str(name).removeprefix(PREFIX): table.values
+            for name, table in variables.items()
+            if table.dims == ("fleet", "year", "age")
+        }
+        names = list(map(str, np.atleast_1d(variables["fleet"].values)))
+        if "summed_catch" not in variables:
+            unknown = np.full(tables["catch"].shape[1:], np.nan)
+            return cls(names, tables, unknown, np.zeros(len(names), bool))
+        is_summed = variables["fleet_is_summed"].values.astype(bool)
+        return cls(names, tables, variables["summed_catch"].values, is_summed)
+
+    def total_catch(self) -> Array:
+        """On (year, age). It is unknown where any fleet's is."""
+        catch = self.tables["catch"]
+        with_sum = self.summed_catch + catch[~self.is_summed].sum(axis=0)
+        has_sum = np.isfinite(self.summed_catch).any(axis=1, keepdims=True)
+        return np.where(has_sum, with_sum, catch.sum(axis=0))
+
+    def mean_tables(self, shares: Array) -> dict[str, Array]:
+        """The weights and shares of the whole catch, given each fleet's `shares` of its numbers.
+
+        The fleet is the first axis of `shares`. They may be of any size, as F is.
+        """
+        own = {name: self.tables[name] for name in OF_THE_FISHING if name in self.tables}
+        landed = own.get("landed_share", 1.0)
+        fish = {"landings_weight": landed, "discard_weight": 1 - landed}
+        means = {}
+        for name, table in own.items():
+            # With no such fish at all, every fleet counts the same.
+            counts = shares * fish.get(name, 1.0) + 1e-100
+            means[name] = (counts * table).sum(axis=0) / counts.sum(axis=0)
+        return means

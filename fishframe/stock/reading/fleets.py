@@ -1,0 +1,91 @@
+"""The tables of `[data.fleets]`, and the catch that they make together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from fishframe.errors import ConfigError, DataError, explained_by
+from fishframe.kinds.reader import Table
+from fishframe.stock.reading.keys import load_tables
+from fishframe.stock.schema import CATCHES, TOTAL_CATCHES
+from fishframe.stock.settings import DataSettings
+from fishframe.text import spans, suggest
+
+MOST_FLEETS = 20
+_SHARED = {"first_year", "first_age", "years"}
+
+
+@dataclass(frozen=True, eq=False)
+class FleetTables:
+    """One fleet's tables as they are in their files, and the settings that read them."""
+
+    name: str
+    settings: DataSettings
+    tables: dict[str, Table]
+
+    @property
+    def catch_key(self) -> str:
+        return next(key for key in CATCHES if key in self.tables)
+
+    @property
+    def catch(self) -> xr.DataArray:
+        return self.tables[self.catch_key].values
+
+
+def load_fleets(settings: DataSettings, folder: Path) -> list[FleetTables]:
+    _check_keys(settings)
+    fleets = []
+    for name, keys in settings.fleets.items():
+        own = DataSettings(**dict(keys), **{key: getattr(settings, key) for key in _SHARED})
+        with explained_by(f"fleets.{name}"):
+            fleets.append(FleetTables(name, own, load_tables(own, folder)))
+            if not (fleets[-1].catch > 0).any():
+                raise DataError("its catch has no value above zero. Check it, or remove the fleet.")
+            if own.catch_proportions is None and fleets[-1].tables.keys() & set(TOTAL_CATCHES):
+                raise ConfigError(
+                    "a fleet's total goes only with `catch_proportions`. For years without ages, "
+                    "give the total of all fleets in `[data]`."
+                )
+    return fleets
+
+
+def outline(fleets: list[FleetTables], tables: Mapping[str, Table]) -> Table:
+    """A catch with all the years and ages of the fleets and of any sum. Its values are not used."""
+    catches = [fleet.tables[fleet.catch_key] for fleet in fleets]
+    catches += [tables[key] for key in CATCHES if key in tables]
+    oldest = max(int(it.values["age"].max()) for it in catches)
+    for catch in catches:
+        if catch.plus_group and (own := int(catch.values["age"].max())) < oldest:
+            ages = spans(catch.values["age"].values)
+            raise DataError(
+                f"{catch.details['from']} has the ages {ages}+, but another catch runs to age "
+                f"{oldest}. Add the older ages of that one into the plus group {own}+."
+            )
+    together = xr.concat(xr.align(*(it.values for it in catches), join="outer"), "fleet")
+    years, ages = (np.arange(together[it].min(), together[it].max() + 1) for it in ("year", "age"))
+    values = together.sum("fleet", min_count=1).reindex(year=years, age=ages)
+    plus_group = any(it.plus_group for it in catches)
+    return replace(catches[0], values=values, plus_group=plus_group, details={"from": "the fleets"})
+
+
+def _check_keys(settings: DataSettings) -> None:
+    if len(settings.fleets) > MOST_FLEETS:
+        raise ConfigError(
+            f"The data has {len(settings.fleets)} fleets, and the limit is {MOST_FLEETS}. Add the "
+            "smallest together."
+        )
+    for name in settings.fleets:
+        if name in ("catch", "abundance", "survival", "recruitment") or not name.strip():
+            raise ConfigError(f"fleets: '{name}' has another meaning. Rename the fleet.")
+    if settings.summed_fleets is None:
+        return
+    if not (settings.fleets and any(key in settings.tables() for key in CATCHES)):
+        raise ConfigError("`summed_fleets` needs `fleets`, and a `catch` that is their sum.")
+    for name in settings.summed_fleets:
+        if name not in settings.fleets:
+            raise ConfigError(
+                f"summed_fleets: there is no fleet '{name}'. {suggest(name, settings.fleets)}"
+            )
