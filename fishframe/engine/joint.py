@@ -142,7 +142,7 @@ class Joint:
         )
         e = residual / sd
         loss = (w * e / 2 - nu) * e + np.log(sd) - log_density
-        firsts = np.flatnonzero(np.diff(np.ravel(term.groups), prepend=np.nan))
+        firsts = np.flatnonzero(np.diff(np.asarray(term.groups, float).ravel(), prepend=np.nan))
         counts = np.diff(firsts, append=loss.size)
         each = (
             np.where(counts > i, loss[firsts + i * (counts > i)], 0) for i in range(max(counts))

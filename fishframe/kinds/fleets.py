@@ -57,7 +57,7 @@ class Fleets:
         catch = self.tables["catch"]
         with_sum = self.summed_catch + catch[~self.is_summed].sum(axis=0)
         has_sum = np.isfinite(self.summed_catch).any(axis=1, keepdims=True)
-        return np.where(has_sum, with_sum, catch.sum(axis=0))
+        return np.asarray(np.where(has_sum, with_sum, catch.sum(axis=0)))
 
     def mean_tables(self, shares: Array) -> dict[str, Array]:
         """The weights and shares of the whole catch, given each fleet's `shares` of its numbers.

@@ -91,7 +91,8 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     last = extent.years[0] + max((len(s.values["index"]) for s in sources), default=0) - 1
     if "abundance" in tables:
         last = extent.observed_years(tables["abundance"].values).max(initial=last)
-    years, by_fleet = extent.years_to(last), {}
+    years = extent.years_to(last)
+    by_fleet: dict[str, xr.Variable] = {}
     if fleets:
         common = tables | at_age
         together, by_fleet = assemble_fleets(fleets, common, settings, extent, years, warnings)

@@ -59,7 +59,8 @@ def _check_orientation(tables: Mapping[str, Table], warnings: list[str]) -> None
     """Nothing in a bare matrix says which way it runs, but its shape may."""
     matrices = {k: t for k, t in tables.items() if set(t.values.dims) == {"year", "age"}}
     shapes = {key: (t.values.sizes["year"], t.values.sizes["age"]) for key, t in matrices.items()}
-    catch = next(key for key in CATCHES if key in matrices)
+    if (catch := next((key for key in CATCHES if key in matrices), None)) is None:
+        return  # each fleet's tables are checked beside its own catch
     years, ages = shapes[catch]
     for key, (rows, columns) in shapes.items():
         bare = [f"`{name}`" for name in (key, catch) if matrices[name].bare]

@@ -65,7 +65,8 @@ def outline(fleets: list[FleetTables], tables: Mapping[str, Table]) -> Table:
                 f"{oldest}. Add the older ages of that one into the plus group {own}+."
             )
     together = xr.concat(xr.align(*(it.values for it in catches), join="outer"), "fleet")
-    years, ages = (np.arange(together[it].min(), together[it].max() + 1) for it in ("year", "age"))
+    labels = together["year"].values, together["age"].values
+    years, ages = (np.arange(it.min(), it.max() + 1) for it in labels)
     values = together.sum("fleet", min_count=1).reindex(year=years, age=ages)
     plus_group = any(it.plus_group for it in catches)
     return replace(catches[0], values=values, plus_group=plus_group, details={"from": "the fleets"})
@@ -82,7 +83,7 @@ def _check_keys(settings: DataSettings) -> None:
             raise ConfigError(f"fleets: '{name}' has another meaning. Rename the fleet.")
     if settings.summed_fleets is None:
         return
-    if not (settings.fleets and any(key in settings.tables() for key in CATCHES)):
+    if not (settings.fleets and any(key in settings.given() for key in CATCHES)):
         raise ConfigError("`summed_fleets` needs `fleets`, and a `catch` that is their sum.")
     for name in settings.summed_fleets:
         if name not in settings.fleets:

@@ -181,7 +181,7 @@ def _catches(stock: xr.Dataset, fleets: Fleets | None) -> list[Source]:
     total, catches = _table(stock, "catch"), []
     for row, (name, values) in enumerate(zip(fleets.names, fleets.tables["catch"], strict=True)):
         sd_factor, has_cv, is_known = _known_errors(stock, "fleet_catch", row, values.shape)
-        known = {"sd_factor": sd_factor, "has_cv": has_cv, "is_known": is_known}
+        known: dict[str, Any] = {"sd_factor": sd_factor, "has_cv": has_cv, "is_known": is_known}
         catches.append(replace(total, name=name, label=name, values=values, **known))
     if not (fleets.summed_catch > 0).any():
         return catches

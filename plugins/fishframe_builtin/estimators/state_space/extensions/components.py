@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -219,17 +220,17 @@ class FleetSupplier(Supplier):
     """Of one named fleet's F. Its slot is `fishing.NAME`, but its parameters are the model's
     `fishing`'s, with the names `NAME.parameter`."""
 
+    @property
+    def _prefix(self) -> str:
+        return self.slot.removeprefix("fishing.") + "."
+
     def hosted_parameters(self) -> list[Parameter]:
-        prefix = self.slot.removeprefix("fishing.")
         settled = with_settings(self.parameters, self.own_parameters)
-        return [replace(it, name=f"{prefix}.{it.name}") for it in settled]
+        return [replace(it, name=self._prefix + it.name) for it in settled]
 
     def _parameter_values(self, parameters: ParameterSet, unknowns: Unknowns) -> dict[str, Any]:
-        values, prefix = (
-            parameters.values(unknowns.parameters, "fishing"),
-            self.slot.removeprefix("fishing."),
-        )
-        return {it.name: values[f"{prefix}.{it.name}"] for it in self.parameters}
+        values = parameters.values(unknowns.parameters, "fishing")
+        return {it.name: values[self._prefix + it.name] for it in self.parameters}
 
 
 def check_biology(names: Sequence[str]) -> None:

@@ -24,7 +24,8 @@ def describe(stock: StockModel) -> dict[str, str]:
                 found.append(written(own, in_pairs) + shared)
         return " | ".join(found)
 
-    every, rows = np.arange(len(ages)), {}
+    every = np.arange(len(ages))
+    rows: dict[str, str] = {}
     for fleet, own, supplier in zip(history.fleets, grouping.fleets, stock.fishing, strict=True):
         name = f"{fleet.label}: " if fleet.label else ""
         correlation = "estimated" if own.correlation.any() else "none"
