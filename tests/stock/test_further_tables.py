@@ -62,6 +62,21 @@ def test_a_table_may_be_a_frame_or_columns():
     assert read(TAGS, years=(2003, 2006))["age"].tolist() == [2, 3]
 
 
+def test_a_table_may_be_a_sheet(tmp_path):
+    pd.DataFrame(TAGS).to_excel(tmp_path / "book.xlsx", sheet_name="Tags", startrow=2)
+    assert_are_the_tags(read(f"{tmp_path}/book.xlsx#Tags"))
+
+
+def test_only_one_of_two_years_is_the_year():
+    rows = read({"Year (release)": [2001], "Year": [2003], "Age (years)": [2]})
+    assert list(rows) == ["year_release", "year", "age"]
+
+
+def test_two_spellings_of_a_label_give_a_warning():
+    stock = ff.read_stock(catch=CATCH, tables={"tags": TAGS | {"gear": ["Trap", "trap.", "line"]}})
+    assert "'trap.' and 'Trap' are taken as two labels" in warnings_of(stock)
+
+
 def test_a_column_may_be_negative():
     heat = [-1.0, -0.4, 2.0]
     assert read({"year": [2001, 2002, 2003], "heat": heat})["heat"].tolist() == heat

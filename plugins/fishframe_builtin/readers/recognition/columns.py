@@ -87,10 +87,7 @@ def _without_row_numbers(header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
 def _headings(header: Row, reading: Reading) -> dict[str, Cell]:
     """By their names in small letters, with `_` between words: `Release year` is `release_year`."""
     headings: dict[str, Cell] = {}
-    words = {
-        cell: re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", cell.text).lower())
-        for cell in filled(header)
-    }
+    words = {cell: _words(cell) for cell in filled(header)}
     for cell, own in words.items():
         name, axis = "_".join(own), axis_named(cell)
         # `Age (years)` is the age, but `Year (release)` beside `Recapture year` is only one year.
@@ -125,8 +122,7 @@ def _columns(cells: Mapping[str, list[Cell]], reading: Reading) -> dict[str, np.
     numbers = read_numbers([cell for name in numeric for cell in cells[name]], reading)
     for name, values in zip(numeric, np.split(numbers, len(numeric) or 1), strict=False):
         columns[name] = _without_codes(name, values, cells[name], reading)
-    for name in set(others) - set(numeric):
-        columns[name] = np.array(["" if is_missing(it.value) else it.text for it in cells[name]])
+    columns |= {name: _labels(cells[name], reading) for name in others if name not in numeric}
     return {name: columns[name] for name in cells}
 
 
@@ -137,6 +133,34 @@ def _year(cell: Cell, reading: Reading) -> int:
             cell.place, f"{cell} is not a year, such as 1995. Correct it, or remove the row."
         )
     return year
+
+
+def _labels(cells: Sequence[Cell], reading: Reading) -> np.ndarray:
+    """A model may give each label a parameter, so two spellings of one label do harm."""
+    labels = [
+        "" if is_missing(it.value) else " ".join(unicodedata.normalize("NFC", it.text).split())
+        for it in cells
+    ]
+    spellings: dict[str, Cell] = {}
+    for label, cell in dict(zip(labels, cells, strict=True)).items():
+        if label and (other := spellings.setdefault("".join(_words(cell)), cell)) is not cell:
+            reading.warn(
+                cell.place,
+                f"{cell} and {other} are taken as two labels. If they are one, spell them alike.",
+            )
+    encoding = reading.details.get("encoding", "utf")
+    foreign = next((cell for cell in cells if not cell.text.isascii()), None)
+    if foreign and not (encoding.startswith("utf") or reading.given.encoding):
+        reading.warn(
+            foreign.place,
+            f"the file is read as {encoding}, which gives {foreign}. If that looks wrong, save the "
+            "file as UTF-8, or name its `encoding`.",
+        )
+    return np.array(labels)
+
+
+def _words(cell: Cell) -> list[str]:
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", cell.text).lower())
 
 
 def _holds_numbers(name: str, cells: Sequence[Cell], reading: Reading) -> bool:
