@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 import fishframe as ff
 from fishframe.interfaces import Imported, given_biology, last_year, rows_of
+from fishframe.output.stock_files import stock_files
 from fishframe.stock import DataSettings, assemble
 from fishframe.study.api.importing import study_files
 from tests.stock.tables import warnings_of
@@ -103,6 +104,14 @@ def test_an_import_writes_its_tables(tmp_path):
         (tmp_path / name).write_bytes(content)
     data = tomllib.loads((tmp_path / "study.toml").read_text())["data"]
     assert_are_the_tags(rows_of(assemble(DataSettings(**data), tmp_path), "tags"))
+
+
+def test_a_stock_is_written_with_its_tables_and_totals(tmp_path):
+    stock = ff.read_stock(catch=CATCH, total_catch=pd.Series({2007: 90.0}), tables={"tags": TAGS})
+    files, text = stock_files(stock)
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    assert assemble(DataSettings(**tomllib.loads(text)["data"]), tmp_path).equals(stock)
 
 
 def test_a_total_counts_only_in_years_without_ages():
