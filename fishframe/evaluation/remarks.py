@@ -84,10 +84,10 @@ def _further(truth: Truth, stock: xr.Dataset) -> Iterator[str]:
             yield f"'{data.table}' gets new rows like those of {schedule.end} every {when}{late}."
     simulated = {data.table for data in truth.further}
     if names := listing(repr(it) for it in table_names(stock) if it not in simulated):
-        yield (
-            f"The truth does not observe these tables, so they get no new rows: {names}. A process "
-            "that reads one goes on by its own density."
-        )
+        words = f"The truth does not observe these tables, so they get no new rows: {names}."
+        if truth.past.supplied:
+            words += " A process that reads one goes on by its own density."
+        yield words
 
 
 def _sources(stock: xr.Dataset) -> Iterator[str]:

@@ -31,10 +31,19 @@ def future_biology(data: xr.Dataset) -> dict[str, Array]:
     return {name: it for name, it in tables.items() if it.shape[1] == data.sizes["age"]}
 
 
+def is_observed(result: xr.Dataset, name: str) -> bool:
+    """Whether the model takes this table of biology as observations of a process."""
+    return "datum_source" in result.variables and name in result.variables["datum_source"].values
+
+
 def unused_future(stock: xr.Dataset, result: xr.Dataset) -> list[str]:
     """A warning, if the data gives a change in natural mortality that advice cannot use."""
     rates = future_biology(stock).get("natural_mortality")
-    if rates is None or "natural_mortality" not in stock:
+    if (
+        rates is None
+        or "natural_mortality" not in stock
+        or is_observed(result, "natural_mortality")
+    ):
         return []
     last = last_year(stock)
     changes = not np.allclose(rates, stock["natural_mortality"].loc[last])

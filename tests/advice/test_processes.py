@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import fishframe as ff
 from fishframe.advice.population.start import Start
+from fishframe.interfaces import LogNormal, Observation, last_year, with_rows
 from tests.advice.processes import STEP_SD, drifting_result, drifting_stock
 
 WEIGHTS = ("stock_weight", "catch_weight")
@@ -64,6 +65,7 @@ def test_future_values_in_the_data_do_not_replace_a_process():
     other = result.assign_attrs(future_biology=json.dumps(future))
     plain, found = (ff.forecast(it, draws=50) for it in (result, other))
     assert found["spawning_biomass"].equals(plain["spawning_biomass"])
+    assert "later values of `stock_weight` are observations of its process" in found.attrs["notes"]
 
 
 def test_a_value_of_the_settings_replaces_a_process_in_its_year_alone():
@@ -101,6 +103,37 @@ def test_a_surveyed_year_leads_to_its_drawn_stock_under_a_process_of_mortality()
     found = ff.forecast(result, intermediate="estimated", options=options).isel(option=0)
     predicted = result["predicted_abundance"].values[:2, 2:]
     assert_allclose(found["abundance_at_age"].values[:2, 2:], predicted, rtol=0.04)
+
+
+class Recruits(Observation):
+    name = "recruit-count"
+    columns = ("count",)
+    observed = "count"
+
+    def expect(self, values, rows, population):
+        return LogNormal(population.at(population.numbers[:, 0], rows["year"]), 0.02)
+
+
+@pytest.mark.parametrize("has_ages", [True, False])
+def test_a_class_that_only_a_further_observation_has_seen(has_ages):
+    """It keeps its estimate if the rows have an age. Otherwise there is a warning."""
+    stock, year = drifting_stock(), last_year(drifting_stock()) + 2
+    count = 1.5 * float(drifting_result()["recruits"].max())
+    rows = {"year": [year], "count": [count]} | ({"age": stock["age"][:1]} if has_ages else {})
+    stock = with_rows(stock, "recruit-count", rows)
+    found = ff.forecast(ff.assess(stock, estimator="state-space", observations=[Recruits()]))
+    recruits = float(found["recruits"].sel(projection_year=year)[0])
+    assert (recruits == pytest.approx(count, rel=0.05)) == has_ages
+    assert ("no column `age`" in found.attrs["warnings"]) != has_ages
+
+
+def test_reference_points_use_the_estimated_recent_years():
+    result = drifting_result(*WEIGHTS)
+    plain = result.drop_dims(["process_table", "process_state", "other_process_state"])
+    found, expected = (
+        ff.msy(it, limit=1e5, draws=20, f_values=np.arange(1, 9) / 10) for it in (result, plain)
+    )
+    assert found["msy"] == expected["msy"]
 
 
 def test_the_walk_of_f_goes_on_after_any_process_of_f():

@@ -164,6 +164,32 @@ def test_an_observation_that_fails_on_later_rows_is_named(unfitted):
     assert any("'eggs' cannot be simulated" in it for it in json.loads(found.attrs["warnings"]))
 
 
+def test_recaptures_of_tags_vary_about_what_the_true_recruits_give(unfitted):
+    years = np.arange(LAST - 8, LAST + 1)
+    recruits = drifting_result()["recruits"].sel(year=years - 1).values
+    released, scanned = np.full(9, 1e4), np.full(9, 2e-2 * 1000 * recruits.mean())
+    rows = {"year": years, "release_year": years - 1, "released": released, "scanned": scanned}
+    rows["release_age"] = np.full(9, drifting_stock()["age"].values[0])
+    rows["recaptured"] = np.round(0.5 * released * scanned / (1000 * recruits))
+    tags = {"use": "tags", "fix": {"survival": 0.5, "overdispersion": 3}}
+    stock = with_rows(drifting_stock(), "tags", rows)
+    found = evaluate(stock, {"observations": [tags]}, years=8, replicates=40)
+    ends = [rows_of(it, "tags") for it in unfitted if last_year(it) == LAST + 7]
+    counts = np.array([it["recaptured"][-6:] for it in ends])
+    mean = 0.5 * released[0] * scanned[0] / (1000 * found["recruits"].values[:, :6])
+    scores = (counts - mean) / np.sqrt(4 * mean)
+    assert abs(scores.mean()) < 0.2 and scores.std() == pytest.approx(1, rel=0.15)
+
+
+def test_a_year_whose_rows_cannot_be_drawn_counts_as_a_failed_refit(monkeypatch):
+    def impossible(self, rng, noise):
+        raise ValueError("too large")
+
+    monkeypatch.setattr(LogNormal, "draw", impossible)
+    found = evaluate(with_eggs(range(LAST - 8, LAST + 1)), {"observations": [Eggs()]}, years=3)
+    assert found["failed"][0].values.tolist() == [0, 0, 1, 1]
+
+
 def test_two_processes_give_the_same_results():
     model = {"observations": [WanderingEggs()], "biology": {"stock_weight": "smooth"}}
     stock = with_eggs(range(LAST - 8, LAST + 1))

@@ -11,6 +11,7 @@ from fishframe.advice.past import Past
 from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.settings.forecast import ESTIMATED
 from fishframe.advice.settings.values import GEOMETRIC_MEAN
+from fishframe.results.for_advice import future_biology, is_observed
 from fishframe.text import listing, significant, spans
 
 
@@ -55,8 +56,11 @@ def _processes(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         return
     yield (
         f"The model's processes predict {names}. Each simulation draws their future together with "
-        "its stock. Any values that the data gives for those years are observations of them."
+        "its stock."
     )
+    for name in (it for it in _drawn_tables(projection) if it in future_biology(result)):
+        use = "are observations of" if is_observed(result, name) else "do not replace"
+        yield f"The data's later values of `{name}` {use} its process."
     if (end := int(result.variables["process_year"].values[-1])) < (
         projection.first_year + projection.settings.years
     ):
