@@ -15,6 +15,7 @@ from tests.acceptance.test_advice_references import (
     bounds_over_sams,
     ratios_to_sam,
 )
+from tests.acceptance.test_advice_with_processes import three_fields, three_fields_over_sam
 from tests.advice.stocks import MATURE, WEIGHT, fit, history, stock_of
 from tests.real_data import DATA
 
@@ -69,7 +70,15 @@ def errors_after_seen_fishing(f, timing, last_survey, stocks=20):
     return pd.Series(np.exp(np.mean(rows, axis=0)), ["corrected", "uncorrected", "catch at age"])
 
 
+def against_sam_with_fields():
+    mean = three_fields()["natural_mortality"].loc[2010:2014].mean("year").values.tolist()
+    for label, more in (("M as given", {}), ("mean M", {"natural_mortality": {2015: mean}})):
+        medians = np.array([three_fields_over_sam(it, **more)[:, 1] for it in (False, True)])
+        print(f"three fields, {label} in 2015: medians within {np.abs(medians - 1).max():.1%}")
+
+
 def against_sam_and_eqsim():
+    against_sam_with_fields()
     for case in ("default", "own"):
         worst = np.abs(ratios_to_sam(case) - 1).max(axis=1)
         print(f"cod, {case}: spawning biomass within {worst[0]:.1%}, catch within {worst[1]:.1%}")
