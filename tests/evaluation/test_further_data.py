@@ -117,6 +117,13 @@ def test_a_procedure_follows_the_weights_with_its_own_process(refits):
     assert "processes go on for `stock_weight`, `catch_weight`" in found.attrs["notes"]
 
 
+def test_a_procedure_with_no_process_gets_the_new_rows_too(refits):
+    model = {"biology": {"catch_weight": Drift()}, "survey_noise": "laplace"}
+    found = evaluate(drifting_stock(), model, **under("plain"))
+    weights = refits[-1]["catch_weight"].loc[LAST + 1 :].values
+    assert len(np.unique(weights[:, 0])) == len(weights) == 4 and not found["failed"].any()
+
+
 def test_a_table_that_the_truth_does_not_observe_gets_no_false_rows(unfitted):
     evaluate(drifting_stock(), {"biology": {"stock_weight": Drift()}}, truth="plain")
     real = given_biology(drifting_stock(), "stock_weight")[0]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from fishframe.interfaces import Figures, Model, Noise, Observation, Process, QuickFit, Slot, Truths
 from fishframe_builtin.estimators.state_space.extensions.trial import try_out
-from fishframe_builtin.estimators.state_space.fitting import optimum_of
+from fishframe_builtin.estimators.state_space.fitting import Optimum, optimum_of
 from fishframe_builtin.estimators.state_space.results.dataset import state_space_result
 from fishframe_builtin.estimators.state_space.results.description import describe
 from fishframe_builtin.estimators.state_space.results.figures import figures, summaries
@@ -70,8 +70,10 @@ class StateSpace(Options):
         result: xr.Dataset,
         draws: int,
         rng: np.random.Generator,
-    ) -> Truths | None:
-        return self.draw_futures(stock, model, result, draws, rng, YEARS_AHEAD)
+    ) -> Truths:
+        return draw_truths(
+            self._refitted(stock, model, result, YEARS_AHEAD), draws, rng, YEARS_AHEAD
+        )
 
     def draw_futures(
         self,
@@ -82,11 +84,9 @@ class StateSpace(Options):
         rng: np.random.Generator | None,
         years: int,
     ) -> Truths | None:
-        if not (rng or model.biology or model.observations):
-            return None
-        model = replace(model, earlier=result, starts=1)
-        longer = StockModel(stock, self, model, years_ahead=max(years, YEARS_AHEAD))
-        return draw_truths(optimum_of(longer, model), draws, rng, years)
+        if not (model.biology or model.observations):
+            return super().draw_futures(stock, model, result, draws, rng, years)
+        return draw_truths(self._refitted(stock, model, result, years), draws, rng, years)
 
     def explain(self, stock: xr.Dataset, model: Model) -> dict[str, str]:
         return describe(self._on(stock, model))
@@ -96,6 +96,13 @@ class StateSpace(Options):
 
     def figures(self, result: xr.Dataset) -> Figures:
         return figures(result)
+
+    def _refitted(self, stock: xr.Dataset, model: Model, result: xr.Dataset, years: int) -> Optimum:
+        """With processes that run at least so many `years` past the last catch."""
+        model = replace(model, earlier=result, starts=1)
+        return optimum_of(
+            StockModel(stock, self, model, years_ahead=max(years, YEARS_AHEAD)), model
+        )
 
     def _on(self, stock: xr.Dataset, model: Model) -> StockModel:
         return StockModel(stock, self, model)
