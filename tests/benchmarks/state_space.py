@@ -2,9 +2,15 @@
 
 from statistics import geometric_mean
 
+import pandas as pd
+
 import fishframe as ff
+from fishframe.study.api.importing import convert
 from tests.benchmarks.timing import on_real_stocks, peak_memory, take_turns
-from tests.sam_fits import COD, FITS, MEAN_F_AGES, sam_fit, sam_table
+from tests.real_data import DATA
+from tests.sam_fits import COD, FITS, MEAN_F_AGES, SAM, sam_fit, sam_table
+
+CONFIGURED = [(COD, "f-compound"), (COD, "unstructured"), ("arctic-haddock", "own")]
 
 
 def assessment(stock, **model):
@@ -23,6 +29,27 @@ def against_sam():
             f"mean; least {min(ratios):.1f}x, most {max(ratios):.1f}x"
         )
     yield f"cod's default takes {timings[COD, 'default']}"
+
+
+@on_real_stocks
+def against_saved_fits():
+    """The saved fits that have SAM's seconds and one catch fleet, and three from `model.cfg`."""
+    saved = pd.read_csv(DATA / "sam-fits" / "fits.csv", index_col=0)
+    saved = saved[saved["sam_cpu_seconds"].notna() & ~saved["uses"].str.contains("fleets")]
+    seconds = saved["sam_cpu_seconds"].to_dict()
+    imported = [convert(DATA / "sam-fits" / name) for name in seconds]
+    for stock, case in CONFIGURED:
+        seconds[f"{stock} {case}"] = sam_table().loc[(stock, case), "sam_cpu_seconds"]
+        imported.append(convert(SAM / stock / "data", config=SAM / stock / case / "model.cfg"))
+    works = [assessment(ff.read_stock(**it.data), **it.model) for it in imported]
+    ratios = []
+    for (name, theirs), ours in zip(seconds.items(), take_turns(3, *works), strict=True):
+        ratios.append(theirs / ours.cpu)
+        yield f"{name}: {ours}, faster by {ratios[-1]:.1f}x CPU"
+    yield (
+        f"all {len(ratios)} fits: faster by {geometric_mean(ratios):.1f}x CPU in geometric mean; "
+        f"least {min(ratios):.1f}x, most {max(ratios):.1f}x"
+    )
 
 
 @on_real_stocks
