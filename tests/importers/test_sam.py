@@ -165,6 +165,7 @@ def test_an_option_that_we_lack_is_refused_by_name_or_dropped_in_writing(tmp_pat
 
 def test_a_field_that_is_switched_off_is_no_obstacle(tmp_path):
     off = {"fracMixF": "0.00", "newModel": 0, "keyNew": "NA -1", "keyXtraSd": "", "initState": 0}
+    off |= {"predVarObsLink": "NA -1", "keyXtraSd": "NA", "catchWeightModel": "0 0"}
     assert not converted(tmp_path, **off).unsupported
 
 

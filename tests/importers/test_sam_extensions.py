@@ -227,6 +227,7 @@ def test_a_file_of_tags_that_the_configuration_lacks_is_named_as_unused(tmp_path
     [
         ({"tag.dat": "ReleaseY r\n"}, "tag.dat.*lacks RecaptureY"),
         ({"tag.dat": TAG_FILE.replace("400", "many")}, "row 4.*Nscan is 'many'"),
+        ({"tag.dat": TAG_FILE.replace("2004", "2004.5")}, "row 4.*ReleaseY cannot be 2004.5"),
         ({"tag.dat": TAG_FILE + "2004 2005\n"}, "row 5.*2 values"),
         ({"tag.dat": TAG_FILE, "tag2.dat": TAG_FILE}, "several files of tags"),
     ],

@@ -30,7 +30,7 @@ from fishframe_builtin.observations.columns import NameGroups, check_numbers, gr
 
 
 class Larvae(Observation):
-    """Indices of larvae, with a row for each `year`, spawning `component` and `week` of survey."""
+    """An `index` of larvae for each `year`, spawning `component` and `week` of survey."""
 
     name = "larvae"
     columns = ("component", "week", "index")
@@ -130,5 +130,6 @@ def _week_shares(values: Values, rows: Rows) -> Array | float:
     odds = np.exp(values["week_logit"])
     is_own = np.array([[it == week for week in weeks] for it in later], float)
     is_of_component = np.array([[it[0] == week[0] for week in weeks] for it in later], float)
-    shares: Array = np.exp(values["week_logit"] @ is_own) / (1 + odds @ is_of_component)
-    return shares[np.array([weeks.index(week) for week in of_rows])]
+    shares = np.exp(values["week_logit"] @ is_own) / (1 + odds @ is_of_component)
+    by_row: Array = shares[np.array([weeks.index(week) for week in of_rows])]
+    return by_row

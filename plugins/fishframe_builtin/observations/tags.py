@@ -24,10 +24,10 @@ from fishframe_builtin.observations.columns import NameGroups, check_numbers, gr
 
 
 class Tags(Observation):
-    """Recaptures of tagged fish, with a row for each release and `year` of recapture.
+    """Fish `released`, `scanned` and `recaptured`, by `release_year`, `release_age` and `year`.
 
-    `released`, `scanned` and `recaptured` count single fish of one cohort. With a further column
-    `type`, each type of tag has its own `survival` of the tagging, and its own `overdispersion`.
+    The three are counts of single fish of one cohort, and `year` is that of recapture. With a
+    further column `type`, each type of tag has its own `survival` and its own `overdispersion`.
     """
 
     name = "tags"

@@ -65,6 +65,10 @@ class Config:
     def integer(self, name: str, default: int) -> int:
         return next(iter(self.integers(name, 1)), default)
 
+    def highest(self, name: str) -> int:
+        """A field that is switched off need not fit the data, and this tells if it is."""
+        return max(self.integers(name), default=NONE)
+
     def keys(self, name: str, rows: int, columns: int) -> Keys | None:
         """A table in which equal numbers share a parameter. Surplus columns are ignored."""
         if not (numbers := self.integers(name)):

@@ -10,6 +10,7 @@ from fishframe_builtin.importers.files import text_of
 from fishframe_builtin.importers.sam.translation import TAG_COLUMNS
 
 _COLUMNS = ["ReleaseY", "RecaptureY", "Yearclass", "Nscan", "R", "r", "Type"]
+_WHOLE = ("ReleaseY", "RecaptureY", "Yearclass", "Type")
 
 
 def read_tags(path: Path) -> pd.DataFrame:
@@ -31,6 +32,8 @@ def read_tags(path: Path) -> pd.DataFrame:
             numbers[column] = pd.to_numeric(cell, errors="coerce")
             if not np.isfinite(numbers[column]) and (name, cell) != ("r", "NA"):
                 raise reading.error(f"row {row}", f"{name} is '{cell[:40]}', and not a number.")
+            if name in _WHOLE and (numbers[column] % 1 or abs(numbers[column]) > 1e6):
+                raise reading.error(f"row {row}", f"{name} cannot be {cell[:40]}.")
     release, recapture, year_class, scanned, released, recaptured, kind = values.T
     columns = recapture, release, release - year_class, released, scanned, recaptured, kind
     return pd.DataFrame(dict(zip(TAG_COLUMNS, columns, strict=True)))

@@ -54,19 +54,18 @@ FIELDS = {
 
 
 def has_field(sam: Translation, key: str) -> bool:
-    return key in FIELDS and sam.config.integer(FIELDS[key].model, 0) > 0
+    return key in FIELDS and sam.config.highest(FIELDS[key].model) > 0
 
 
 def biology(sam: Translation) -> dict[str, Any]:
     """The process of each table that has one."""
     processes = {}
     for key, names in FIELDS.items():
-        if (code := sam.config.integer(names.model, 0)) > 2:
+        if (code := sam.config.highest(names.model)) > 2:
             sam.unsupported[f"{names.model} = {code}"] = f"a process model for `{key}`"
         elif code > 0:
             processes[key] = _smooth(sam, key, code)
-    structure = sam.config.integers("mortalityModelMeanStructure")
-    if "natural_mortality" in processes and max(structure, default=0) > 0:
+    if "natural_mortality" in processes and sam.config.highest("mortalityModelMeanStructure") > 0:
         sam.unsupported["mortalityModelMeanStructure"] = "a formula for the mean of M"
     return processes
 

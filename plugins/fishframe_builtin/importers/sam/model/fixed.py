@@ -68,6 +68,8 @@ def raise_vanishing_sds(sam: Translation) -> None:
 
 def _linked_sds(sam: Translation) -> set[int]:
     """Under a link to the prediction, the parameter has the units of the data, and is no sd."""
+    if sam.config.highest("predVarObsLink") < 0:
+        return set()
     return {
         key
         for fleet in sam.fleets

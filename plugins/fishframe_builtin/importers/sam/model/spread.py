@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fishframe.interfaces import spans
+from fishframe_builtin.importers.sam.config import NONE
 from fishframe_builtin.importers.sam.fleets import Survey
 from fishframe_builtin.importers.sam.model.fixed import Fixed, from_log
 from fishframe_builtin.importers.sam.model.groups import Keys, label
@@ -15,8 +16,9 @@ from fishframe_builtin.importers.sam.translation import Translation
 
 def link_keys(sam: Translation, survey: Survey) -> Keys:
     """SAM has no link for an index without ages."""
-    keys = sam.keys("predVarObsLink", survey.row) if survey.has_ages else None
-    if not keys:
+    if not survey.has_ages or sam.config.highest("predVarObsLink") == NONE:
+        return {}
+    if not (keys := sam.keys("predVarObsLink", survey.row)):
         return {}
     fleet, sds = sam.fleet(survey.row), sam.keys("keyVarObs", survey.row) or {}
     empty = [age for age in keys if age in fleet.values and age in sds and age not in survey.ages]
@@ -73,7 +75,7 @@ def _extra_cells(sam: Translation, survey: Survey) -> dict[tuple[int, int], int]
 
 
 def _extra_rows(sam: Translation) -> list[tuple[int, int, int, int]]:
-    numbers = sam.config.integers("keyXtraSd")
+    numbers = sam.config.integers("keyXtraSd") if sam.config.highest("keyXtraSd") > NONE else []
     if len(numbers) % 4:
         raise sam.config.error("keyXtraSd", "each row needs a fleet, a year, an age and a key.")
     same = sam.same.get("logXtraSd", {})

@@ -36,4 +36,5 @@ def tags(sam: Translation) -> tuple[dict[str, Any], pd.DataFrame] | None:
             options[f"{ours}_groups"] = groups
         fixed.hold_each(sam, theirs, {key: f"{ours}[{it}]" for key, it in labels.items()}, from_sam)
     sam.notes.append("As in SAM, the tags take the catch to be in thousands of fish.")
-    return options | fixed.options, table
+    whole = dict.fromkeys(("year", "release_year", "release_age", "type"), int)
+    return options | fixed.options, table.astype(whole)
