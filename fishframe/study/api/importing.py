@@ -147,8 +147,9 @@ def _stored(value: object, stem: str, files: dict[str, bytes]) -> object:
 
 
 def _rounded(value: object) -> object:
-    is_rounded = isinstance(value, Real) and type(value) is not int  # a year stays 2020, not 2020.0
-    return float(f"{value:.12g}") if is_rounded else value
+    if type(value) is int:  # a year stays 2020, and does not become 2020.0
+        return value
+    return float(f"{value:.12g}") if isinstance(value, Real) else value
 
 
 def _meanings(model: Mapping[str, Any]) -> dict[tuple[str, ...], str]:
