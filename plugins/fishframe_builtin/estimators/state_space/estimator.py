@@ -45,7 +45,7 @@ class StateSpace(Options):
     def tables_read(self, model: Model) -> set[str]:
         named = {
             self.catch_correlation_table,
-            *(it.correlation_table for it in self.surveys.values()),
+            *(it.correlation_table for it in (*self.surveys.values(), *self.fleets.values())),
         }
         return super().tables_read(model) | {name for name in named if name}
 

@@ -47,9 +47,9 @@ def fleet_groups(elements: Elements, fleet: Source, process: Process, closed: Ma
     firsts = elements.share("f_sd", fleet.name, own.sd, own.first_ages.tolist())
     for group in partition(f"{key}f_sd_groups", options.f_sd_groups, firsts, ages):
         whole = [age for it in groups if it[0] in group for age in it]
-        label = Label(",".join([*words, written(whole)]), age=min(whole))
+        label = Label(",".join([*words, written(whole)]), source=fleet.label, age=min(whole))
         elements.point(own.sd, whole, "f_sd", label)
     if options.f_correlation and len(groups) > 1:
-        label_of_rho = Label(fleet.label) if fleet.label else None
+        label_of_rho = Label(fleet.label, source=fleet.label) if fleet.label else None
         elements.point(own.correlation, ages.tolist(), "f_correlation", label_of_rho)
     return own
