@@ -52,11 +52,13 @@ def identity_variables(
     stock: xr.Dataset, series: Sequence[str], parameters: Sequence[str], labels: Sequence[object]
 ) -> dict[str, xr.Variable]:
     """`labels` are those that the parameters' elements were declared with, if they are known."""
-    sources = _names(stock, "source")
+    sources, fleets = _names(stock, "source"), _names(stock, "fleet")
     declared = zip(parameters, labels or [None] * len(parameters), strict=True)
     identified = {
         "series": _identify_series(series, sources),
-        "parameter": [_element(name, label, sources) for name, label in declared],
+        "parameter": [
+            _of_fleet(_element(name, label, sources + fleets), fleets) for name, label in declared
+        ],
     }
     return {
         f"{dim}_{fact}": xr.Variable(dim, _column(identified[dim], fact), {"long_name": long_name})
@@ -114,6 +116,12 @@ def _element(name: str, label: object, sources: Collection[str]) -> Label:
     year = next((number for number in numbers if number >= 1000), None)
     age = next((number for number in numbers if number < 1000), None)
     return Label(name, source=source, year=year, age=age)
+
+
+def _of_fleet(label: Label, fleets: Collection[str]) -> Label:
+    """A component that serves each fleet has parameters such as `fishing.trawl.rho`."""
+    owner = label.partition("[")[0].partition(".")[2].rpartition(".")[0]
+    return Label(label, source=owner, year=label.year, age=label.age) if owner in fleets else label
 
 
 def series_tables(result: xr.Dataset) -> dict[str, list[Label]]:

@@ -40,8 +40,17 @@ def last_year(stock: xr.Dataset) -> int:
     >>> last_year(stock), int(stock["year"][-1])
     (2024, 2025)
     """
-    years, catch = stock.variables["year"].values, stock.variables["catch"].values
-    return int(years[np.isfinite(catch).any(axis=1) | has_total_catch(stock)][-1])
+    years = stock.variables["year"].values
+    return int(years[has_catch_at_age(stock) | has_total_catch(stock)][-1])
+
+
+def has_catch_at_age(stock: xr.Dataset) -> Mask:
+    """For each year. One fleet's catch counts, though that of all may be unknown."""
+    found = np.isfinite(stock.variables["catch"].values).any(axis=1)
+    for name in stock.variables.keys() & {"fleet_catch", "summed_catch"}:
+        table = stock.variables[name].transpose("year", ...).values
+        found |= (table > 0).reshape(len(found), -1).any(axis=1)
+    return np.asarray(found)
 
 
 def has_total_catch(stock: xr.Dataset) -> Mask:

@@ -57,10 +57,9 @@ def peel(
         name: end.copy(data=peeled_end(end.values, last_year(stock), years))
         for name, end in _series_ends(stock).items()
     }
-    if totals := [name for name in YEARLY_CATCHES if name in stock]:
-        # With the catch at age they are one series, whose newest years may lack ages.
-        ends |= dict.fromkeys(["catch", *totals], xr.DataArray(last))
-    ends |= {name: ends["catch"] for name in ("fleet_catch", "summed_catch") if name in stock}
+    if parts := [it for it in (*YEARLY_CATCHES, "fleet_catch", "summed_catch") if it in stock]:
+        # With the catch at age they are one series, whose newest years may lack ages or a fleet.
+        ends |= dict.fromkeys(["catch", *parts], xr.DataArray(last))
     cut = {name: stock[name].where(stock["year"] <= end) for name, end in ends.items()}
     # A survey that runs ahead of the catch needs weights, but must not see the true ones.
     held = {
@@ -77,6 +76,9 @@ def peel(
     )
     empty = _series_ends(stock)["index"].values == 0 if "index" in stock else None
     emptied = [] if empty is None else stock["source"].values[empty].tolist()
+    if "fleet_catch" in stock:  # such a fleet stays, as one that has not yet fished
+        has_fished = (stock["fleet_catch"] > 0).any(("year", "age"))
+        model = _without_sources(model, result, stock["fleet"].values[~has_fished.values].tolist())
     return drop_sources(stock, model, result, emptied)
 
 
@@ -147,11 +149,17 @@ def drop_sources(
     """
     if not sources:
         return stock, model
+    rest = stock.isel(source=~np.isin(stock["source"], list(sources)))
+    return rest, _without_sources(model, result, sources)
+
+
+def _without_sources(model: Model, result: xr.Dataset, sources: Collection[str]) -> Model:
+    """With no settings for these indices or fleets."""
+    if not sources:
+        return model
     model = _forgetting(model, [it for it in parameter_labels(result) if it.source in sources])
     kept = {slot: it.without_sources(sources) for slot, it in model.components.items()}
-    return stock.isel(source=~np.isin(stock["source"], list(sources))), model.with_components(
-        **kept
-    )
+    return model.with_components(**kept)
 
 
 def _forgetting(model: Model, names: Collection[str]) -> Model:

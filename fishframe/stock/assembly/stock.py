@@ -17,7 +17,7 @@ from fishframe.kinds.rows import with_rows
 from fishframe.stock.assembly.alignment import align
 from fishframe.stock.assembly.biology import completed, with_biology
 from fishframe.stock.assembly.extent import Extent, extent_of
-from fishframe.stock.assembly.fleets import assemble_fleets
+from fishframe.stock.assembly.fleets.together import assemble_fleets
 from fishframe.stock.assembly.folding import fold
 from fishframe.stock.assembly.future import future_biology
 from fishframe.stock.assembly.gaps import biology_gaps
@@ -81,7 +81,9 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
         tables["catch"] = catch_from_proportions(tables, settings)
     at_age = {key: table for key, table in tables.items() if key in AT_AGE}
     totals = totals_to_use(tables, settings, warnings)
-    catches = _with_catch(at_age, {"catch": outline(fleets, at_age)}) if fleets else at_age
+    catches = at_age
+    if fleets:
+        catches = _with_catch(at_age, {"catch": outline(fleets, at_age, settings)})
     extent = extent_of(catches, indices.values(), settings, warnings, years_of_totals(totals))
     errors = {measure: by_source(f"index_{measure}", tables) for measure in ERROR_MEASURES}
     sources = read_sources(indices, errors, settings, extent, warnings)
@@ -94,15 +96,15 @@ def assemble(settings: DataSettings, folder: Path) -> xr.Dataset:
     years = extent.years_to(last)
     by_fleet: dict[str, xr.Variable] = {}
     if fleets:
-        common = tables | at_age
+        common = at_age | totals | {key: tables[key] for key in CATCH_ERRORS if key in tables}
         together, by_fleet = assemble_fleets(fleets, common, settings, extent, years, warnings)
         at_age = _with_catch(at_age, together)
     cells = align(at_age, extent, years)
     cells = completed(with_biology(cells, at_age, extent, warnings))
     _warn_of_absent_catch(cells, extent, years_of_totals(totals), warnings)
     stock = _on_years_and_ages(cells, tables, extent.ages[-1], warnings)
-    stock.update(total_variables(totals, stock, extent, settings, warnings))
     stock.update(by_fleet)
+    stock.update(total_variables(totals, stock, extent, settings, warnings))
     if sources:
         stock.update(source_variables(sources, cells.years, extent.ages))
     warnings += ages_outside(further, extent.ages)

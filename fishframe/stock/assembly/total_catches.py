@@ -7,7 +7,7 @@ import xarray as xr
 
 from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Integers
-from fishframe.results.totals import YEARLY_CATCHES
+from fishframe.results.totals import YEARLY_CATCHES, has_catch_at_age
 from fishframe.stock.assembly.alignment import on_labels
 from fishframe.stock.assembly.extent import Extent, years_with_values
 from fishframe.stock.schema import TOTAL_CATCHES
@@ -49,7 +49,7 @@ def total_variables(
 ) -> dict[str, xr.Variable]:
     """No year's catch counts twice: a total is NaN where ages, or an earlier total, are known."""
     years, variables = stock["year"].values, {}
-    has_ages = np.isfinite(stock["catch"].values).any(axis=1)
+    has_ages = has_catch_at_age(stock)
     has_total = np.zeros(len(years), bool)
     for key, table in totals.items():
         values = on_labels(table.values, years, extent.ages[:1])[:, 0]

@@ -12,9 +12,10 @@ from fishframe.kinds.reader import Table
 from fishframe.stock.reading.keys import load_tables
 from fishframe.stock.schema import CATCHES, TOTAL_CATCHES
 from fishframe.stock.settings import DataSettings
-from fishframe.text import spans, suggest
+from fishframe.text import suggest
 
 MOST_FLEETS = 20
+_RESERVED = ("catch", "summed catch", "abundance", "survival", "recruitment")
 _SHARED = {"first_year", "first_age", "years"}
 
 
@@ -52,18 +53,14 @@ def load_fleets(settings: DataSettings, folder: Path) -> list[FleetTables]:
     return fleets
 
 
-def outline(fleets: list[FleetTables], tables: Mapping[str, Table]) -> Table:
+def outline(
+    fleets: list[FleetTables], tables: Mapping[str, Table], settings: DataSettings
+) -> Table:
     """A catch with all the years and ages of the fleets and of any sum. Its values are not used."""
-    catches = [fleet.tables[fleet.catch_key] for fleet in fleets]
-    catches += [tables[key] for key in CATCHES if key in tables]
-    oldest = max(int(it.values["age"].max()) for it in catches)
-    for catch in catches:
-        if catch.plus_group and (own := int(catch.values["age"].max())) < oldest:
-            ages = spans(catch.values["age"].values)
-            raise DataError(
-                f"{catch.details['from']} has the ages {ages}+, but another catch runs to age "
-                f"{oldest}. Add the older ages of that one into the plus group {own}+."
-            )
+    named = {f"the fleet '{it.name}'": it.tables[it.catch_key] for it in fleets}
+    named |= {f"the sum in `{key}`": tables[key] for key in CATCHES if key in tables}
+    catches = list(named.values())
+    _check_plus_groups(named, settings)
     together = xr.concat(xr.align(*(it.values for it in catches), join="outer"), "fleet")
     labels = together["year"].values, together["age"].values
     years, ages = (np.arange(it.min(), it.max() + 1) for it in labels)
@@ -72,19 +69,43 @@ def outline(fleets: list[FleetTables], tables: Mapping[str, Table]) -> Table:
     return replace(catches[0], values=values, plus_group=plus_group, details={"from": "the fleets"})
 
 
+def _check_plus_groups(catches: Mapping[str, Table], settings: DataSettings) -> None:
+    """A plus group must not pass for a single age."""
+    first = min(int(it.values["age"].min()) for it in catches.values())
+    oldest = max(int(it.values["age"].max()) for it in catches.values())
+    last = min(oldest, settings.ages[1]) if settings.ages else oldest
+    for owner, catch in catches.items():
+        own = int(catch.values["age"].max())
+        is_single = own < last or (own == last < oldest and settings.plus_group is False)
+        if catch.plus_group and is_single:
+            raise DataError(
+                f"The catch of {owner} ends in the plus group {own}+, but another catch runs to "
+                f"age {oldest}. Set ages = [{first}, {own}] and plus_group = true to end all there."
+            )
+
+
 def _check_keys(settings: DataSettings) -> None:
     if len(settings.fleets) > MOST_FLEETS:
         raise ConfigError(
             f"The data has {len(settings.fleets)} fleets, and the limit is {MOST_FLEETS}. Add the "
             "smallest together."
         )
-    for name in settings.fleets:
-        if name in ("catch", "abundance", "survival", "recruitment") or not name.strip():
+    for name, fleet in settings.fleets.items():
+        if not name.strip():
+            raise ConfigError("fleets: a fleet needs a name.")
+        if name in _RESERVED:
             raise ConfigError(f"fleets: '{name}' has another meaning. Rename the fleet.")
+        if sum(getattr(fleet, key) is not None for key in CATCHES) != 1:
+            raise ConfigError(
+                f"fleets.{name} needs exactly one of `catch`, `catch_biomass` and "
+                "`catch_proportions`."
+            )
     if settings.summed_fleets is None:
         return
     if not (settings.fleets and any(key in settings.given() for key in CATCHES)):
         raise ConfigError("`summed_fleets` needs `fleets`, and a `catch` that is their sum.")
+    if not settings.summed_fleets:
+        raise ConfigError("`summed_fleets` is empty. Name the fleets of which `catch` is the sum.")
     for name in settings.summed_fleets:
         if name not in settings.fleets:
             raise ConfigError(

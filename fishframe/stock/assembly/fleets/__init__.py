@@ -1,0 +1,1 @@
+"""Putting several fleets on the stock's years and ages, and making their totals."""
