@@ -1,7 +1,7 @@
 """The years of a result that advice takes its biology and fishing pattern from."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, TypeAlias
 
@@ -10,8 +10,10 @@ import xarray as xr
 
 from fishframe.advice.catch_parts import PART_TABLES, PARTS, adding_up, parts_of_the_catch, with_own
 from fishframe.advice.fishery import Fishery
+from fishframe.advice.fleets import FleetShares, recent_shares
 from fishframe.errors import IncompatibleError
 from fishframe.kinds.cells import Cells
+from fishframe.kinds.fleets import Fleets
 from fishframe.numerics.arrays import Array, Integers
 from fishframe.results.for_advice import future_biology
 from fishframe.results.totals import mean_f_weights
@@ -43,6 +45,8 @@ class Past:
     plus_group: bool
     supplied: tuple[str, ...]
     """The tables that a process supplies. They run on with its predictions."""
+    fleets: Fleets | None
+    """If the result has F by fleet."""
 
     @classmethod
     def of(cls, result: xr.Dataset) -> Self:
@@ -67,15 +71,22 @@ class Past:
             np.where(mean_f > 0, mean_f, np.nan),
             bool(result.attrs["plus_group"]),
             tuple(supplied),
+            Fleets.of(result) if "fleet_fishing_mortality" in result.variables else None,
         )
 
     def fishery(self, biology_years: Years, selectivity_years: Years) -> Fishery:
         """The means over these years."""
         rows, fished = self.biology_rows(biology_years), self.fished_rows(selectivity_years)
-        tables = {name: _known(table, rows).mean(axis=0) for name, table in self.biology.items()}
+        biology = self._at_recent_shares(fished).biology
+        tables = {name: _known(table, rows).mean(axis=0) for name, table in biology.items()}
         recent_f = float(self.mean_f[fished].mean())
         selectivity = self.fishing[fished].mean(axis=0) / recent_f
         return Fishery(tables, selectivity, recent_f, self.plus_group)
+
+    def fleet_shares(self, biology_years: Years, selectivity_years: Years) -> FleetShares | None:
+        """Those that go with `fishery`."""
+        rows, fished = self.biology_rows(biology_years), self.fished_rows(selectivity_years)
+        return FleetShares.of(self.fleets, rows, fished) if self.fleets else None
 
     def biology_in(self, year: int) -> dict[str, Array]:
         """The tables of the data that have this year. Those of a process are not among them."""
@@ -106,10 +117,11 @@ class Past:
         rows, fished = self.biology_rows(biology_years), self.fished_rows(selectivity_years)
         patterns, recent_f = self.fishing / self.mean_f[:, None], float(self.mean_f[fished].mean())
         # A share before spawning that is always 0 would only cost time.
-        used = {n: it for n, it in self.biology.items() if n in FISHERY_TABLES}
+        held = self._at_recent_shares(fished)
+        used = {n: it for n, it in held.biology.items() if n in FISHERY_TABLES}
         used = {n: it for n, it in used.items() if it.any() or "before" not in n}
-        if (share := self.biology.get("landed_share")) is not None:
-            used["landings"] = self._weight_of_a_landed_fish()
+        if (share := held.biology.get("landed_share")) is not None:
+            used["landings"] = held._weight_of_a_landed_fish()
         while True:
             chosen = rng.choice(rows, draws)
             tables = {name: _by_draw(table, chosen) for name, table in used.items()}
@@ -139,6 +151,17 @@ class Past:
 
     def rows(self, key: str, years: Years) -> Integers:
         return year_rows(key, years, self.first_year, self.catch_years, len(self.fishing))
+
+    def _at_recent_shares(self, fished: Integers) -> Self:
+        """With the weights of the whole catch as they would have been at these years' shares."""
+        if not self.fleets:
+            return self
+        means = self.fleets.mean_tables(recent_shares(self.fleets, fished)[:, None])
+        means |= parts_of_the_catch(means)
+        later = {name: self.biology[name][self.catch_years :] for name in means}
+        return replace(
+            self, biology=self.biology | {n: np.vstack([means[n], later[n]]) for n in means}
+        )
 
     def _weight_of_a_landed_fish(self) -> Array:
         """In a year in which an age was not landed, it is the weight in the catch."""

@@ -11,11 +11,12 @@ import typer
 import fishframe as ff
 from fishframe import interfaces, registry, testing
 from fishframe.advice.settings import ForecastSettings, MsySettings, Option
+from fishframe.advice.settings.option import FleetTarget
 from fishframe.cli.app import app
 from fishframe.evaluation.settings import EvaluationSettings, Procedure, Scenario, ShortCut
 from fishframe.interfaces import Cells
 from fishframe.kinds.options import describe_options, meaning, summary
-from fishframe.stock.settings import DataSettings, SourceSettings, TableFile, Units
+from fishframe.stock.settings import DataSettings, FleetSettings, SourceSettings, TableFile, Units
 from fishframe.study.settings.config import ReportSettings, StudySettings
 from fishframe.study.settings.diagnostics import DiagnosticSettings
 from fishframe.study.settings.models import ModelSettings
@@ -27,6 +28,7 @@ TABLES = {
     "The top level": StudySettings,
     "`[data]`": DataSettings,
     "`[data.sources.NAME]`": SourceSettings,
+    "`[data.fleets.NAME]`": FleetSettings,
     "`[data.units]`": Units,
     "A table of `[data]`, in place of its path": TableFile,
     "`[model]`, `[models.NAME]` and `[compare]`": ModelSettings,
@@ -35,6 +37,7 @@ TABLES = {
     "`[diagnostics]`": DiagnosticSettings,
     "`[forecast]`": ForecastSettings,
     "Each of the forecast's `options`": Option,
+    "Each of the `fleets` of a catch option": FleetTarget,
     "`[msy]`": MsySettings,
     "`[evaluation]`": EvaluationSettings,
     "Each `truth` of the evaluation": Scenario,

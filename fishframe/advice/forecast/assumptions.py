@@ -35,6 +35,11 @@ def assumptions(result: xr.Dataset, projection: Projection) -> Iterator[str]:
         f"{means} of {biology}. Selectivity is that of {fished}, when F was "
         f"{projection.fishery.recent_f:.3g} on average: the 'recent F'."
     )
+    if projection.fleets:
+        yield (
+            f"At each age, the fleets keep their shares of F of {fished}, unless an option fixes "
+            "some. The intervals leave out the uncertainty of those shares."
+        )
     yield from own_biology(past, first + settings.years)
     for key, given in settings.given.items():
         years = [spans(given.by_year)] * bool(given.by_year)

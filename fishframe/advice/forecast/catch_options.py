@@ -15,16 +15,21 @@ from fishframe.advice.forecast.projection import Projection
 from fishframe.advice.forecast.usual_options import usual_options
 from fishframe.advice.forecast.warnings import forecast_warnings
 from fishframe.advice.settings import ForecastSettings, Option
+from fishframe.advice.settings.forecast import ESTIMATED
 from fishframe.errors import ConfigError, IncompatibleError
+from fishframe.kinds.fleets import Fleets
 from fishframe.numerics.arrays import Array, Mask
 from fishframe.results.alarms import alarm_attributes, inherit_alarms
 from fishframe.results.building import interval, variable
 from fishframe.results.totals import PROBABILITIES, TOTALS
+from fishframe.text import suggest
 
 _DIMS = ("option", "projection_year")
-_BY_AGE = {
-    "abundance_at_age": "numbers at the start of the year",
-    "fishing_mortality_at_age": "fishing mortality",
+_IN_DETAIL = {
+    "abundance_at_age": ("age", "numbers at the start of the year"),
+    "fishing_mortality_at_age": ("age", "fishing mortality"),
+    "fleet_catch": ("fleet", "catch by fleet"),
+    "fleet_mean_fishing_mortality": ("fleet", "mean fishing mortality by fleet"),
 }
 _MOST_WORK = 5e9  # several minutes
 
@@ -44,6 +49,7 @@ def check_forecast(data: xr.Dataset, settings: ForecastSettings, has_msy: bool) 
             "biomass. Add `maturity` and `stock_weight` to the data."
         )
     check_given(data, settings)
+    _check_fleets(data, settings)
     if settings.usual_options and not has_msy:
         raise ConfigError("`usual_options` are set from MSY reference points. Add `msy`.")
     if (excess := forecast_work(data, settings) / _MOST_WORK) > 1:
@@ -51,6 +57,26 @@ def check_forecast(data: xr.Dataset, settings: ForecastSettings, has_msy: bool) 
             f"This forecast is {excess:.2g} times as large as the largest allowed. Ask for fewer "
             "`draws`, `years` or `options`."
         )
+
+
+def _check_fleets(data: xr.Dataset, settings: ForecastSettings) -> None:
+    chosen = [it for it in (*settings.intermediate_years, *settings.options) if it != ESTIMATED]
+    # A fit to the summed catch still holds the data of the fleets.
+    is_summed = "fishing_mortality" in data and "fleet_fishing_mortality" not in data
+    names = fleets.names if (fleets := Fleets.of(data)) and not is_summed else []
+    for option in (it for it in chosen if it.fleets):
+        if not names:
+            raise IncompatibleError(
+                f"The option '{option.label}' needs F by fleet. Give `fleets` in the data, and use "
+                "an estimator that fits them, such as 'state-space'."
+            )
+        for name in (it for it in option.fleets if it not in names):
+            raise ConfigError(f"fleets: there is no fleet '{name}'. {suggest(name, names)}")
+        if option.target != "fleets" and set(option.fleets) == set(names):
+            raise ConfigError(
+                f"The option '{option.label}' fixes every fleet, so none is left to meet its "
+                f"`{option.target}`. Remove that, or leave a fleet out."
+            )
 
 
 def catch_options(
@@ -67,10 +93,10 @@ def catch_options(
     points = [] if msy is None else [msy.attrs["limit"]]
     limits = [settings.limit, *(getattr(it.harvest_rule, "limit", None) for it in options), *points]
     limit = next((it for it in limits if it is not None), np.nan)
-    rows, by_age = [], []
+    rows, details = [], []
     for option in options:
         for draws in projection.outcomes(option):
-            by_age.append([_quantiles(draws.pop(name).T) for name in _BY_AGE])
+            details.append({n: _quantiles(draws.pop(n).T) for n in _IN_DETAIL if n in draws})
             rows.append(_summary(draws, limit, settings.quota))
             advance(1 / (len(options) * settings.years))
     shape = (len(options), settings.years)
@@ -82,13 +108,17 @@ def catch_options(
         **_variables(table, projection.measure, "catch_weight" in result),
         "target_reached": variable(_DIMS, reached, "whether the option's target can be met"),
         **_rule_curves(options, result, table["after"][1]),
-        **_variables_by_age(np.array(by_age), shape),
+        **_variables_in_detail(details, shape),
     }
     coords = {
         "option": variable("option", labels, "catch option"),
         "projection_year": variable("projection_year", years, "year of the catch"),
         "age": variable("age", result["age"].values, "age"),
     }
+    if projection.fleets:
+        coords["fleet"] = variable("fleet", projection.fleets.names, "fishing fleet")
+        words = "risk that the fixed fleets cannot take their catch, or alone exceed the target"
+        variables["probability_fleets_missed"] = variable(_DIMS, table["missed"][0], words)
     forecast = xr.Dataset(variables, coords, {"stock_measure": projection.measure, "limit": limit})
     warnings = forecast_warnings(result, projection, options, forecast)
     past = projection.past
@@ -114,7 +144,7 @@ def _options(settings: ForecastSettings, msy: xr.Dataset | None) -> Sequence[Opt
 
 def _summary(draws: dict[str, Array], limit: float, quota: float | None) -> dict[str, Array]:
     """Of one year, so that its draws need not be kept."""
-    capped, after = draws.pop("capped"), draws["after"]
+    capped, after, missed = draws.pop("capped"), draws["after"], draws.pop("missed", np.zeros(1))
     draws["change"] = after / np.maximum(draws["during"], 1e-300) - 1
     if quota:
         draws["quota_change"] = draws["catch"] / quota - 1
@@ -122,6 +152,7 @@ def _summary(draws: dict[str, Array], limit: float, quota: float | None) -> dict
     return dict(zip(draws, quantiles, strict=True)) | {
         "risk": np.array([(after < limit).mean() if np.isfinite(limit) else np.nan]),
         "capped": np.array([capped.mean()]),
+        "missed": np.array([missed.mean()]),
     }
 
 
@@ -134,11 +165,14 @@ def _quantiles(draws: Array) -> Array:
     return np.asarray((low + (high - low) * (places - below)).T)
 
 
-def _variables_by_age(quantiles: Array, shape: tuple[int, int]) -> dict[str, xr.Variable]:
-    """`quantiles` lie on (option and year, variable, 3, age)."""
+def _variables_in_detail(
+    details: list[dict[str, Array]], shape: tuple[int, int]
+) -> dict[str, xr.Variable]:
+    """`details` has the quantiles by age or by fleet, for each option and year."""
     variables: dict[str, xr.Variable] = {}
-    for (name, words), own in zip(_BY_AGE.items(), quantiles.transpose(1, 2, 0, 3), strict=True):
-        variables |= interval(name, (*_DIMS, "age"), own.reshape(3, *shape, -1), words)
+    for name in details[0]:
+        (dim, words), quantiles = _IN_DETAIL[name], np.stack([it[name] for it in details], axis=1)
+        variables |= interval(name, (*_DIMS, dim), quantiles.reshape(3, *shape, -1), words)
     return variables
 
 
@@ -178,7 +212,7 @@ def _reached(options: Sequence[Option], table: dict[str, Array], intermediate: i
             left = table["after"][1, row, intermediate:]
             wanted = [option.value_in(year) for year in range(len(left))]
             reached[row, intermediate:] = np.isclose(left, wanted, rtol=1e-3, atol=0)
-    return reached
+    return reached & (table["missed"][0] <= 0.5)
 
 
 def _labels(options: Sequence[Option]) -> list[str]:

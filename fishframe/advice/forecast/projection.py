@@ -1,6 +1,6 @@
 """The coming years under one catch option, for many draws at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain, count, islice, pairwise
@@ -12,6 +12,7 @@ import xarray as xr
 from fishframe.advice.catch_parts import PARTS
 from fishframe.advice.fishery import Fishery
 from fishframe.advice.forecast.fisheries import fishery_in, walk_of_f, wandering
+from fishframe.advice.forecast.fixed_fleets import ROUNDS, FixedFleets, SplitFishery, by_fleet
 from fishframe.advice.past import Past
 from fishframe.advice.population.dynamics import Population, Year, future
 from fishframe.advice.population.quota import (
@@ -27,6 +28,7 @@ from fishframe.advice.recruitment.pairs import Pairs, past_recruits
 from fishframe.advice.recruitment.year_classes import RecruitSource
 from fishframe.advice.settings import ForecastSettings, Option
 from fishframe.advice.settings.forecast import ESTIMATED
+from fishframe.advice.settings.option import FleetTarget
 from fishframe.advice.settings.values import GEOMETRIC_MEAN, Recruits
 from fishframe.advice.sightings import last_state_year
 from fishframe.errors import IncompatibleError
@@ -44,6 +46,8 @@ class _Fished(NamedTuple):
     """The catch that was asked of every draw, if one was."""
     ahead: Year | None = None
     """The next year, if the catch was set by what it leaves then."""
+    missed: Array | float = 0.0
+    """By draw: whether the fixed fleets cannot take their catch, or alone exceed the target."""
 
 
 class Projection:
@@ -53,6 +57,7 @@ class Projection:
         self.settings, self.measure, self.past = settings, stock_measure(result), Past.of(result)
         self.biology_years, self.selectivity_years = settings.spans
         self.fishery = self.past.fishery(*settings.spans)
+        self.fleets = self.past.fleet_shares(*settings.spans)
         rng = np.random.default_rng(derive_seed(seed, "forecast"))
         ahead = max(settings.years + 2, last_state_year(result) - self.past.last_year)
         self.start = Start.of(result, settings.draws, rng, settings.max_f, years_ahead=ahead)
@@ -88,8 +93,21 @@ class Projection:
                 "after": after,
                 "abundance_at_age": population.numbers,
                 "fishing_mortality_at_age": fishery.at_age(f),
+                **self._by_fleet(now),
             }
             now = then
+
+    def _by_fleet(self, fished: _Fished) -> dict[str, Array]:
+        """The catch and mean F lie on (draw, fleet)."""
+        if not self.fleets:
+            return {}
+        population = fished.population
+        fishing, catch = by_fleet(self.fleets, population.fishery, population.numbers, fished.f)
+        return {
+            "fleet_catch": catch.T,
+            "fleet_mean_fishing_mortality": (fishing @ self._in_mean_f).T,
+            "missed": fished.missed + np.zeros(len(fished.f)),
+        }
 
     def _future(self) -> tuple[Population, Iterator[Year], list[Array | float]]:
         """The stock in the year of the last catch, the years after, and their factors on F.
@@ -129,10 +147,11 @@ class Projection:
             if chosen == ESTIMATED:
                 fished = self._as_estimated(population, f, year, number + 1)
             else:
-                stock = population.step(f, year)
-                fished = self._fish(stock, chosen, max(own_year, 0), ahead, factors[number])
-                if chosen.change and last_quota is not None:
-                    fished, last_quota = self._within_limits(fished, option, last_quota)
+                stock, chosen = population.step(f, year), chosen.in_year(max(own_year, 0))
+                fish = partial(self._fish_within_limits, chosen, ahead, factors[number], last_quota)
+                fished, last_quota = (
+                    self._with_fixed_fleets(stock, chosen, fish) if chosen.fleets else fish(stock)
+                )
             population, f = fished.population, fished.f
             yield fished
 
@@ -141,10 +160,49 @@ class Projection:
         fishery, own_f = fished_at(year.fishery, fishing, self._in_mean_f)
         return _Fished(*before.step(f, replace(year, fishery=fishery)).fished(lambda _: own_f))
 
+    def _with_fixed_fleets(
+        self,
+        stock: Population,
+        option: Option,
+        fish: Callable[[Population], tuple[_Fished, float | None]],
+    ) -> tuple[_Fished, float | None]:
+        assert self.fleets
+        targets = dict(option.fleets)
+        if option.target == "fleets":
+            targets = dict.fromkeys(self.fleets.names, FleetTarget(f_multiplier=1)) | targets
+        fixed = FixedFleets.of(self.fleets, targets, self._in_mean_f, self.settings.max_f)
+        split = fixed.split(stock.fishery, self.settings.draws)
+        for _ in range(ROUNDS):
+            fished, quota = fish(replace(stock, year=replace(stock.year, fishery=split)))
+            numbers, before = fished.population.numbers, split
+            split = fixed.with_catches(split, stock.fishery, numbers, fished.f)
+            if np.allclose(split.fixed, before.fixed, rtol=1e-8, atol=0):
+                break
+        f = np.maximum(fished.f, before.least_f)
+        catches = by_fleet(self.fleets, before, numbers, f)[1]
+        missed = np.maximum(fixed.is_short(catches), _exceeds(option, fished, before, catches))
+        return fished._replace(f=f, missed=missed), quota
+
+    def _fish_within_limits(
+        self,
+        option: Option,
+        ahead: Year,
+        factor: Array | float,
+        last_quota: float | None,
+        stock: Population,
+    ) -> tuple[_Fished, float | None]:
+        """The year as it is fished, and the quota that next year's limits refer to."""
+        fished = self._fish(stock, option, ahead, factor)
+        if option.change and last_quota is not None:
+            return self._within_limits(fished, option, last_quota)
+        return fished, last_quota
+
     def _fish(
-        self, stock: Population, option: Option, number: int, ahead: Year, factor: Array | float
+        self, stock: Population, option: Option, ahead: Year, factor: Array | float
     ) -> _Fished:
-        target, value, max_f = option.target, option.value_in(number), self.settings.max_f
+        target, value, max_f = option.target, option.value_in(0), self.settings.max_f
+        if target == "fleets":  # they are all fixed, and any F gives what they take
+            return _Fished(*stock.fished(lambda _: np.zeros(self.settings.draws)))
         if target == "rule":
             return _Fished(*stock.fished(lambda it: it.f_by_rule(partial(_rates, value))))
         if target in ("f", "f_multiplier"):
@@ -172,6 +230,17 @@ class Projection:
             return free, quota
         population, f = stock.fished(lambda it: it.f_for_catch(quota, self.settings.max_f))
         return _Fished(population, f, quota, free.ahead), quota
+
+
+def _exceeds(option: Option, fished: _Fished, split: SplitFishery, catches: Array) -> Array:
+    """By draw: whether the fixed fleets alone go beyond the option's target."""
+    if option.target == "fleets":
+        return np.zeros(len(fished.f))
+    if option.target == "catch":
+        return 1.0 * (catches.sum(axis=0) > option.value_in(0) * (1 + 1e-6))
+    if option.target in ("advice", "spawning_biomass"):  # their quota is never below that catch
+        return 1.0 * ((fished.f <= split.least_f * (1 + 1e-6)) & (catches.sum(axis=0) > 0))
+    return 1.0 * (fished.f < split.least_f * (1 - 1e-6))
 
 
 def _rates(rule: HarvestRule, sizes: Array) -> Array:

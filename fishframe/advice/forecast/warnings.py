@@ -32,6 +32,7 @@ def forecast_warnings(
             result, [it for it in projection.start.unseen if it not in projection.recruits.given]
         ),
         *_closure(projection),
+        *_fleets_missed(projection, forecast),
         *_unused_index(result, projection.last_drawn),
         *_parts_disagree(result, projection),
         *other_recruits(result, projection, forecast["recruits"].values[0]),
@@ -120,6 +121,24 @@ def _option_warnings(
             )
 
 
+def _fleets_missed(projection: Projection, forecast: xr.Dataset) -> Iterator[str]:
+    if not projection.fleets:
+        return
+    missed, years = forecast["probability_fleets_missed"].values, forecast["projection_year"].values
+    count = len(projection.settings.intermediate_years)
+    parts = {"The `intermediate` fishing": (missed[0, :count], years[:count])}
+    for label, row in zip(forecast["option"].values, missed, strict=True):
+        parts[f"The option '{label}'"] = row[count:], years[count:]
+    for name, (shares, own_years) in parts.items():
+        if shares.any():
+            yield (
+                f"{name} cannot be met in {spans(own_years[shares > 0])}, in up to "
+                f"{100 * shares.max():.3g}% of the simulations. There its fixed `fleets` alone go "
+                "beyond the target, so that the others get nothing; or the stock is too small for "
+                "their catch. The table shows what they then take."
+            )
+
+
 def _closure(projection: Projection) -> Iterator[str]:
     past, chosen = projection.past, projection.selectivity_years
     used = past.fished_rows(chosen)
@@ -155,6 +174,12 @@ def _setting_warnings(
     for option in options:
         for key in ("limit", "trigger"):
             sizes[f"The {key}"] = sizes.get(f"The {key}") or getattr(option.harvest_rule, key, None)
+        for name, fleet in option.fleets.items():
+            if "fleet_total_catch" in result.variables and (catch := fleet.in_year(0).catch):
+                past = result["fleet_total_catch"].sel(fleet=name).values
+                yield from out_of_range(
+                    f"The catch of '{name}'", catch, past, "catch of that fleet"
+                )
         if option.target == "catch":
             catches[f"The option '{option.label}'"] = option.value_in(0)
     yield from other_units(result, sizes, catches)

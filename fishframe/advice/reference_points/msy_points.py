@@ -4,6 +4,7 @@ F_MSY is the smoothed peak of median landings, with advice error and no trigger.
 often flat, so another definition, such as the peak of the mean, can give a rate far from this.
 """
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,7 +20,7 @@ from fishframe.numerics.arrays import Array
 from fishframe.results.alarms import alarm_attributes, inherit_alarms
 from fishframe.results.building import variable
 from fishframe.results.totals import NORMAL_SCORES
-from fishframe.text import significant
+from fishframe.text import significant, spans
 
 POINTS = {
     "f_msy": "F at the smoothed peak of median landings",
@@ -65,8 +66,18 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
         "catch_by_weight": int("catch_weight" in result),
         **alarm_attributes(alarms, warnings),
     }
+    if run.past.fleets:
+        attrs["notes"] = json.dumps([_shares_held(run)])
     variables |= _scan_variables(scan) | curve_variables(run.curves)
     return inherit_alarms(xr.Dataset(variables, attrs=attrs), result)
+
+
+def _shares_held(run: LongRun) -> str:
+    years = run.past.first_year + run.past.fished_rows(run.settings.spans[1])
+    return (
+        f"At each age, the fleets keep their shares of F of {spans(years)}. With other shares, "
+        "these points would differ."
+    )
 
 
 def _meanings(run: LongRun) -> dict[str, str]:

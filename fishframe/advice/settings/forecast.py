@@ -33,7 +33,8 @@ class ForecastSettings(Settings, RecentYears):
     """How many years of catch to project, with any intermediate years."""
     intermediate: Any = None
     """How the first year is fished, before the options begin: a table with `f`, `f_multiplier` or
-    `catch`, or "estimated" for the fit's own F at age. A list of those gives several years."""
+    `catch`, or "estimated" for the fit's own F at age. A list of those gives several years. The
+    table may have `fleets`, as an option may."""
     options: tuple[Option, ...] = Field(default=(Option(f=0), Option(f_multiplier=1)), min_length=1)
     """The catch options. Default: no fishing, and recent F. With `[msy]`, the default is the usual
     options of an ICES advice sheet."""
@@ -104,7 +105,7 @@ class ForecastSettings(Settings, RecentYears):
                 f"{count + 1} or more."
             )
         for option in self.options:
-            if isinstance(given := getattr(option, option.target), tuple) and len(given) != years:
+            for given in (it for it in option.lists if len(it) != years):
                 after = f" after the intermediate one{'s' * (count > 1)}" if count else ""
                 raise ValueError(
                     f"the option '{option.label}' lists {len(given)} values, and there are {years} "
@@ -147,13 +148,12 @@ def _intermediate_years(given: Any) -> list[Any]:
     option = Option(**given) if is_table else given
     if (
         not isinstance(option, Option)
-        or option.target not in ("f", "f_multiplier", "catch")
+        or option.target not in ("f", "f_multiplier", "catch", "fleets")
         or option.change
     ):
         raise ValueError(
             'give "estimated", or a table with `f`, `f_multiplier` or `catch`, or a list of those.'
         )
-    values = getattr(option, option.target)
-    if not isinstance(values, tuple):
-        return [option]
-    return [option.model_copy(update={option.target: value}) for value in values]
+    if len(counts := set(map(len, option.lists))) > 1:
+        raise ValueError("its lists differ in length. Give each a value for every year.")
+    return [option.in_year(year) for year in range(max(counts, default=1))]

@@ -149,6 +149,7 @@ def _advice(model: xr.DataTree) -> dict[str, Any]:
         advice["points"] = advice_tables.reference_points(own["reference_points"])
     if "msy" in own:
         advice["msy"] = advice_tables.msy_points(result, own["msy"])
+        advice["msy_basis"] = json.loads(own["msy"].attrs.get("notes", "[]"))
         advice["curves"] = advice_tables.curves(own["msy"])
     return advice
 
