@@ -19,7 +19,7 @@ class Imported:
 
     - `title`: the title of the study.
     - `data`: the keys of `[data]`. A `Path` is copied, and a DataFrame or Series is written as CSV.
-      So is a mapping of columns under `tables`.
+      So is a mapping of columns under `tables`, and each fleet's table under `fleets`.
     - `model`: the keys of `[model]`, without those that keep their defaults.
     - `notes`: sentences that tell all that was assumed or left out.
     - `unsupported`: the options in use that fishframe lacks, each by its name in the other program,

@@ -23,11 +23,6 @@ pytestmark = needs_data
 
 FOLDER = DATA / "sam-fits"
 FITS = pd.read_csv(FOLDER / "fits.csv", index_col=0) if FOLDER.is_dir() else pd.DataFrame()
-REFUSED = {
-    "baltic-herring-fleets.rds": "several catch fleets",
-    "baltic-herring-summed.rds": "several catch fleets",
-}
-REPRODUCED = [name for name in FITS.index if name not in REFUSED]
 HOCKEY_STICK = "baltic-herring-2026.RData"
 ON_A_BOUND = "cod-four-fields.rds"
 """One of its sds runs to zero, and the likelihood follows the bound of that sd."""
@@ -48,7 +43,7 @@ def assert_same_likelihood(result, name):
     assert result.attrs["negative_log_likelihood"] == pytest.approx(expected, abs=tolerance)
 
 
-@pytest.mark.parametrize("name", REPRODUCED)
+@pytest.mark.parametrize("name", FITS.index)
 def test_a_saved_fit_is_reproduced(name, tmp_path):
     import_study(FOLDER / name, tmp_path, None, drop=False)
     study, result = fitted(tmp_path)
@@ -67,7 +62,7 @@ def test_a_saved_fit_is_reproduced(name, tmp_path):
         assert_allclose(ours, sams, rtol=0.01)
 
 
-@pytest.mark.parametrize("name", REPRODUCED)
+@pytest.mark.parametrize("name", FITS.index)
 def test_parameters_that_are_held_at_sams_estimates_give_sams_likelihood(name):
     """Each must so have the right name and the right scale. One is left to estimate.
 
@@ -86,12 +81,6 @@ def test_parameters_that_are_held_at_sams_estimates_give_sams_likelihood(name):
     theirs = found.estimates["SAM"].loc[result["year"], "spawning_biomass"]
     assert_allclose(result["spawning_biomass"], theirs, rtol=0.005)
     assert_same_likelihood(result, name)
-
-
-@pytest.mark.parametrize("name", REFUSED)
-def test_the_other_fits_are_refused_by_name(name, tmp_path):
-    with pytest.raises(ff.IncompatibleError, match=REFUSED[name]):
-        import_study(FOLDER / name, tmp_path, None, drop=False)
 
 
 @pytest.mark.parametrize(

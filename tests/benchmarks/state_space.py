@@ -33,9 +33,9 @@ def against_sam():
 
 @on_real_stocks
 def against_saved_fits():
-    """The saved fits that have SAM's seconds and one catch fleet, and three from `model.cfg`."""
+    """The saved fits that have SAM's seconds and three from `model.cfg`."""
     saved = pd.read_csv(DATA / "sam-fits" / "fits.csv", index_col=0)
-    saved = saved[saved["sam_cpu_seconds"].notna() & ~saved["uses"].str.contains("fleets")]
+    saved = saved[saved["sam_cpu_seconds"].notna()]
     seconds = saved["sam_cpu_seconds"].to_dict()
     imported = [convert(DATA / "sam-fits" / name) for name in seconds]
     for stock, case in CONFIGURED:

@@ -172,7 +172,7 @@ def test_a_field_that_is_switched_off_is_no_obstacle(tmp_path):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"keyLogFsta": f"0 1 2 3 3/4 5 6 7 7/{NONE}/{NONE}/{NONE}"}, "several catch fleets"),
+        ({"keyLogFsta": f"0 1 2 3 3/4 5 6 7 7/{NONE}/{NONE}/{NONE}"}, "more catch fleets"),
         ({"keyLogFpar": f"{NONE}/0 1 2 2 -1"}, "2 rows of 5 numbers, where the data requires 4"),
         ({"maxAge": 999999999}, "ages are 1-999999999, but the catch has 1-5"),
         ({"minAge": "max(1,2)"}, r"row 1, \$minAge: 'max\(1,2\)' is not a whole number"),

@@ -211,7 +211,7 @@ def test_what_we_lack_is_refused_by_name_and_is_not_expected_to_match(
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ({"fleetTypes": (0, 0, 2, 3)}, "several catch fleets.*Residual catch, Q1"),
+        ({"fleetTypes": (0, 0, 2, 3)}, "no age of 'Q1' has both a catch and an F"),
         ({"logobs": (1, 2)}, r"\$data\$aux"),
         ({"years": (2001, 2003)}, "must follow each other"),
         ({"sampleTimes": (0, 2, 0, 0)}, "'Q1' needs a time from 0 to 1"),

@@ -3,9 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from fishframe.interfaces import spans
 from fishframe_builtin.importers.sam.totals import total_key
 from fishframe_builtin.importers.sam.translation import INDEX, SURVEY, Fleet, Translation
@@ -34,7 +31,7 @@ def plus_groups(sam: Translation) -> list[int]:
 
 
 def has_plus_group(sam: Translation) -> bool:
-    return plus_groups(sam)[sam.catch.row] == 1
+    return plus_groups(sam)[sam.catches[0].row] == 1
 
 
 def survey_fleets(sam: Translation) -> list[Fleet]:
@@ -42,7 +39,7 @@ def survey_fleets(sam: Translation) -> list[Fleet]:
 
 
 def surveys_of(sam: Translation) -> list[Survey]:
-    first_year, surveys = sam.catch.values.index[0], []
+    first_year, surveys = sam.first_year, []
     for fleet in survey_fleets(sam):
         seen = fleet.values > 0
         if len(early := seen.index[seen.any(axis=1) & (seen.index < first_year)]):
@@ -85,31 +82,3 @@ def _survey(sam: Translation, fleet: Fleet, seen: list[int]) -> Survey:
     if plus_groups(sam)[row] == 1 and last < sam.ages[-1] and fleet.values[last].notna().any():
         settings["plus_group"] = True
     return Survey(name, row, kept, True, settings)
-
-
-def modelled_catch(sam: Translation) -> pd.DataFrame:
-    """The catch that SAM fits, which is 0 at an age that only a survey has, or that has no F."""
-    catch = sam.catch.values
-    given = catch.columns
-    if sam.ages[0] < given[0]:
-        sam.notes.append(f"The catch begins at age {given[0]}, and is 0 at younger ages.")
-    ages = range(min(sam.ages[0], given[0]), max(sam.ages[-1], given[-1]) + 1)
-    catch = catch.reindex(columns=ages, fill_value=0.0)
-    states = sam.keys("keyLogFsta", sam.catch.row)
-    if states is None:
-        return catch
-    if unfished := [age for age in fished_ages(sam, catch) if age not in states]:
-        sam.notes.append(
-            f"keyLogFsta gives age {spans(unfished)} no F, so SAM leaves out that catch. Here it "
-            "is set to 0."
-        )
-        catch.loc[:, np.isin(np.minimum(ages, sam.ages[-1]), unfished)] = 0.0
-        catch = catch.where(sam.catch.values.notna().any(axis=1), axis=0)
-    return catch
-
-
-def fished_ages(sam: Translation, catch: pd.DataFrame) -> list[int]:
-    """The ages of the model that have a catch in some year."""
-    caught = catch.columns[(catch > 0).any()].to_numpy()
-    caught = np.minimum(caught, sam.ages[-1]) if has_plus_group(sam) else caught
-    return [age for age in sam.ages if age in caught]

@@ -22,6 +22,8 @@ KEYS = {
     "survey": "indices",
 }
 """The key of `[data]` for each of SAM's `.dat` files."""
+_BY_FLEET = ("cn", "cw", "pf", "lf", "lw", "dw")
+_CATCH_FILE = re.compile(r"(.*)cn(_\d{5})?\.dat")
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,19 @@ class Folder:
     root: Path
     tables: dict[str, Path]
     """By the keys of `[data]`."""
+    fleets: list[dict[str, Path]]
+    """The tables of each catch fleet, if there are several or a sum."""
+    sums: list[Path]
     config: Path | None
     tags: list[Path]
+
+    @property
+    def catches(self) -> list[Path]:
+        return [own["catch"] for own in self.fleets or [self.tables]]
+
+    @property
+    def all_tables(self) -> list[Path]:
+        return [path for own in (self.tables, *self.fleets) for path in own.values()] + self.sums
 
     @property
     def places(self) -> list[Path]:
@@ -49,6 +62,11 @@ def find_files(root: Path) -> Folder:
         for name in (f"{prefix}{stem}.dat", f"{stem}.dat"):
             if key not in tables and (path := _named(name, files)):
                 tables[key] = path
+    fleets = [] if "catch" in tables else _fleets(prefix, files, tables)
+    sum_file = re.compile(rf"{re.escape(prefix)}cn_sum(_\d{{5}})?\.dat")
+    sums = list(_matching(sum_file, files).values()) if fleets else []
+    if len(fleets) == 1 and not sums:
+        tables |= fleets.pop()
     # The user may have named `data/` itself.
     homes = [root, root.resolve().parent] if root.resolve().name.lower() == "data" else [root]
     places = [place for home in homes for place in (subfolder(home, "conf"), home)]
@@ -56,16 +74,46 @@ def find_files(root: Path) -> Folder:
     config = _named(f"{prefix}model.cfg", configs) or _named("model.cfg", configs)
     tag_file = re.compile(rf"({re.escape(prefix)})?tags?[\d_]*\.dat")
     tags = [path for path in files if tag_file.fullmatch(path.name.lower())]
-    return Folder(root, tables, config, tags)
+    return Folder(root, tables, fleets, sums, config, tags)
+
+
+def is_catch_file(path: Path) -> bool:
+    return bool(_CATCH_FILE.fullmatch(path.name.lower()))
+
+
+def _fleets(prefix: str, files: list[Path], common: dict[str, Path]) -> list[dict[str, Path]]:
+    """In the order of their numbers, as in `cn_00001.dat`."""
+    fleets: dict[str, dict[str, Path]] = {}
+    for stem in _BY_FLEET:
+        found = _matching(re.compile(rf"{re.escape(prefix)}{stem}_\d{{5}}\.dat"), files)
+        for name, path in found.items():
+            number = name.removesuffix(".dat")[-5:]
+            if stem != "cn" and number not in fleets:
+                raise DataError(f"{path} belongs to no fleet: there is no cn_{number}.dat.")
+            fleets.setdefault(number, {})[KEYS[stem]] = path
+        lacking = [
+            f"{stem}_{number}.dat" for number, own in fleets.items() if KEYS[stem] not in own
+        ]
+        if found and lacking and KEYS[stem] not in common:
+            raise DataError(
+                f"{path.parent} has {path.name}, but no {', '.join(lacking)}. Add a file for each "
+                f"fleet, or {stem}.dat for those that have none."
+            )
+    return list(fleets.values())
+
+
+def _matching(pattern: re.Pattern[str], files: list[Path]) -> dict[str, Path]:
+    names = sorted(filter(pattern.fullmatch, {path.name.lower() for path in files}))
+    return {name: path for name in names if (path := _named(name, files))}
 
 
 def _prefix(root: Path, files: list[Path]) -> str:
-    names = [path.name.lower() for path in files]
-    prefixes = sorted({name.removesuffix("cn.dat") for name in names if name.endswith("cn.dat")})
+    found = [it for path in files if (it := _CATCH_FILE.fullmatch(path.name.lower()))]
+    prefixes = sorted({it[1] for it in found if not it[2]} or {it[1] for it in found})
     if not prefixes:
         raise DataError(
-            f"{root} has no cn.dat. If it has a catch file for each fleet: several catch fleets "
-            "cannot be imported, so sum them into one."
+            f"{root} has no cn.dat. If it has a catch file for each fleet, name them cn_00001.dat, "
+            "cn_00002.dat and so on, in the order of the rows in model.cfg."
         )
     if len(prefixes) > 1 and prefixes[0]:
         catches = ", ".join(f"{prefix}cn.dat" for prefix in prefixes)

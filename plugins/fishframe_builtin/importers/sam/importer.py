@@ -1,6 +1,5 @@
 """From SAM's text files and configuration to a study of the same model."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -17,12 +16,13 @@ from fishframe_builtin.importers.files import (
     declared_years,
     read_matrix,
     read_surveys,
-    text_of,
+    source_names,
     unread,
 )
 from fishframe_builtin.importers.sam.config import Config, read_config
 from fishframe_builtin.importers.sam.discards import without_idle_discards
-from fishframe_builtin.importers.sam.folder import Folder, data_files, find_files
+from fishframe_builtin.importers.sam.folder import Folder, data_files, find_files, is_catch_file
+from fishframe_builtin.importers.sam.r_blocks import MEMBERS, blocks_in, members_of_sum
 from fishframe_builtin.importers.sam.study import translate
 from fishframe_builtin.importers.sam.tag_file import read_tags
 from fishframe_builtin.importers.sam.totals import total_key
@@ -30,12 +30,13 @@ from fishframe_builtin.importers.sam.translation import (
     CATCH,
     INDEX,
     NO_AGE,
+    SUM,
     SURVEY,
+    ByFleet,
     Fleet,
     Translation,
 )
 
-_R_BLOCK = re.compile(r"\s*#'\s*@\s*([\w.-]{1,30})")
 _SAVED_FIT = "the saved fit, such as run/model.RData"
 
 
@@ -50,7 +51,7 @@ class SamImporter(Importer):
     def can_import(self, path: Path) -> bool:
         names = [file.name.lower() for file in data_files(path)]
         by_fleet = "survey.dat" in names and any(name.startswith("cn") for name in names)
-        return by_fleet or any(name.endswith("cn.dat") for name in names)
+        return by_fleet or any(map(is_catch_file, data_files(path)))
 
     def convert(self, path: Path) -> Imported:
         if path.is_file():
@@ -60,7 +61,7 @@ class SamImporter(Importer):
             raise DataError(f"{path} has no survey.dat beside its cn.dat. Add it.")
         config_file = self.config or folder.config
         sam = _translation(config_file, folder)
-        tables = _tables(sam, folder.tables)
+        tables = _tables(sam, folder)
         sam.unsupported |= _blocks_of_r(folder)
         tag_files = _add_tags(sam, folder.tags)
         sam.notes.append(
@@ -69,7 +70,8 @@ class SamImporter(Importer):
         )
         if any(flag > 0 for flag in sam.config.integers("fixVarToWeight")):
             sam.notes.append("fixVarToWeight concerns such weights, and is left out.")
-        read = {folder.tables[key] for key in tables} | {*filter(None, [config_file]), *tag_files}
+        read = {it[key] for it in (folder.tables, *folder.fleets) for key in tables if key in it}
+        read |= {*folder.catches, *folder.sums, *filter(None, [config_file]), *tag_files}
         if totals := [fleet.name for fleet in sam.fleets if total_key(sam, fleet)]:
             tables["sources"] = {name: {"exclude": True} for name in totals}
         imported = translate(sam, _title(path), tables)
@@ -77,15 +79,20 @@ class SamImporter(Importer):
 
 
 def _translation(path: Path | None, folder: Folder) -> Translation:
-    catch = catch_at_age(folder.tables["catch"]).to_pandas()
-    surveys = _surveys(folder.tables["indices"])
+    fleets = _fleets(folder)
+    catches = [it.values for it in fleets if it.type in (CATCH, SUM)]
+    catch = pd.concat(catches).sort_index(axis=1)
     config = read_config(path) if path else Config({}, Reading(Input("config", Path("model.cfg"))))
     # Tags are one more fleet, after the surveys.
     config = replace(config, may_have_surplus=bool(folder.tags))
-    ages = _model_ages(config, catch, surveys)
-    if any(word.isdigit() for row in config.rows("keyLogFsta")[1:] for word in row):
-        raise config.error("keyLogFsta", "several catch fleets cannot be imported. Sum them.")
-    fleets = [Fleet("catch", CATCH, 0, catch, catch.index.tolist()), *surveys]
+    ages = _model_ages(config, catch, fleets)
+    count = len(folder.catches)
+    if any(word.isdigit() for row in config.rows("keyLogFsta")[count:] for word in row):
+        raise config.error(
+            "keyLogFsta",
+            f"it has more catch fleets than the folder, which has {count}. Give their catches "
+            "as cn_00001.dat, cn_00002.dat and so on, with no cn.dat.",
+        )
     sam = Translation(config, ages, len(fleets), fleets, notes=list(config.reading.warnings))
     if path is None:
         sam.notes.append("There is no model.cfg, so the model is SAM's default, with a plus group.")
@@ -94,19 +101,38 @@ def _translation(path: Path | None, folder: Folder) -> Translation:
     return sam
 
 
-def _surveys(path: Path) -> list[Fleet]:
+def _fleets(folder: Folder) -> list[Fleet]:
+    """In SAM's order: the catches, the surveys, and then the sums."""
+    count = len(folder.catches)
+    surveys = _surveys(folder.tables["indices"], count)
+    numbered = [f"fleet{number}" for number in range(1, count + 1)]
+    names = source_names([*(it.name for it in surveys), *numbered])[len(surveys) :]
+    catches = [_catch(path, names[row], CATCH, row) for row, path in enumerate(folder.catches)]
+    sums = [
+        replace(_catch(path, path.name, SUM, row), members=members_of_sum(path, count))
+        for row, path in enumerate(folder.sums, count + len(surveys))
+    ]
+    return [*catches, *surveys, *sums]
+
+
+def _catch(path: Path, name: str, kind: int, row: int) -> Fleet:
+    table = pd.DataFrame(catch_at_age(path).to_pandas())
+    return Fleet(name, kind, row, table, table.index.tolist())
+
+
+def _surveys(path: Path, first_row: int) -> list[Fleet]:
     values, fleets = read_surveys(path).values, []
-    for row, years in enumerate(declared_years(path), 1):
-        own = values.isel(source=row - 1)
+    for row, years in enumerate(declared_years(path), first_row):
+        own = values.isel(source=row - first_row)
         table = pd.DataFrame(own.dropna("age", how="all").to_pandas())
         kind = INDEX if list(table) == [NO_AGE] else SURVEY
         fleets.append(Fleet(str(own["source"].item()), kind, row, table, years))
     return fleets
 
 
-def _model_ages(config: Config, catch: pd.DataFrame, surveys: Collection[Fleet]) -> range:
+def _model_ages(config: Config, catch: pd.DataFrame, fleets: Collection[Fleet]) -> range:
     caught = catch.columns
-    surveyed = [age for fleet in surveys for age in fleet.values if age != NO_AGE]
+    surveyed = [age for fleet in fleets for age in fleet.values if age != NO_AGE]
     first = config.integer("minAge", int(min([caught[0], *surveyed])))
     last = config.integer("maxAge", int(caught[-1]))
     if not 0 <= first < last <= caught[-1] or not (catch.loc[:, first:last] > 0).any(axis=None):
@@ -118,17 +144,29 @@ def _model_ages(config: Config, catch: pd.DataFrame, surveys: Collection[Fleet])
     return range(first, last + 1)
 
 
-def _tables(sam: Translation, files: dict[str, Path]) -> dict[str, Any]:
-    """The files themselves. An age that only a survey has needs a weight in the catch too."""
-    shares = files.get("landed_share")
-    landed, name = (read_matrix(shares).values, shares.name) if shares else (None, "")
-    tables: dict[str, Any] = without_idle_discards(dict(files), landed, name, sam)
-    catch = sam.catch.values
-    if sam.ages[0] < catch.columns[0] and "catch_weight" in files:
-        weights = read_matrix(files["catch_weight"]).values.broadcast_like(xr.DataArray(catch))
-        ages = range(sam.ages[0], catch.columns[-1] + 1)
-        tables["catch_weight"] = weights.to_pandas().reindex(columns=ages, fill_value=0)
-    return tables
+def _tables(sam: Translation, folder: Folder) -> dict[str, Any]:
+    """The files themselves, apart from the catches of several fleets."""
+    tables: dict[str, Any] = {key: _table(sam, key, path) for key, path in folder.tables.items()}
+    for key in dict.fromkeys(key for own in folder.fleets for key in own if key != "catch"):
+        files = [own.get(key) or folder.tables[key] for own in folder.fleets]
+        pairs = zip(sam.catches, files, strict=True)
+        tables[key] = ByFleet({fleet.name: _table(sam, key, path) for fleet, path in pairs})
+    everyones = (folder.tables, *folder.fleets)
+    shares = [own["landed_share"] for own in everyones if "landed_share" in own]
+    landed = [share for path in shares for share in read_matrix(path).values.values.flat]
+    name = listing(path.name for path in shares)
+    return without_idle_discards(tables, landed or None, name, sam)
+
+
+def _table(sam: Translation, key: str, path: Path) -> Any:
+    """An age that only a survey has needs a weight in the catch too."""
+    catch = pd.concat([fleet.values for fleet in sam.catches]).sort_index(axis=1)
+    if key != "catch_weight" or sam.ages[0] >= catch.columns[0]:
+        return path
+    years = pd.RangeIndex(sam.first_year, sam.last_catch_year + 1, name="year")
+    weights = read_matrix(path).values.broadcast_like(xr.DataArray(catch[:0].reindex(years)))
+    ages = range(sam.ages[0], catch.columns[-1] + 1)
+    return weights.to_pandas().reindex(columns=ages, fill_value=0)
 
 
 def _add_tags(sam: Translation, files: list[Path]) -> list[Path]:
@@ -152,11 +190,12 @@ def _add_tags(sam: Translation, files: list[Path]) -> list[Path]:
 def _blocks_of_r(folder: Folder) -> dict[str, str]:
     """SAM runs such a block in a data file, and we must not."""
     found = {}
-    for path in folder.tables.values():
-        for block in filter(None, map(_R_BLOCK.match, text_of(path)[0])):
-            found[f"#' @{block[1]} in {path.name}"] = (
-                f"R code that SAM runs; import {_SAVED_FIT}, which holds its result"
-            )
+    for path in folder.all_tables:
+        for name in blocks_in(path):
+            if not (name == MEMBERS and path in folder.sums):
+                found[f"#' @{name} in {path.name}"] = (
+                    f"R code that SAM runs; import {_SAVED_FIT}, which holds its result"
+                )
     return found
 
 

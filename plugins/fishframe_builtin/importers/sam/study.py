@@ -7,13 +7,8 @@ import pandas as pd
 
 from fishframe.interfaces import Imported
 from fishframe_builtin.importers.files import lacking
-from fishframe_builtin.importers.sam.fleets import (
-    Survey,
-    fished_ages,
-    has_plus_group,
-    modelled_catch,
-    surveys_of,
-)
+from fishframe_builtin.importers.sam.catches import catches_of, with_catches
+from fishframe_builtin.importers.sam.fleets import Survey, has_plus_group, surveys_of
 from fishframe_builtin.importers.sam.model.biology import biology
 from fishframe_builtin.importers.sam.model.correlation import structure_of, table_name
 from fishframe_builtin.importers.sam.model.fishing import fishing
@@ -23,22 +18,18 @@ from fishframe_builtin.importers.sam.model.recruitment import recruitment
 from fishframe_builtin.importers.sam.model.surveys import observation_options
 from fishframe_builtin.importers.sam.model.tags import tags
 from fishframe_builtin.importers.sam.totals import total_tables
-from fishframe_builtin.importers.sam.translation import NO_AGE, Translation
+from fishframe_builtin.importers.sam.translation import NO_AGE, ByFleet, Translation
 from fishframe_builtin.importers.sam.unsupported import unsupported_fields
 from fishframe_builtin.importers.sam.weights import precisions
 
 
 def translate(sam: Translation, title: str, tables: Mapping[str, Any]) -> Imported:
     """`tables` are keys of `[data]`. The catch among them is replaced if SAM fits another."""
-    catch = modelled_catch(sam)
-    fished = fished_ages(sam, catch)
-    if not fished:
-        raise sam.config.error("keyLogFsta", "no age has both a catch and an F.")
+    catches, catch_tables = catches_of(sam)
     surveys = surveys_of(sam)
-    fleets = [Survey("catch", sam.catch.row, fished, True, {})]
-    fleets += [survey for survey in surveys if survey.ages]
+    fleets = [*catches, *(survey for survey in surveys if survey.ages)]
     by_row, absolute = precisions(sam, fleets)
-    data = {**tables, **total_tables(sam), **_precision_tables(by_row, fleets)}
+    data = {**tables, **total_tables(sam), **_precision_tables(sam, by_row, fleets)}
     model = _model(sam, fleets, absolute)
     further = {
         table_name(it): sam.fleet(it.row).correlations
@@ -51,8 +42,7 @@ def translate(sam: Translation, title: str, tables: Mapping[str, Any]) -> Import
             model.setdefault("observations", []).append({"use": name, **options})
     if further:
         data["tables"] = further
-    if not catch.equals(sam.catch.values):
-        data["catch"] = catch
+    data = with_catches(data, catch_tables)
     data |= {"ages": [sam.ages[0], sam.ages[-1]], "plus_group": has_plus_group(sam)}
     if mean_f_ages := sam.config.integers("fbarRange", 2):
         data["mean_f_ages"] = mean_f_ages
@@ -66,7 +56,7 @@ def translate(sam: Translation, title: str, tables: Mapping[str, Any]) -> Import
         title,
         data,
         model,
-        notes=[*sam.notes, *lacking(data)],
+        notes=[*dict.fromkeys(sam.notes), *lacking({*data, *tables})],
         unsupported=sam.unsupported | unsupported_fields(sam.config),
         estimates={} if sam.totals is None else {"SAM": sam.totals},
         same_model=True,
@@ -77,10 +67,19 @@ def _model(sam: Translation, fleets: list[Survey], absolute: Collection[int]) ->
     raise_vanishing_sds(sam)
     fixed = Fixed()
     form, typical = recruitment(sam)
-    process, options = fishing(sam, fleets[0].ages, fixed)
-    options |= observation_options(sam, fleets, absolute, fixed) | typical
+    of_f, f_by_fleet = fishing(sam, fleets[: len(sam.catches)], fixed)
+    of_noise, noise_by_fleet = observation_options(sam, fleets, absolute, fixed)
+    process = None
+    if sam.has_fleets:
+        by_fleet = {name: own | noise_by_fleet[name] for name, own in f_by_fleet.items()}
+        by_fleet = {name: own for name, own in by_fleet.items() if own}
+        of_catch: dict[str, Any] = {"fleets": by_fleet} if by_fleet else {}
+    else:
+        process = f_by_fleet["catch"].pop("fishing", None)
+        noise = {f"catch_{key}": it for key, it in noise_by_fleet["catch"].items()}
+        of_catch = f_by_fleet["catch"] | noise
     model = {
-        "estimator": component("state-space", options | fixed.options),
+        "estimator": component("state-space", of_catch | of_f | of_noise | typical | fixed.options),
         "recruitment": form,
         "fishing": process,
         "biology": biology(sam),
@@ -88,11 +87,13 @@ def _model(sam: Translation, fleets: list[Survey], absolute: Collection[int]) ->
     return {key: choice for key, choice in model.items() if choice}
 
 
-def _precision_tables(by_row: dict[int, pd.DataFrame], fleets: list[Survey]) -> dict[str, Any]:
-    catch, *surveys = fleets
+def _precision_tables(
+    sam: Translation, by_row: dict[int, pd.DataFrame], fleets: list[Survey]
+) -> dict[str, Any]:
+    catches, surveys = fleets[: len(sam.catches)], fleets[len(sam.catches) :]
     tables: dict[str, Any] = {}
-    if catch.row in by_row:
-        tables["catch_precision"] = by_row[catch.row]
+    if of_catches := ByFleet({it.name: by_row[it.row] for it in catches if it.row in by_row}):
+        tables["catch_precision"] = of_catches if sam.has_fleets else of_catches["catch"]
     if own := {it.name: index_table(by_row[it.row]) for it in surveys if it.row in by_row}:
         tables["index_precision"] = own
     return tables

@@ -18,13 +18,20 @@ def has_total_landings(sam: Translation) -> bool:
     return any(total_key(sam, fleet) == "total_landings" for fleet in sam.fleets)
 
 
+def scaled_years(sam: Translation) -> list[int]:
+    """Those that have a catch multiplier."""
+    has_multipliers = sam.config.integer("noScaledYears", 0) > 0
+    return sam.config.integers("keyScaledYears") if has_multipliers else []
+
+
 def total_tables(sam: Translation) -> dict[str, pd.Series]:
     """By the keys of `[data]`."""
     tables: dict[str, pd.Series] = {}
-    has_multipliers = sam.config.integer("noScaledYears", 0) > 0
-    scaled = sam.config.integers("keyScaledYears") if has_multipliers else []
     for fleet in sam.fleets:
         if not (key := total_key(sam, fleet)):
+            continue
+        if sam.has_fleets:
+            sam.unsupported["keyBiomassTreat"] = "a total by weight, beside several catch fleets"
             continue
         values = fleet.values[NO_AGE].rename("value").rename_axis("year")
         values = values[values > 0]
@@ -33,7 +40,7 @@ def total_tables(sam: Translation) -> dict[str, pd.Series]:
             continue
         if fleet.weights is not None and fleet.weights.notna().any(axis=None):
             sam.unsupported[f"weights of '{fleet.name}'"] = "weights for a total catch or landings"
-        if len(both := values.index.intersection(scaled)):
+        if len(both := values.index.intersection(scaled_years(sam))):
             sam.unsupported["keyScaledYears"] = f"a total in {spans(both)}, with a catch multiplier"
         tables[key] = pd.concat([tables[key], values]).sort_index() if key in tables else values
     return tables

@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
 from fishframe_builtin.importers.sam.config import NONE, Config
 
-CATCH, SURVEY, INDEX, TAGS, LARVAE = 0, 2, 3, 5, 6
-"""SAM's types of fleet. An index has no ages."""
+CATCH, SURVEY, INDEX, TAGS, LARVAE, SUM = 0, 2, 3, 5, 6, 7
+"""SAM's types of fleet. An index has no ages, and a sum is one of catches."""
 NO_AGE = -1
 TAG_COLUMNS = ("year", "release_year", "release_age", "released", "scanned", "recaptured", "type")
 
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """The catch or a survey. Its tables have a row for each year and a column for each age."""
+    """A catch or a survey. Its tables have a row for each year and a column for each age."""
 
     name: str
     type: int
@@ -29,6 +30,12 @@ class Fleet:
     """Of the observations, in the likelihood."""
     correlations: pd.DataFrame | None = None
     """Those that are known, with the columns of a `correlation_table`."""
+    members: Sequence[int] = ()
+    """For a sum, the rows of its fleets."""
+
+
+class ByFleet(dict[str, Any]):
+    """One table of `[data]`, given for each catch fleet by its name."""
 
 
 @dataclass
@@ -55,8 +62,26 @@ class Translation:
     unsupported: dict[str, str] = field(default_factory=dict)
 
     @property
-    def catch(self) -> Fleet:
-        return next(fleet for fleet in self.fleets if fleet.type == CATCH)
+    def catches(self) -> list[Fleet]:
+        return [fleet for fleet in self.fleets if fleet.type == CATCH]
+
+    @property
+    def has_fleets(self) -> bool:
+        """Whether the study names its fleets. Otherwise it has the one `catch`."""
+        return len(self._all_catches) > 1
+
+    @property
+    def first_year(self) -> int:
+        """Of the study, which begins with the catch."""
+        return min(int(fleet.values.index[0]) for fleet in self._all_catches)
+
+    @property
+    def last_catch_year(self) -> int:
+        return max(int(fleet.values.index[-1]) for fleet in self._all_catches)
+
+    @property
+    def _all_catches(self) -> list[Fleet]:
+        return [fleet for fleet in self.fleets if fleet.type in (CATCH, SUM)]
 
     @property
     def last_year(self) -> int:
@@ -65,6 +90,13 @@ class Translation:
 
     def fleet(self, row: int) -> Fleet:
         return next(fleet for fleet in self.fleets if fleet.row == row)
+
+    def is_summed(self, row: int) -> bool:
+        return any(row in fleet.members for fleet in self.fleets)
+
+    def weights_are_variances(self, row: int) -> bool:
+        flags = self.config.integers("fixVarToWeight", 1, self.n_fleets) or [0]
+        return flags[row if len(flags) > 1 else 0] > 0
 
     def keys(self, name: str, row: int, pairs: bool = False) -> dict[int, int] | None:
         """A fleet's key at each age that has one, or at the younger age of each pair."""

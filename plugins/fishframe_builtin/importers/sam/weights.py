@@ -7,7 +7,7 @@ import pandas as pd
 
 from fishframe_builtin.importers.sam.fleets import Survey
 from fishframe_builtin.importers.sam.totals import total_key
-from fishframe_builtin.importers.sam.translation import Fleet, Translation
+from fishframe_builtin.importers.sam.translation import CATCH, Fleet, Translation
 
 
 def precisions(
@@ -18,19 +18,19 @@ def precisions(
     Those are needed where a known variance shares its sd with other observations. An sd that only
     known variances have is held at 1 instead.
     """
-    flags = sam.config.integers("fixVarToWeight", 1, sam.n_fleets) or [0]
-    is_variance = np.broadcast_to(flags, sam.n_fleets) > 0
     found, known, estimated = {}, {}, set()
     for survey in modelled:
         fleet = sam.fleet(survey.row)
         seen, weights = fleet.values > 0, _weights_in_use(fleet)
-        has_variance = weights.notna() & is_variance[fleet.row]
+        is_variance = sam.weights_are_variances(fleet.row)
+        has_variance = weights.notna() & is_variance
         known[fleet.row] = _sd_keys(sam, survey, has_variance)
-        # A total takes its sd from the estimated ones of the catch.
-        has_total = fleet is sam.catch and any(total_key(sam, it) for it in sam.fleets)
+        # A total or a sum takes its sd from the estimated ones of the catch.
+        has_total = fleet.type == CATCH and any(total_key(sam, it) for it in sam.fleets)
+        has_total = has_total or sam.is_summed(fleet.row)
         estimated |= _sd_keys(sam, survey, seen if has_total else seen & ~has_variance)
         if weights.notna().any(axis=None):
-            found[fleet.row] = 1 / weights if is_variance[fleet.row] else weights
+            found[fleet.row] = 1 / weights if is_variance else weights
     if any(known.values()):
         sam.notes.append("Each known variance is a precision of 1 / variance.")
     if idle := set().union(*known.values()) - estimated:

@@ -54,7 +54,8 @@ FIELDS = {
 
 
 def has_field(sam: Translation, key: str) -> bool:
-    return key in FIELDS and sam.config.highest(FIELDS[key].model) > 0
+    is_set = key in FIELDS and sam.config.highest(FIELDS[key].model) > 0
+    return is_set and not (key == "catch_weight" and sam.has_fleets)
 
 
 def biology(sam: Translation) -> dict[str, Any]:
@@ -63,8 +64,10 @@ def biology(sam: Translation) -> dict[str, Any]:
     for key, names in FIELDS.items():
         if (code := sam.config.highest(names.model)) > 2:
             sam.unsupported[f"{names.model} = {code}"] = f"a process model for `{key}`"
-        elif code > 0:
+        elif has_field(sam, key):
             processes[key] = _smooth(sam, key, code)
+        elif code > 0:
+            sam.unsupported[names.model] = "a process model for the weights of each fleet"
     if "natural_mortality" in processes and sam.config.highest("mortalityModelMeanStructure") > 0:
         sam.unsupported["mortalityModelMeanStructure"] = "a formula for the mean of M"
     return processes

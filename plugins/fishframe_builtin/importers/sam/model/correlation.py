@@ -5,7 +5,7 @@ from itertools import combinations
 from fishframe_builtin.importers.sam.fleets import Survey
 from fishframe_builtin.importers.sam.model.fixed import Fixed
 from fishframe_builtin.importers.sam.model.groups import Keys, pairs_label
-from fishframe_builtin.importers.sam.translation import Translation
+from fishframe_builtin.importers.sam.translation import CATCH, Translation
 
 
 def structure_of(sam: Translation, survey: Survey) -> str:
@@ -16,7 +16,8 @@ def structure_of(sam: Translation, survey: Survey) -> str:
     if fleet.correlations is None:
         return structure
     years = fleet.values.index[(fleet.values > 0).sum(axis=1) > 1]
-    if structure != "ID" and not years.isin(fleet.correlations["year"]).all():
+    has_other_years = sam.is_summed(survey.row) or not years.isin(fleet.correlations["year"]).all()
+    if structure != "ID" and has_other_years:
         sam.unsupported["corList"] = (
             f"known correlations in some years of '{survey.name}', and estimated ones in others"
         )
@@ -49,9 +50,9 @@ def hold_factors(sam: Translation, surveys: list[Survey], fixed: Fixed) -> None:
     for fleet in (it for it in sam.fleets if _structures(sam)[it.row] == "US"):
         ages = fleet.values.columns.tolist()
         used = [it for it in surveys if it.row == fleet.row and it.ages == ages]
-        stem = "catch_correlation_factor["
-        if fleet is not sam.catch:
-            stem = f"survey_correlation_factor[{fleet.name},"
+        kind = "catch" if fleet.type == CATCH else "survey"
+        owner = f"{fleet.name}," if kind == "survey" or sam.has_fleets else ""
+        stem = f"{kind}_correlation_factor[{owner}"
         for younger, older in sorted(combinations(ages, 2), key=lambda pair: pair[::-1]):
             is_ours = used and structure_of(sam, used[0]) == "US"
             names.append(f"{stem}{older},{younger}]" if is_ours else "")

@@ -1,55 +1,99 @@
 """The options for fishing and unreported catch."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from fishframe.interfaces import spans
+from fishframe.interfaces import listing, spans
 from fishframe_builtin.importers.sam.config import NONE
+from fishframe_builtin.importers.sam.fleets import Survey
 from fishframe_builtin.importers.sam.model.fixed import Fixed, component, from_log, from_tanh
-from fishframe_builtin.importers.sam.model.groups import groups, label, oldest_two_share, partition
+from fishframe_builtin.importers.sam.model.groups import (
+    Keys,
+    Sharing,
+    groups,
+    label,
+    oldest_two_share,
+    partition,
+)
 from fishframe_builtin.importers.sam.translation import Translation
 
 _INDEPENDENT, _EQUAL, _AUTOREGRESSIVE, _SEPARABLE, _PARALLEL = range(5)
 _NEARLY_ONE = 0.99
 
 
-def fishing(sam: Translation, fished: list[int], fixed: Fixed) -> tuple[Any, dict[str, Any]]:
-    """The process for `[model]`, or None for the default, and the estimator's options."""
-    options: dict[str, Any] = {}
-    flag = sam.config.integer("corFlag", _AUTOREGRESSIVE)
-    f_groups = _f_groups(sam, fished)
-    if f_groups != oldest_two_share(fished):
-        options["f_groups"] = groups(f_groups)
+def fishing(
+    sam: Translation, catches: list[Survey], fixed: Fixed
+) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """The estimator's options, and those of each catch, by its name. `fishing` is among these."""
+    flags = _flags(sam, catches)
+    f_groups = {it.name: _f_groups(sam, it, flags[it.name]) for it in catches}
+    _check_own_states(sam, catches)
+    walking = [it for it in catches if flags[it.name] != _SEPARABLE]
+    sd_keys = {it.name: _sd_keys(sam, it, f_groups[it.name]) for it in walking}
+    sds = Sharing("f_sd", sd_keys)
+    sd_names = {key: f"shared_f_sd[{name}]" for key, name in sds.names.items()}
+    correlation_names, by_fleet = [], {}
+    for catch in catches:
+        name, flag, own_groups = catch.name, flags[catch.name], f_groups[catch.name]
+        owner = [name] if sam.has_fleets else []
+        own: dict[str, Any] = {}
+        if own_groups != oldest_two_share(catch.ages):
+            own["f_groups"] = groups(own_groups)
+        sd_groups = sorted(map(sorted, sds.own(name)))
+        if len(sd_groups) > 1:
+            own["f_sd_groups"] = groups(sd_groups)
+        for ages in sd_groups:
+            sd_names[sd_keys[name][ages[0]]] = f"f_sd[{','.join([*owner, label(ages)])}]"
+        correlation = f"f_correlation[{name}]" if owner else "f_correlation"
+        if flag == _PARALLEL and len(own_groups) > 1:
+            fixed.hold(correlation, _NEARLY_ONE)
+        elif flag in (_EQUAL, _AUTOREGRESSIVE) and len(own_groups) > 1:
+            correlation_names.append(correlation)
+        by_fleet[name] = own | _process(sam, flag, own_groups)
+    fixed.hold_each(sam, "logSdLogFsta", sd_names, from_log)
+    # SAM counts only the fleets that use a correlation.
+    fixed.hold_each(sam, "itrans_rho", dict(enumerate(correlation_names)), from_tanh)
+    fished = sorted({age for catch in catches for age in catch.ages})
+    general = {
+        "shared_f_sd": sds.shared(lambda _, ages: label(sorted(ages))),
+        "catch_multipliers": _catch_multipliers(sam, fished, fixed),
+    }
+    return {key: it for key, it in general.items() if it}, by_fleet
+
+
+def _flags(sam: Translation, catches: list[Survey]) -> Mapping[str, int]:
+    """`corFlag` has one for each catch, or one for all."""
+    count = catches[-1].row + 1
+    given = sam.config.integers("corFlag", 1, count) or [_AUTOREGRESSIVE]
+    flags = {it.name: given[it.row if len(given) > 1 else 0] for it in catches}
+    for name, flag in flags.items():
+        if flag not in range(_PARALLEL + 1):
+            sam.unsupported[f"corFlag = {flag}"] = "a correlation of F"
+        elif flag == _SEPARABLE and len(catches) > 1:
+            sam.unsupported[f"corFlag = {flag}"] = "a separable F, which SAM has for one fleet only"
+        else:
+            continue
+        flags[name] = _AUTOREGRESSIVE
+    return flags
+
+
+def _process(sam: Translation, flag: int, f_groups: list[list[int]]) -> dict[str, Any]:
     if flag == _SEPARABLE:
-        process = _separable(sam, f_groups)
-    else:
-        options |= _step_sds(sam, f_groups, fixed)
-        is_equal = flag in (_EQUAL, _PARALLEL)
-        process = {"use": "random-walk", "correlation": "equal"} if is_equal else None
-    if flag == _INDEPENDENT:
-        options["f_correlation"] = False
-    elif flag not in range(_PARALLEL + 1):
-        sam.unsupported[f"corFlag = {flag}"] = "a correlation of F"
-    elif flag == _PARALLEL and len(f_groups) > 1:
-        fixed.hold("f_correlation", _NEARLY_ONE)
-    elif flag != _SEPARABLE and len(f_groups) > 1:
-        fixed.hold_each(sam, "itrans_rho", {0: "f_correlation"}, from_tanh)
-    if multipliers := _catch_multipliers(sam, fished, fixed):
-        options["catch_multipliers"] = multipliers
-    return process, options
+        return {"fishing": _separable(sam, f_groups)}
+    if flag in (_EQUAL, _PARALLEL):
+        return {"fishing": {"use": "random-walk", "correlation": "equal"}}
+    return {"f_correlation": False} if flag == _INDEPENDENT else {}
 
 
-def _step_sds(sam: Translation, f_groups: list[list[int]], fixed: Fixed) -> dict[str, Any]:
-    if (sds := sam.keys("keyVarF", sam.catch.row)) is None:
+def _sd_keys(sam: Translation, catch: Survey, f_groups: list[list[int]]) -> Keys:
+    """A group of F has the sd of its first age."""
+    if (sds := sam.keys("keyVarF", catch.row)) is None:
         return {}
     if lacking := [group[0] for group in f_groups if group[0] not in sds]:
-        raise sam.config.error("keyVarF", f"the catch has no key at age {spans(lacking)}.")
-    by_age = {age: sds[group[0]] for group in f_groups for age in group}
-    sd_groups = sorted(map(sorted, partition(by_age)))
-    names = {by_age[ages[0]]: f"f_sd[{label(ages)}]" for ages in sd_groups}
-    fixed.hold_each(sam, "logSdLogFsta", names, from_log)
-    return {"f_sd_groups": groups(sd_groups)} if len(sd_groups) > 1 else {}
+        raise sam.config.error("keyVarF", f"'{catch.name}' has no key at age {spans(lacking)}.")
+    return {age: sds[group[0]] for group in f_groups for age in group}
 
 
 def _separable(sam: Translation, f_groups: list[list[int]]) -> Any:
@@ -62,13 +106,25 @@ def _separable(sam: Translation, f_groups: list[list[int]]) -> Any:
     return component("separable", fixed.options)
 
 
-def _f_groups(sam: Translation, fished: list[int]) -> list[list[int]]:
-    keys = sam.keys("keyLogFsta", sam.catch.row)
+def _f_groups(sam: Translation, catch: Survey, flag: int) -> list[list[int]]:
+    keys = sam.keys("keyLogFsta", catch.row)
     if keys is None:
-        return oldest_two_share(fished)
-    if spare := set(keys) - set(fished):
-        sam.unsupported["keyLogFsta"] = f"an F at age {spans(spare)}, which never has a catch"
-    return partition({age: keys[age] for age in fished})
+        return oldest_two_share(catch.ages)
+    field = f"keyLogFsta of '{catch.name}'" if sam.has_fleets else "keyLogFsta"
+    states = set(keys.values())
+    if spare := set(keys) - set(catch.ages):
+        sam.unsupported[field] = f"an F at age {spans(spare)}, which never has a catch"
+    elif sam.has_fleets and flag == _AUTOREGRESSIVE and max(states) - min(states) >= len(states):
+        # The distance between two keys is the power of the correlation.
+        sam.unsupported[field] = "correlated states of F whose keys do not follow each other"
+    return partition({age: keys[age] for age in catch.ages})
+
+
+def _check_own_states(sam: Translation, catches: list[Survey]) -> None:
+    states = Sharing("f", {it.name: sam.keys("keyLogFsta", it.row) or {} for it in catches})
+    if shared := states.shared(lambda _, ages: label(ages)):
+        names = dict.fromkeys(name for owners in shared.values() for name in owners)
+        sam.unsupported["keyLogFsta"] = f"states of F that fleets share: {listing(names)}"
 
 
 def _catch_multipliers(sam: Translation, fished: list[int], fixed: Fixed) -> list[Any]:

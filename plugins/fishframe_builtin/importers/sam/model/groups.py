@@ -58,13 +58,14 @@ class Sharing:
         self._owners, held = owners, held or {}
         uses = Counter(key for keys in owners.values() for key in set(keys.values()))
         named = sorted(key for key, count in uses.items() if count > 1 or key in held)
-        self._shared = {key: f"{stem}{number}" for number, key in enumerate(named, 1)}
-        self.held = {name: held[key] for key, name in self._shared.items() if key in held}
+        self.names = {key: f"{stem}{number}" for number, key in enumerate(named, 1)}
+        """Of the shared parameters, by their keys."""
+        self.held = {name: held[key] for key, name in self.names.items() if key in held}
 
     def own(self, owner: str) -> list[list[int]]:
         """The groups of ages whose parameter no other owner uses."""
         keys = self._owners.get(owner, {})
-        return sorted(partition({a: key for a, key in keys.items() if key not in self._shared}))
+        return sorted(partition({a: key for a, key in keys.items() if key not in self.names}))
 
     def shared(self, name: Callable[[str, list[int]], str]) -> dict[str, dict[str, str]]:
         """For each key that several owners use, the ages at which each does, by `name`."""
@@ -74,5 +75,5 @@ class Sharing:
                 for owner, keys in self._owners.items()
                 if key in keys.values()
             }
-            for key, group in self._shared.items()
+            for key, group in self.names.items()
         }

@@ -47,7 +47,7 @@ def _fixed(sam: Translation, form: dict[str, Any], recruits: float, spawners: fl
     held = {key: from_log(value) for key, value in sam.fixed["rec_pars"].items()}
     fixed = Fixed()
     if form["use"] == "constant":
-        ends = [int(sam.catch.values.index[0]), *sorted(form.get("breaks", []))]
+        ends = [sam.first_year, *sorted(form.get("breaks", []))]
         for key, year in enumerate(ends):
             if key in held:
                 fixed.hold(f"level[{year + 1}]", held[key] / recruits)

@@ -11,7 +11,7 @@ from fishframe_builtin.importers.sam.config import NONE
 from fishframe_builtin.importers.sam.fleets import Survey
 from fishframe_builtin.importers.sam.model.fixed import Fixed, from_log
 from fishframe_builtin.importers.sam.model.groups import Keys, label
-from fishframe_builtin.importers.sam.translation import Translation
+from fishframe_builtin.importers.sam.translation import CATCH, Translation
 
 
 def link_keys(sam: Translation, survey: Survey) -> Keys:
@@ -20,10 +20,13 @@ def link_keys(sam: Translation, survey: Survey) -> Keys:
         return {}
     if not (keys := sam.keys("predVarObsLink", survey.row)):
         return {}
+    if sam.is_summed(survey.row):
+        sam.unsupported["predVarObsLink"] = f"a link in '{survey.name}', which is part of a sum"
+        return {}
     fleet, sds = sam.fleet(survey.row), sam.keys("keyVarObs", survey.row) or {}
     empty = [age for age in keys if age in fleet.values and age in sds and age not in survey.ages]
     own = {age: key for age, key in keys.items() if age in survey.ages}
-    if empty and fleet is not sam.catch:
+    if empty and fleet.type != CATCH:
         sam.unsupported["predVarObsLink"] = f"a link at age {spans(empty)}, which has no data"
     missing = ~(fleet.values.loc[fleet.values.index.isin(fleet.declared), list(own)] > 0)
     has_own_sd = _extra_cells(sam, survey).keys()

@@ -27,12 +27,14 @@ from fishframe_builtin.importers.sam.translation import Translation
 
 def observation_options(
     sam: Translation, fleets: list[Survey], absolute: Collection[int], fixed: Fixed
-) -> dict[str, Any]:
-    """The catch comes first. A fleet's own groups are of the ages that it shares with no other.
+) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """The estimator's options, and those of each catch, by its name.
 
-    `absolute` are the rows of the fleets whose precisions are absolute.
+    The catches come first in `fleets`. A fleet's own groups are of the ages that it shares with no
+    other. `absolute` are the rows of the fleets whose precisions are absolute.
     """
-    surveys, held = fleets[1:], sam.fixed.get
+    count, held = len(sam.catches), sam.fixed.get
+    catches, surveys = fleets[:count], fleets[count:]
     q_keys = {it.name: _catchability(sam, it) for it in surveys}
     power_keys = {it.name: _in_use(sam.keys("keyQpow", it.row), it) for it in surveys}
     catchability = Sharing("q", q_keys, _held_catchabilities(sam, q_keys, power_keys))
@@ -79,9 +81,8 @@ def observation_options(
             **noise_options(survey),
         )
 
-    return _given(
+    general = _given(
         survival_sd_groups=_unless_one(process.own("survival")),
-        **{f"catch_{key}": value for key, value in noise_options(fleets[0]).items()},
         surveys={it.name: options for it in surveys if (options := survey_options(it))},
         extra_sd=extra_sds(sam, fleets, fixed),
         shared_catchability=catchability.shared(ages_of),
@@ -90,6 +91,7 @@ def observation_options(
         shared_correlation=correlations.shared(lambda _, ages: pairs_label(ages)),
         shared_variance_link=links.shared(ages_of),
     )
+    return general, {it.name: noise_options(it) for it in catches}
 
 
 def _given(**options: Any) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def tags(sam: Translation) -> tuple[dict[str, Any], pd.DataFrame] | None:
     if sam.tags is None:
         return None
     table = sam.tags[sam.tags["recaptured"].notna()]
-    is_early = table["release_year"] < sam.catch.values.index[0]
+    is_early = table["release_year"] < sam.first_year
     if is_early.any():
         years = spans(table["release_year"][is_early].astype(int))
         sam.notes.append(f"The tags released in {years} are left out: they precede the catch.")

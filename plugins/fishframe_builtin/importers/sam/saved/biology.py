@@ -1,5 +1,7 @@
 """A fit's tables of weights, shares and natural mortality."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from fishframe.interfaces import spans
 from fishframe_builtin.importers.r.objects import RObject
 from fishframe_builtin.importers.sam.discards import without_idle_discards
 from fishframe_builtin.importers.sam.model.biology import FIELDS, YEARS_AHEAD, has_field
-from fishframe_builtin.importers.sam.translation import INDEX, Translation
+from fishframe_builtin.importers.sam.translation import INDEX, ByFleet, Fleet, Translation
 
 _OF_THE_STOCK = {
     "stockMeanWeight": "stock_weight",
@@ -25,23 +27,41 @@ _OF_THE_CATCH = {
 _NEXT_TO_NOTHING = 1e-12
 
 
-def biology_tables(data: RObject, years: range, sam: Translation) -> dict[str, pd.DataFrame]:
-    """By the keys of `[data]`."""
+def biology_tables(data: RObject, years: range, sam: Translation) -> dict[str, Any]:
+    """By the keys of `[data]`. A table that differs between the catch fleets is `ByFleet`."""
+    each = {fleet.name: _tables_of(fleet, data, years, sam) for fleet in sam.catches}
+    first, *others = each.values()
+    tables: dict[str, Any] = {}
+    for key, table in first.items():
+        is_common = all(it[key].equals(table) for it in others)
+        tables[key] = table if is_common else ByFleet({name: it[key] for name, it in each.items()})
+    shares = [it["landed_share"].to_numpy() for it in each.values() if "landed_share" in it]
+    return without_idle_discards(tables, shares or None, "landFrac", sam)
+
+
+def _tables_of(
+    fleet: Fleet, data: RObject, years: range, sam: Translation
+) -> dict[str, pd.DataFrame]:
     tables = {}
     for name, key in (_OF_THE_STOCK | _OF_THE_CATCH).items():
         if len(data[name].numbers):
-            tables[key] = _table(data[name], name, years, sam, has_field(sam, key))
+            tables[key] = _table(data[name], name, fleet, years, sam, has_field(sam, key))
             if has_field(sam, key):
                 tables[key] = _as_long_as_its_field(tables[key], key, sam)
     _keep_weights_of_zero(tables, sam)
-    return without_idle_discards(tables, tables.get("landed_share"), "landFrac", sam)
+    return tables
 
 
 def _table(
-    given: RObject, name: str, years: range, sam: Translation, has_field: bool
+    given: RObject, name: str, fleet: Fleet, years: range, sam: Translation, has_field: bool
 ) -> pd.DataFrame:
     """SAM goes by position. Only a table of the catch can begin later than the model does."""
-    values = given.array[:, :, 0] if given.array.ndim == 3 else given.array
+    values = given.array
+    if values.ndim == 3:
+        is_own = values.shape[2] > 1 and (name in _OF_THE_CATCH or name == "propF")
+        if is_own and values.shape[2] <= fleet.row:
+            raise sam.config.reading.error(f"$data${name}", f"it has no table for '{fleet.name}'.")
+        values = values[:, :, fleet.row if is_own else 0]
     if values.ndim != 2:
         raise sam.config.reading.error(f"$data${name}", "it must be a table of years and ages.")
     first_year, first_age = years[0], sam.ages[0]
@@ -58,7 +78,7 @@ def _table(
     )
     if name in _OF_THE_CATCH and not has_field:  # an age that is never caught needs no value
         table = table.reindex(columns=sam.ages)
-        unused = [age for age in sam.ages if table[age].isna().all() and not _is_caught(sam, age)]
+        unused = [age for age in sam.ages if table[age].isna().all() and not _is_caught(fleet, age)]
         table[unused] = 1.0 if name == "landFrac" else 0.0
     return table
 
@@ -79,8 +99,8 @@ def _first_label(given: RObject, axis: int, allowed: range) -> int:
     return next((number for number in allowed if str(number) == label), allowed[0])
 
 
-def _is_caught(sam: Translation, age: int) -> bool:
-    return age in sam.catch.values and bool((sam.catch.values[age] > 0).any())
+def _is_caught(fleet: Fleet, age: int) -> bool:
+    return age in fleet.values and bool((fleet.values[age] > 0).any())
 
 
 def _keep_weights_of_zero(tables: dict[str, pd.DataFrame], sam: Translation) -> None:

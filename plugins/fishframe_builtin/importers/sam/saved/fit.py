@@ -44,7 +44,7 @@ def convert_fit(fit: RObject, title: str, reading: Reading) -> Imported:
     )
     sam.notes += _about(fit, sam)
     surveys = survey_fleets(sam)
-    tables: dict[str, Any] = {"catch": sam.catch.values}
+    tables: dict[str, Any] = {} if sam.has_fleets else {"catch": sam.catches[0].values}
     if surveys:
         tables["indices"] = {it.name: index_table(it.values) for it in surveys}
         tables["sources"] = {it.name: {"timing": observations.timing(it.row)} for it in surveys}

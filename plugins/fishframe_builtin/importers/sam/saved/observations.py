@@ -1,9 +1,10 @@
 """A fit's observations, which it keeps in one long table, as a table for each fleet."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from fishframe import IncompatibleError
 from fishframe.interfaces import Array, Mask, listing
 from fishframe_builtin.common.text.reading import Reading
 from fishframe_builtin.importers.files import source_names
@@ -13,14 +14,16 @@ from fishframe_builtin.importers.sam.translation import (
     INDEX,
     LARVAE,
     NO_AGE,
+    SUM,
     SURVEY,
     TAG_COLUMNS,
     TAGS,
     Fleet,
 )
 
-_IN_TABLES = (CATCH, SURVEY, INDEX, LARVAE)
-_OTHER_TYPES = {1: "a catch with effort", 7: "a sum of catch fleets"}
+_IN_TABLES = (CATCH, SURVEY, INDEX, LARVAE, SUM)
+_OTHER_TYPES = {1: "a catch with effort"}
+_UNNAMED_CATCH = re.compile(r"^Fleet ?w\.o\. ?effort ?(?=\d+$)")
 _LARGEST_LOG = 200
 
 
@@ -33,7 +36,7 @@ class Observations:
         if (np.diff(years) != 1).any():
             raise reading.error("$data$years", "they must follow each other.")
         self.years = range(years[0], years[-1] + 1)
-        given = data.attribute("fleetNames").strings
+        given = [_UNNAMED_CATCH.sub("fleet", it) for it in data.attribute("fleetNames").strings]
         self.names = source_names(
             given if len(given) == len(self.types) else [""] * len(self.types)
         )
@@ -48,19 +51,13 @@ class Observations:
 
     def fleets(self, ages: range) -> list[Fleet]:
         """Those of the types that we have, and that have observations."""
-        catches = [name for name, it in zip(self.names, self.types, strict=True) if it == CATCH]
-        if len(catches) > 1:
-            raise IncompatibleError(
-                f"{self._reading.given} has several catch fleets, which cannot be imported: "
-                f"{listing(catches)}. Sum them into one, and fit that."
-            )
         fleets = [
             self._fleet_in(row, ages)
             for row, kind in enumerate(self.types)
             if kind in _IN_TABLES and np.isfinite(self._logs[self._of(row)]).any()
         ]
         kinds = {fleet.type for fleet in fleets}
-        if CATCH not in kinds or (len(kinds) < 2 and TAGS not in self.types):
+        if CATCH not in kinds or (kinds <= {CATCH, SUM} and TAGS not in self.types):
             raise self._reading.error("$data", "it must have both a catch at age and a survey.")
         return fleets
 
@@ -97,10 +94,9 @@ class Observations:
             names = [name for name, it in zip(self.names, self.types, strict=True) if it == kind]
             meaning = _OTHER_TYPES.get(kind, "a kind of data")
             found[f"fleet type {kind}"] = f"{meaning}: {listing(names)}"
-        row = self.types.index(CATCH)
-        start, end = (
-            self._data[f"sampleTimes{it}"].numbers[row : row + 1] for it in ("Start", "End")
-        )
+        rows = np.flatnonzero(np.isin(self.types, (CATCH, SUM)))
+        times = (self._data[f"sampleTimes{it}"].numbers for it in ("Start", "End"))
+        start, end = (it[rows[rows < len(it)]] for it in times)
         if (start != 0).any() or (end != 1).any():
             found["sampleTimesStart and sampleTimesEnd"] = "a catch from only a part of the year"
         return found
@@ -126,7 +122,7 @@ class Observations:
         if ((weights[seen] < 1e-100) | (weights[seen] > 1e100)).any():
             raise self._reading.error(place, "each of its weights must be above 0 and finite.")
         # SAM's model begins with the first observation of any fleet, and ours with the catch.
-        rows = range(self.years[0] if kind == CATCH else years.min(), years.max() + 1)
+        rows = range(self.years[0] if kind in (CATCH, SUM) else years.min(), years.max() + 1)
         columns = range(ages.min(), ages.max() + 1)
 
         def table(values: Array) -> pd.DataFrame:
@@ -135,8 +131,18 @@ class Observations:
             return pd.DataFrame(cells, pd.Index(rows, name="year"), columns)
 
         values, declared = table(np.exp(np.where(seen, logs, np.nan))), np.unique(years).tolist()
-        known = self._correlations(row, declared, columns) if kind in (CATCH, SURVEY) else None
-        return Fleet(name, kind, row, values, declared, table(weights), known)
+        known = self._correlations(row, declared, columns) if kind in (CATCH, SURVEY, SUM) else None
+        members = self._members(row) if kind == SUM else ()
+        return Fleet(name, kind, row, values, declared, table(weights), known, members)
+
+    def _members(self, row: int) -> list[int]:
+        key, count = self._data["sumKey"].array, len(self.types)
+        rows = np.flatnonzero(key[row] == 1).tolist() if key.shape == (count, count) else []
+        if {self.types[it] for it in rows} != {CATCH}:
+            raise self._reading.error(
+                "$data$sumKey", f"it must name the catch fleets of the sum '{self.names[row]}'."
+            )
+        return rows
 
     def _correlations(self, row: int, years: list[int], ages: range) -> pd.DataFrame | None:
         """`idxCor` gives the place in `corList` of each fleet's matrix in each year."""
