@@ -31,6 +31,7 @@ def describe(stock: StockModel) -> dict[str, str]:
         correlation = "estimated" if own.correlation.any() else "none"
         rows |= {
             f"{name}fishing mortality": " | ".join(map(written, own.ages)),
+            f"{name}process of F": supplier.component.name * bool(fleet.label),
             f"{name}not fished": written(np.delete(ages, fleet.first).tolist()),
             f"{name}years without fishing": written(history.cells.years[:-1][fleet.is_idle[:-1]]),
             f"{name}sd of the steps in F": groups(own.sd, fleet.first),
@@ -40,6 +41,8 @@ def describe(stock: StockModel) -> dict[str, str]:
     rows["sd of survival"] = groups(grouping.process_sd, every[1:])
     rows["fleets in the summed catch"] = " | ".join(it.name for it in history.summed_fleets)
     for source, places in zip(history.sources, grouping.sources, strict=True):
+        if source.type == "catch" and places.options.noise:
+            rows[f"{source.name}: noise"] = places.options.noise["use"]
         if source.has_ages and source.last[-1] > source.first[-1]:
             rows[f"{source.name}: plus group"] = f"{ages[source.first[-1]]}+"
         if not source.has_ages:

@@ -30,13 +30,15 @@ def figures(result: xr.Dataset) -> Figures:
     for label in series_labels(result):
         if label.age is not None:
             tables.setdefault(str(label.source or label.type), []).append(label)
+    catches = {name: labels for name, labels in tables.items() if labels[0].type == "catch"}
+    surveys = {name: labels for name, labels in tables.items() if name not in catches}
     drawn: dict[str, Callable[[Axes], object]] = {
         f"The fit to {name} at each age. Points are observed, and lines are fitted.": partial(
             _fit_at_age, result, name, labels
         )
-        for name, labels in list(tables.items())[: _MOST_SURVEYS + 1]
+        for name, labels in (*catches.items(), *islice(surveys.items(), _MOST_SURVEYS))
     }
-    if surveys := {name: labels for name, labels in tables.items() if name != "catch"}:
+    if surveys:
         caption = "Catchability at age, as a share of each survey's highest, with 95% intervals."
         drawn[caption] = partial(_catchability, result, surveys)
     drawn["Selectivity over time: F at each age, divided by mean F."] = partial(
