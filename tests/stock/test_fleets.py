@@ -128,6 +128,13 @@ def test_the_plus_group_keeps_the_numbers_and_weight_of_each_fleet():
     assert "In the fleet 'nets': `catch` lacks its oldest ages in 2004" in warnings_of(stock)
 
 
+def test_in_the_years_of_a_sum_the_plus_group_still_has_the_weight_of_all_its_ages():
+    weight = [1, 2, 3, 4, 5]
+    data = {"catch": EARLY, "catch_weight": weight, "ages": [1, 4], "plus_group": True}
+    stock = read({"catch_weight": weight}, **data)
+    assert_allclose(of(stock, "catch_weight", "trawl").loc[:2000, 4], 4.5, atol=0.01)
+
+
 def test_a_younger_plus_group_in_one_fleet_must_be_that_of_the_stock():
     nets = {"catch": with_plus(NETS[[3, 4]])}
     with pytest.raises(ff.DataError, match=r"fleet 'nets' ends in .* 4\+.* ages = \[1, 4\]"):

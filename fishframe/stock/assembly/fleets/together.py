@@ -13,7 +13,7 @@ from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Integers
 from fishframe.stock.assembly.extent import Extent, years_with_values
 from fishframe.stock.assembly.fleets.one_fleet import fleet_cells, sum_cells
-from fishframe.stock.assembly.fleets.totals import keys_by_fleet, stacked, total_tables
+from fishframe.stock.assembly.fleets.totals import keys_by_fleet, split_catch, stacked, total_tables
 from fishframe.stock.assembly.fleets.years import SUMS, FleetYears
 from fishframe.stock.assembly.folding import fold
 from fishframe.stock.assembly.known_errors import KnownErrors
@@ -116,10 +116,13 @@ def _unused_sum(given: Array, fleets: Fleets, years: Integers) -> Iterator[str]:
 
 def _variables(fleets: Fleets, each: Sequence[Cells], last_age: int) -> dict[str, xr.Variable]:
     variables = {"fleet": xr.Variable("fleet", fleets.names)}
-    folded = [
-        _folded(cells, {key: table[row] for key, table in fleets.tables.items()}, last_age)
-        for row, cells in enumerate(each)
-    ]
+    # In the years of a sum, the means of a plus group are over the fleet's likely part of it.
+    with_split = {**fleets.tables, "catch": split_catch(fleets)}
+    folded = []
+    for row, cells in enumerate(each):
+        means = _folded(cells, {key: it[row] for key, it in with_split.items()}, last_age)
+        given = _folded(cells, {"catch": cells.tables["catch"]}, last_age)
+        folded.append(replace(means, tables={**means.tables, **given.tables}))
     for key in fleets.tables:
         variables[PREFIX + key] = _variable(stacked(key, folded), f"{TABLES[key]}, by fleet")
     if np.isfinite(fleets.summed_catch).any():

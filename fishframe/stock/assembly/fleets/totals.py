@@ -38,7 +38,18 @@ def stacked(key: str, each: Sequence[Cells]) -> Array:
 
 
 def total_tables(fleets: Fleets) -> dict[str, Array]:
-    return {"catch": fleets.total_catch(), **fleets.mean_tables(_shares(fleets))}
+    shares = _nearest_shares(split_catch(fleets))
+    return {"catch": fleets.total_catch(), **fleets.mean_tables(shares)}
+
+
+def split_catch(fleets: Fleets) -> Array:
+    """Each fleet's catch, with a sum split as in the nearest year that is split."""
+    catch = fleets.tables["catch"].copy()
+    if fleets.is_summed.any():
+        members = catch[fleets.is_summed]
+        split = _nearest_shares(members) * fleets.summed_catch
+        catch[fleets.is_summed] = np.where(np.isnan(members), split, members)
+    return catch
 
 
 def _default(key: str, cells: Cells) -> Array:
@@ -54,16 +65,6 @@ def _default(key: str, cells: Cells) -> Array:
     other = cells.tables.get("discard_weight" if is_landings else "landings_weight", whole)
     rest = np.maximum(whole - (1 - share) * other, 0)
     return np.divide(rest, share, out=whole.copy(), where=share > 0)
-
-
-def _shares(fleets: Fleets) -> Array:
-    """Of the catch in numbers. A sum is split as in the nearest year that is split."""
-    catch = fleets.tables["catch"].copy()
-    if fleets.is_summed.any():
-        members = catch[fleets.is_summed]
-        split = _nearest_shares(members) * fleets.summed_catch
-        catch[fleets.is_summed] = np.where(np.isnan(members), split, members)
-    return _nearest_shares(catch)
 
 
 def _nearest_shares(catch: Array) -> Array:
