@@ -9,7 +9,12 @@ from fishframe import registry
 from fishframe.cli.terminal import say, show_table
 from fishframe.errors import FishframeError
 from fishframe.kinds.rows import table_names
-from fishframe.output.description import describe_model, describe_sources, describe_stock
+from fishframe.output.description import (
+    describe_fleets,
+    describe_model,
+    describe_sources,
+    describe_stock,
+)
 from fishframe.results.totals import TOTALS
 from fishframe.study.settings.models import ModelSettings
 from fishframe.study.settings.plan import plan, read_data
@@ -26,10 +31,11 @@ def check_study(path: Path) -> None:
         say(f"\n{key}", "bold")
         for name, detail in details.items():
             say(f"  {name}: {detail}")
-    if "index" in stock:
-        sources = describe_sources(stock)
-        say()
-        show_table(list(sources.columns), sources.itertuples(index=False, name=None))
+    for name, describe in (("fleet_catch", describe_fleets), ("index", describe_sources)):
+        if name in stock:
+            rows = describe(stock)
+            say()
+            show_table(list(rows.columns), rows.itertuples(index=False, name=None))
     for warning in json.loads(stock.attrs["warnings"]):
         say(f"\nWarning: {warning}", "yellow")
     say("\nEstimators", "bold")

@@ -51,6 +51,27 @@ def describe_sources(stock: xr.Dataset) -> pd.DataFrame:
     )
 
 
+def describe_fleets(stock: xr.Dataset) -> pd.DataFrame:
+    def row(fleet: xr.Dataset) -> dict[str, str]:
+        catch, years = fleet["fleet_catch"].values, fleet["year"].values
+        is_unknown = np.isnan(catch).all(axis=1) & (years <= last_year(stock))
+        in_sum = np.zeros(len(years), bool)
+        if "summed_catch" in fleet and fleet["fleet_is_summed"]:
+            in_sum = fleet["summed_catch"].notnull().any("age").values
+        labels = {
+            "years": years[(catch > 0).any(axis=1)],
+            "ages": fleet["age"].values[(catch > 0).any(axis=0)],
+            "did not fish": years[(catch == 0).all(axis=1)],
+            "only in the sum": years[in_sum],
+            "unknown": years[is_unknown & ~in_sum],
+        }
+        texts = {key: spans(it, most=6) if len(it) else "" for key, it in labels.items()}
+        return {"fleet": str(fleet["fleet"].item()), **texts}
+
+    rows = pd.DataFrame([row(stock.isel(fleet=it)) for it in range(stock.sizes["fleet"])])
+    return rows.loc[:, (rows != "").any()]
+
+
 def describe_model(model: Mapping[str, Any]) -> str:
     """From a result's `model` attribute."""
     parts = []

@@ -2,14 +2,17 @@
 
 import json
 import re
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fishframe.kinds.fleets import Fleets
 from fishframe.kinds.rows import rows_of, table_names
 from fishframe.output.tables import to_csv
-from fishframe.results.totals import YEARLY_CATCHES
+from fishframe.results.totals import YEARLY_CATCHES, last_year
 from fishframe.stock.schema import CATCH_ERRORS, INDEX_ERRORS, NO_PLUS_AGE, TABLES, plus_ages
 
 _SUFFIXES = {"indices": "", **{key: key.removeprefix("index") for key in INDEX_ERRORS}}
@@ -19,7 +22,14 @@ _SUFFIXES = {"indices": "", **{key: key.removeprefix("index") for key in INDEX_E
 def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
     """The files by name, and the TOML that names them."""
     keys = (*TABLES, *CATCH_ERRORS, *YEARLY_CATCHES)
-    tables = {key: stock[key].to_pandas() for key in keys if key in stock}
+    tables: dict[str, Any] = {key: stock[key].to_pandas() for key in keys if key in stock}
+    fleets = Fleets.of(stock)
+    if fleets:  # the rest of the catch, and its weights, follow from those of the fleets
+        del tables["catch"]
+        if "summed_catch" in stock:
+            tables["catch"] = stock["summed_catch"].dropna("year", how="all").to_pandas()
+        for key in tables.keys() & fleets.tables.keys() - {"catch", *CATCH_ERRORS}:
+            del tables[key]
     if "index" in stock and "index_at_age" not in stock:
         for key, suffix in _SUFFIXES.items():
             name = f"index{suffix}"
@@ -39,6 +49,8 @@ def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
         lines.append(f"units.{quantity} = {_quoted(unit)}")
     if "abundance" in stock:
         lines.append(f"abundance_timing = {stock.attrs['abundance_timing']}")
+    if fleets:
+        lines += _fleet_settings(fleets, stock, tables)
     if "index_at_age" in stock:
         for key, suffix in _SUFFIXES.items():
             named = _tables_of_sources(stock, suffix)
@@ -50,6 +62,23 @@ def stock_files(stock: xr.Dataset) -> tuple[dict[str, bytes], str]:
         lines += _source_settings(stock.isel(source=position), plus_age)
     files = {f"{key}.csv": to_csv(table) for key, table in tables.items()}
     return files | further, "\n".join(lines) + "\n"
+
+
+def _fleet_settings(
+    fleets: Fleets, stock: xr.Dataset, tables: dict[str, pd.DataFrame]
+) -> list[str]:
+    """It adds their tables to `tables`, by the stem of the file."""
+    members = list(compress(fleets.names, fleets.is_summed))
+    lines = [f"summed_fleets = [{', '.join(map(_quoted, members))}]"] if members else []
+    years = stock["year"].values[stock["year"].values <= last_year(stock)]
+    for number, name in enumerate(fleets.names, 1):
+        lines.append(f"\n[data.fleets.{_quoted(name)}]")
+        for key in fleets.tables:
+            table = stock[f"fleet_{key}"].sel(fleet=name, year=years)
+            if table.notnull().any():
+                tables[f"fleet_{number}_{key}"] = pd.DataFrame(table.to_pandas())
+                lines.append(f'{key} = "fleet_{number}_{key}.csv"')
+    return lines
 
 
 def _tables_of_sources(stock: xr.Dataset, suffix: str) -> dict[str, tuple[str, pd.DataFrame]]:

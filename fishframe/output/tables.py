@@ -6,6 +6,7 @@ from typing import TypeAlias
 import pandas as pd
 import xarray as xr
 
+from fishframe.output import by_fleet
 from fishframe.results.alarms import alarms_of
 from fishframe.results.identity import IDENTITY
 
@@ -24,9 +25,14 @@ RESULT_TABLES = {
     "predictions": ("forecast_year",),
     "further_data": ("datum",),
     "estimated_biology": ("process_table", "process_year", "age"),
+    "fleets": ("fleet", "year"),
+    "fleets_at_age": ("fleet", "year", "age"),
 }
-_OPTIONAL = ("predictions", "further_data", "estimated_biology")
-"""A result gets these only if it has something for them."""
+_OPTIONAL = {
+    "result": ("predictions", "further_data", "estimated_biology", "fleets", "fleets_at_age"),
+    "forecast": ("catch_options_by_fleet",),
+}
+"""A dataset gets these only if it has something for them."""
 
 Layout: TypeAlias = Mapping[str, tuple[str, ...]]
 """A dataset's tables, each with the dimensions of the variables that it lists."""
@@ -39,8 +45,13 @@ def table_names(kind: str, layout: Layout) -> list[str]:
 
 def tables(kind: str, layout: Layout, dataset: xr.Dataset) -> dict[str, bytes]:
     """The files for one of a model's datasets, by name."""
-    if kind == "result":
-        layout = {n: dims for n, dims in layout.items() if n not in _OPTIONAL or _on(dataset, dims)}
+    if kind == "result" and by_fleet.has_fleets(dataset):
+        dataset = dataset.assign(
+            fleet_reported_catch=by_fleet.reported_catch(dataset),
+            fleet_selectivity=by_fleet.selectivity(dataset),
+        )
+    optional = _OPTIONAL.get(kind, ())
+    layout = {n: dims for n, dims in layout.items() if n not in optional or _on(dataset, dims)}
     frames = [
         _biology(dataset)
         if (kind, name) == ("result", "estimated_biology")

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from fishframe.advice.status import Standing, Status
 from fishframe.drawing import Figures
+from fishframe.output.by_fleet import has_fleets
 from fishframe.output.figures import advice, fit, msy, panels, rates
 from fishframe.results.access import stock_measure
 from fishframe.results.identity import series_tables
@@ -166,17 +167,27 @@ def _children(model: xr.DataTree) -> dict[str, xr.Dataset]:
     return {kind: node.to_dataset() for kind, node in model.children.items()}
 
 
+def fit_drawing(result: xr.Dataset, name: str) -> Drawing:
+    return f"Observed and fitted values of {name}.", partial(fit.fit, result, name)
+
+
+def residual_drawing(result: xr.Dataset, name: str) -> Drawing:
+    return (
+        f"Residuals of {name}. A row or an area of one colour shows that the model fits poorly "
+        "there.",
+        partial(fit.residual_bubbles, result, name),
+    )
+
+
 def _fit_drawings(result: xr.Dataset) -> Iterator[Drawing]:
-    groups = series_tables(result)
+    """A fleet's are among its other figures."""
+    fleets = result["fleet"].values if has_fleets(result) else ()
+    groups = {name: it for name, it in series_tables(result).items() if name not in fleets}
     for name in list(groups)[:_MOST_SERIES]:
-        yield f"Observed and fitted values of {name}.", partial(fit.fit, result, name)
+        yield fit_drawing(result, name)
     by_age = [name for name, members in groups.items() if members[0].age is not None]
     for name in by_age[:_MOST_SERIES]:
-        yield (
-            f"Residuals of {name}. A row or an area of one colour shows that the model fits poorly "
-            "there.",
-            partial(fit.residual_bubbles, result, name),
-        )
+        yield residual_drawing(result, name)
     if indices := [name for name in groups if name not in by_age]:
         yield (
             "Residuals of the indices. Many years of one colour show that the model fits poorly "

@@ -13,11 +13,16 @@ import xarray as xr
 from fishframe.advice.status import Status
 from fishframe.evaluation.summary import evaluation_of
 from fishframe.output import netcdf
-from fishframe.output.description import describe_model, describe_sources, describe_stock
+from fishframe.output.description import (
+    describe_fleets,
+    describe_model,
+    describe_sources,
+    describe_stock,
+)
 from fishframe.output.figures import totals
 from fishframe.output.folder import locked_folder
 from fishframe.output.numbers import comparison_text
-from fishframe.output.report import advice_tables, findings, grids
+from fishframe.output.report import advice_tables, findings, fleets, grids
 from fishframe.output.report.answers import answers
 from fishframe.output.report.evaluation import evaluation_drawings, evaluation_section
 from fishframe.output.report.figures import (
@@ -67,11 +72,16 @@ def render_report(
     chosen = manifest_of(tree).chosen_model
     ranked = ranking.ranking(table, chosen)
     models = {name: tree.children[name] for name in ranked}
-    drawings: dict[tuple[str, str], list[Drawing]] = {
+    drawings: dict[tuple[str, ...], list[Drawing]] = {
         ("model", name): list(model_drawings(models[name])) for name in ranked[:_DETAILED]
     }
     for name in ranked[1:_DETAILED]:  # the leading model's totals are among its panels
         drawings["model", name][:0] = total_drawings(models[name].to_dataset())
+    for name in ranked[:_DETAILED]:
+        result = models[name].to_dataset()
+        drawings["fleets", name] = list(fleets.overview_drawings(result))
+        for fleet, own in fleets.fleet_drawings(result).items():
+            drawings["fleet", name, fleet] = own
     context: dict[str, Any] = {}
     if ranked:
         lead = models[ranked[0]]
@@ -143,6 +153,7 @@ def _advice(model: xr.DataTree) -> dict[str, Any]:
         shared = range(years[0], forecast.attrs.get("advice_year", years[0]))
         advice["intermediate"] = [advice_tables.shared_year(tables.pop(it), it) for it in shared]
         advice["options"] = tables
+        advice["by_fleet"] = {it: fleets.catch_options(result, forecast, it) for it in years}
         advice["limit"] = significant(limit) if (limit := forecast.attrs["limit"]) > 0 else None
         advice["basis"] = json.loads(forecast.attrs.get("notes", "[]"))
     if "reference_points" in own:
@@ -164,12 +175,20 @@ def _details(model: xr.DataTree) -> dict[str, Any]:
         "totals": grids.totals(result),
         "parameters": grids.parameters(result),
         "tables": grids.own_tables(model),
+        "fleets": list(fleets.fleet_drawings(result)),
+        "by_fleet": fleets.estimates(result),
     }
 
 
 def _data(stock: xr.Dataset) -> dict[str, Any]:
     names = [name for name in (*TABLES, *YEARLY_CATCHES, "index") if name in stock]
     tables = {stock[name].attrs["long_name"].capitalize(): stock[name] for name in names}
+    for fleet in stock["fleet"].values if "fleet" in stock.dims else ():
+        for key in (it for it in TABLES if f"fleet_{it}" in stock):
+            table = stock[f"fleet_{key}"].sel(fleet=fleet, drop=True)
+            tables[f"{fleet}: {TABLES[key]}"] = table.dropna("year", how="all")
+    if "summed_catch" in stock:
+        tables["The summed catch of some fleets"] = stock["summed_catch"].dropna("year", how="all")
     for source in stock["source"].values if "index_at_age" in stock else ():
         table = stock["index_at_age"].sel(source=source, drop=True)
         if table.notnull().any():
@@ -177,6 +196,7 @@ def _data(stock: xr.Dataset) -> dict[str, Any]:
     return {
         "span": describe_stock(stock),
         "tables_read": grids.tables_read(stock),
+        "fleets": describe_fleets(stock) if "fleet" in stock.dims else None,
         "sources": describe_sources(stock) if "index" in stock else None,
         "data": {name: grids.data_table(table) for name, table in tables.items()},
     }

@@ -129,6 +129,7 @@ class Forecast(ResultDiagnostic):
     tables = {  # noqa: RUF012
         "catch_options": ("option", "projection_year"),
         "forecast_at_age": ("option", "projection_year", "age"),
+        "catch_options_by_fleet": ("option", "projection_year", "fleet"),
     }
 
     settings: ForecastSettings
