@@ -41,6 +41,9 @@ def write_tables(folder):
     tables["landings"] = landings.loc[[2024]].rename("landings")
     pairs = {"age": 1, "other_age": 2, "correlation": 0.3}
     tables["correlations"] = pd.DataFrame(pairs, biomass.index)
+    tables["early_catch"] = tables["catch"].loc[:1999]
+    tables["trawl"] = 0.7 * tables["catch"].loc[2000:]
+    tables["nets"] = 0.3 * tables["catch"].loc[2000:, 3:]
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv")
     tables["stock_weight"].to_excel(folder / "biology.xlsx", sheet_name="Weight")
