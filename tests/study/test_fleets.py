@@ -20,7 +20,7 @@ MODEL = """
 estimator = "state-space"
 
 [forecast]
-options = [{ f = 0.3 }]
+options = [{ f = 0.3, fleets = { "gill nets" = { catch = 6000 } } }]
 """
 
 
@@ -59,6 +59,18 @@ def test_the_tables_by_fleet_add_up_to_those_of_the_stock(stock, folder):
         assert_allclose(by_year[f"fleet_{name}"].sum("fleet"), model[name])
     reported = (stock["catch"] * stock["catch_weight"]).sum("age").loc[2013:2024]
     assert_allclose(by_year["fleet_reported_catch"].sum("fleet").loc[2013:], reported)
+
+
+def test_the_catch_options_are_listed_by_fleet(folder):
+    whole, by_fleet = (
+        pd.read_csv(next(folder.glob(f"models/*/{name}.csv")))
+        for name in ("catch_options", "catch_options_by_fleet")
+    )
+    catch = by_fleet.pivot_table("fleet_catch", "projection_year", "fleet")
+    assert_allclose(catch[NETS], 6000)
+    assert_allclose(catch.sum(axis=1), whole["catch"])
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert "6,000" in page.partition("Catch by fleet in 2025")[2].partition("</table>")[0]
 
 
 def test_the_report_shows_each_fleet(folder):
