@@ -39,6 +39,8 @@ class Source:
     """The places of the youngest and the oldest age that each column counts."""
     label: str | None = None
     """The name of the index or the fleet, if it is one."""
+    before_closure: int | None = None
+    """If the catches end in a closure, the place of the last year before it."""
 
     @property
     def has_ages(self) -> bool:
@@ -46,10 +48,13 @@ class Source:
 
     @property
     def is_idle(self) -> Mask:
-        """The years in which a named fleet caught nothing. After its last catch, it goes on so."""
+        """The years in which a named fleet caught nothing. After its last catch, it goes on so.
+
+        A closure does not end a fleet: it then goes on as it did before the closure.
+        """
         is_idle = (self.values == 0).all(axis=1) & (self.type == "catch" and self.label is not None)
         last = np.flatnonzero(np.isfinite(self.values).any(axis=1))[-1]
-        is_idle[last:] = is_idle[last]
+        is_idle[last + 1 :] = is_idle[last if self.before_closure is None else self.before_closure]
         return np.asarray(is_idle)
 
     @cached_property
@@ -120,6 +125,9 @@ class History:
         tables = {name: table[rows] for name, table in given.tables.items()}
         trimmed = [_trimmed(source, count) for source in used]
         catches = [it for it in trimmed if it.type == "catch"]
+        if closed[catch_years - 1]:
+            before = int(np.flatnonzero(~closed[:catch_years]).max(initial=0))
+            catches = [replace(it, before_closure=before) for it in catches]
         summed = catches.pop() if catches[-1].name == _SUMMED else None
         if fleets:
             by_fleet = {name: table[:, rows] for name, table in fleets.tables.items()}
