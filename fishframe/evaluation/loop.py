@@ -132,13 +132,14 @@ class Batch:
     ) -> list[Array]:
         scenario, sampling, fishery = self.scenario, self.truth.sampling, population.fishery
         errors = sampling.errors(rng, scenario.outlier_share) * self.settings.stochastic
-        catch, *surveys = sampling.observe(
-            fishery.tables, population.numbers, fishery.at_age(f), errors
-        )
+        values = sampling.observe(fishery.tables, population.numbers, fishery.at_age(f), errors)
         # The sampling has applied the model's own share, which this scenario may change.
         change = self._reported_share / sampling.reported_share
         drift = (1 + scenario.catchability_drift) ** years_on
-        return [catch * change[:, sampling.sources[0].columns], *(drift * it for it in surveys)]
+        return [
+            it * (change[:, source.columns] if source.type == "catch" else drift)
+            for source, it in zip(sampling.sources, values, strict=True)
+        ]
 
 
 def _f_for(quota: Array, reported: Array, max_f: float, population: Population) -> Array:

@@ -15,7 +15,7 @@ from fishframe.advice.recruitment.checks import curve_doubts
 from fishframe.errors import ConfigError, IncompatibleError, explained_by
 from fishframe.evaluation.loop import Batch
 from fishframe.evaluation.quota import set_quota
-from fishframe.evaluation.records import Records, biology_gaps, blank_records
+from fishframe.evaluation.records import Records, biology_gaps, blank_records, in_usual_order
 from fishframe.evaluation.remarks import assumptions, doubts, not_simulated
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Scenario
 from fishframe.evaluation.sources import running_sources
@@ -23,6 +23,7 @@ from fishframe.evaluation.summary import summarise
 from fishframe.evaluation.truth import Truth
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.diagnostic import Fitted
+from fishframe.kinds.fleets import Fleets
 from fishframe.numerics.arrays import Array
 from fishframe.numerics.dynamics import share_caught
 from fishframe.numerics.seeds import derive_seed
@@ -51,7 +52,19 @@ def check_evaluation(stock: xr.Dataset, settings: EvaluationSettings, models: li
             raise ConfigError(f"There is no model '{name}'. {suggest(name, models)}")
     if PERFECT in models and any(it.model == PERFECT for it in settings.procedures.values()):
         raise ConfigError(f"'{PERFECT}' means perfect knowledge, so rename the model of that name.")
+    _check_fleets(stock)
     _check_first_quotas(stock, settings)
+
+
+def _check_fleets(stock: xr.Dataset) -> None:
+    if not (fleets := Fleets.of(stock)):
+        return
+    for name, catch in zip(fleets.names, fleets.tables["catch"], strict=True):
+        if not (catch[stock["year"].values <= last_year(stock)] > 0).any():
+            raise IncompatibleError(
+                f"The fleet '{name}' has no catch of its own in these years and ages, so an "
+                "evaluation cannot observe it. Remove the fleet."
+            )
 
 
 def _check_first_quotas(stock: xr.Dataset, settings: EvaluationSettings) -> None:
@@ -59,9 +72,7 @@ def _check_first_quotas(stock: xr.Dataset, settings: EvaluationSettings) -> None
     unassessed = {name: it for name, it in settings.procedures.items() if it.model is None}
     if not unassessed:
         return
-    records = Records(
-        stock.transpose("source", "year", "age", ..., missing_dims="ignore"), running_sources(stock)
-    )
+    records = Records(in_usual_order(stock), running_sources(stock))
     for name, procedure in unassessed.items():
         try:
             set_quota(procedure, settings.quota or 1.0, records, None, settings.max_f)
@@ -91,7 +102,8 @@ class Evaluation:
         fitted, settings = self.fits[self.model], self.settings
         with explained_by(f"The truth '{self.model}'"):
             self._truth = Truth.of(fitted, settings, self.seed)
-        self._blank = blank_records(fitted.stock, settings.years, settings.spans[0])
+        fleets = self._truth.past.fleet_shares(*settings.spans)
+        self._blank = blank_records(fitted.stock, settings.years, settings.spans[0], fleets)
 
     def job(self, task: Task) -> Batch:
         procedure = self.settings.procedures[task.procedure]
@@ -128,7 +140,7 @@ class Evaluation:
                 *not_simulated(self._truth),
                 *(it for own in (curves, dataset) for it in json.loads(own.attrs["warnings"])),
             ],
-            "notes": list(assumptions(settings, self._truth, fitted.stock, self._first_quota())),
+            "notes": list(assumptions(settings, self._truth, fitted, self._first_quota())),
         }
         dataset.attrs |= {key: json.dumps(it, ensure_ascii=False) for key, it in remarks.items()}
         dataset.attrs |= {"units": fitted.stock.attrs.get("units", "{}"), "catch_by_weight": 1}

@@ -6,16 +6,23 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from fishframe.advice.fleets import FleetShares
 from fishframe.advice.past import Years
-from fishframe.evaluation.sources import Source, newest_total
+from fishframe.evaluation.fleets import carry_tables_on
+from fishframe.evaluation.sources import Source, newest_sum, newest_total
+from fishframe.kinds.fleets import PREFIX, Fleets
 from fishframe.kinds.rows import Rows, gaps_attribute, given_biology, rows_of, with_rows
 from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.results.for_advice import future_biology
 from fishframe.results.totals import last_year
-from fishframe.stock.schema import BIOLOGY, KNOWN_ERRORS
+from fishframe.stock.schema import BIOLOGY, CATCH_ERRORS, KNOWN_ERRORS
+
+_ERRORS = (*KNOWN_ERRORS, *(PREFIX + it for it in CATCH_ERRORS))
 
 
-def blank_records(stock: xr.Dataset, years: int, biology_years: Years) -> xr.Dataset:
+def blank_records(
+    stock: xr.Dataset, years: int, biology_years: Years, fleets: FleetShares | None = None
+) -> xr.Dataset:
     """The stock with room for more years.
 
     They have its mean CVs, and the biology that the data gives for them, or else the mean.
@@ -26,7 +33,7 @@ def blank_records(stock: xr.Dataset, years: int, biology_years: Years) -> xr.Dat
     for name in given.keys() & blank.keys():
         blank[name].loc[last + 1 : last + len(given[name])] = given[name]
     span = (last - biology_years + 1, last) if isinstance(biology_years, int) else biology_years
-    for name in (it for it in (*BIOLOGY, *KNOWN_ERRORS) if it in stock):
+    for name in (it for it in (*BIOLOGY, *_ERRORS) if it in stock):
         known = stock[name]
         if name in BIOLOGY:  # a table that ends before the span gives its last year
             ends = first + np.flatnonzero(np.isfinite(blank[name].values).any(axis=1))[-1]
@@ -34,7 +41,14 @@ def blank_records(stock: xr.Dataset, years: int, biology_years: Years) -> xr.Dat
         count = known.count("year")
         usual = known.sum("year") / count.where(count > 0)
         blank[name] = blank[name].where(blank[name].notnull() | (blank["year"] <= last), usual)
-    return blank.transpose("source", "year", "age", ..., missing_dims="ignore")
+    blank = in_usual_order(blank)
+    if fleets:
+        carry_tables_on(blank, fleets, last)
+    return blank
+
+
+def in_usual_order(stock: xr.Dataset) -> xr.Dataset:
+    return stock.transpose("source", "fleet", "year", "age", ..., missing_dims="ignore")
 
 
 def biology_gaps(stock: xr.Dataset, blank: xr.Dataset, names: Collection[str]) -> dict[str, Mask]:
@@ -63,17 +77,28 @@ class Records:
         self._now = last_year(blank) + 1
         self._last = max(self._now - 1, *(source.end for source in sources))
         self._gaps = {name: it.copy() for name, it in (gaps or {}).items()}
-        self._total = None if sources and sources[0].lead >= 0 else newest_total(blank)
+        self._catches = [it for it in sources if it.type == "catch"]
+        has_ages = np.isfinite(blank.variables["catch"].values[self._years == self._now - 1]).any()
+        self._total = None if has_ages else newest_total(blank)
+        self._sum = newest_sum(blank)
 
     def enter(self, year: int, observed: dict[int, list[Array]], replicate: int) -> None:
         """What has come in by the assessment of `year`: each source keeps its real lag."""
         self._now = year
+        catch_years = set()
         for number, source in enumerate(self._sources):
             if (made := source.newest(year)) is not None and made in observed:
                 self._write(source, made - self._years[0], observed[made][number][replicate])
                 self._last = max(self._last, made)
-        if self._total and year - 1 > self._sources[0].last_catch:
-            self._write_total(self._total, year - 1, observed[year - 1][0][replicate])
+                if source.type == "catch":
+                    catch_years.add(made)
+        if self._sum and (made := self._sum.newest(year)) is not None and made in observed:
+            self._write_sum(self._sum, made, self._by_fleet(observed[made], replicate))
+            catch_years.add(made)
+        for made in catch_years:
+            self._add_up(made - self._years[0])
+        if self._total and year - 1 > self._catches[0].last_catch:
+            self._write_total(self._total, year - 1, self._by_fleet(observed[year - 1], replicate))
 
     def add(self, table: str, rows: Rows) -> None:
         """One year's rows of a further table, or of a table of biology."""
@@ -136,8 +161,16 @@ class Records:
         return int(min(self._last, self._now) - self._years[0] + 1)
 
     def _table(self, source: Source) -> Array:
-        table: Array = self._whole.variables[source.type].values
+        is_fleet = source.type == "catch" and source.row is not None
+        table: Array = self._whole.variables[PREFIX * is_fleet + source.type].values
         return table if source.row is None else table[source.row]
+
+    def _by_fleet(self, observed: list[Array], replicate: int) -> Array:
+        """One year's catch on (fleet, age). A stock without fleets has one row."""
+        catch = np.zeros((self._whole.sizes.get("fleet", 1), self._whole.sizes["age"]))
+        for source, values in zip(self._catches, observed, strict=False):
+            catch[source.row or 0, source.columns] = values[replicate]
+        return catch
 
     def _write_total(self, name: str, year: int, catch: Array) -> None:
         row, tables = year - self._years[0], self._whole.variables
@@ -145,18 +178,35 @@ class Records:
         if name == "total_landings":
             factors = ["landings_weight" if "landings_weight" in tables else "catch_weight"]
             factors += ["landed_share"] * ("landed_share" in tables)
+        caught = np.unique(np.concatenate([it.columns for it in self._catches]))
+        catch = catch[:, caught]
         for factor in factors:
-            catch = catch * tables[factor].values[row, self._sources[0].columns]
+            catch = catch * tables.get(PREFIX + factor, tables[factor]).values[..., row, caught]
         tables[name].values[row] = catch.sum()
         self._last = max(self._last, year)
+
+    def _write_sum(self, source: Source, year: int, catch: Array) -> None:
+        fleets, row = Fleets.of(self._whole), year - self._years[0]
+        assert fleets is not None
+        fleets.summed_catch[row] = catch[fleets.is_summed].sum(axis=0)
+        fleets.summed_catch[row, source.columns[source.lost]] = np.nan
+        self._last = max(self._last, year)
+
+    def _add_up(self, row: int) -> None:
+        """After a year's catch has come in. What is known in more detail replaces the rest."""
+        tables = self._whole.variables
+        if fleets := Fleets.of(self._whole):
+            if np.isfinite(fleets.tables["catch"][fleets.is_summed, row]).any():
+                fleets.summed_catch[row] = np.nan
+            tables["catch"].values[row] = fleets.total_catch()[row]
+        if self._total and np.isfinite(tables["catch"].values[row]).any():
+            tables[self._total].values[row] = np.nan
 
     def _write(self, source: Source, row: int, values: Array) -> None:
         values = np.where(source.lost, np.nan, values)
         if source.type == "catch":
-            if self._total:  # the ages take its place
-                self._whole.variables[self._total].values[row] = np.nan
             self._table(source)[row] = 0.0  # at the ages that have never been caught
         if source.type != "index":
             self._table(source)[row, source.columns] = values
-        if source.row is not None:
+        if source.row is not None and source.type != "catch":
             self._whole.variables["index"].values[source.row, row] = values.sum()

@@ -14,9 +14,17 @@ from fishframe.advice.plausibility import (
     perhaps_seen,
     unused_biology,
 )
+from fishframe.evaluation.fleets import fleets_that_return, shares_held
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Procedure, Scenario
-from fishframe.evaluation.sources import Schedule, all_sources, newest_total
+from fishframe.evaluation.sources import (
+    Schedule,
+    all_sources,
+    newest_sum,
+    newest_total,
+    whole_catch,
+)
 from fishframe.evaluation.truth import Truth
+from fishframe.kinds.diagnostic import Fitted
 from fishframe.kinds.rows import table_names
 from fishframe.text import listing, significant, spans
 
@@ -25,8 +33,9 @@ _NOTABLE = 0.01  # of the catch
 
 
 def assumptions(
-    settings: EvaluationSettings, truth: Truth, stock: xr.Dataset, quota: float
+    settings: EvaluationSettings, truth: Truth, fitted: Fitted, quota: float
 ) -> Iterator[str]:
+    stock = fitted.stock
     first_year, origin = truth.start.year + 1, "the `quota` of `[evaluation]`"
     if settings.quota is None:
         origin = "the last catch" if quota else "the fishery is closed"
@@ -35,6 +44,8 @@ def assumptions(
     yield recruits_follow(truth.curves)
     yield from unseen_follow(truth.start.unseen)
     yield from own_biology(truth.past, first_year + settings.years)
+    yield from shares_held(truth.past, settings.spans[1], fitted.result)
+    yield from _catch(stock)
     yield from _sources(stock)
     yield from _further(truth, stock)
     yield from truth.notes
@@ -56,6 +67,7 @@ def doubts(
     yield from other_regime(recruits, "the evaluation is based on", "evaluation")
     yield from unused_biology(truth.past, settings.spans[0], "later years have", "evaluation")
     yield from perhaps_seen(result, truth.start.unseen)
+    yield from fleets_that_return(truth.past, settings.spans[1])
     yield from _unreported(scenarios, summary)
     yield from _fishing_before_surveys(truth, summary)
     yield from _outside_the_data(result, summary)
@@ -90,14 +102,25 @@ def _further(truth: Truth, stock: xr.Dataset) -> Iterator[str]:
         yield words
 
 
+def _catch(stock: xr.Dataset) -> Iterator[str]:
+    """How it goes on, if its last years are known in less detail than the others."""
+    whole = whole_catch(stock)
+    if total := newest_total(stock):
+        then = "Its ages come a year later" if whole.is_running else "Its ages never come"
+        yield f"As in {whole.last_catch}, each new catch is known only as `{total}`. {then}."
+    if (summed := newest_sum(stock)) and summed.is_running:
+        is_split = all(it.is_running for it in all_sources(stock) if it.type == "catch")
+        then = "It is split a year later" if is_split else "It is never split"
+        yield f"As in {summed.end}, the catch of the summed fleets comes only as a sum. {then}."
+
+
 def _sources(stock: xr.Dataset) -> Iterator[str]:
     """Those that do not simply go on every year with all their ages."""
     ages = stock["age"].values
     for source in all_sources(stock):
-        name = "The catch" if source.type == "catch" else f"The survey '{source.name}'"
-        if source.type == "catch" and (total := newest_total(stock)):
-            then = "Its ages come a year later" if source.is_running else "Its ages never come"
-            yield f"As in {source.last_catch}, each new catch is known only as `{total}`. {then}."
+        name = f"The survey '{source.name}'"
+        if source.type == "catch":
+            name = "The catch" if source.row is None else f"The fleet '{source.name}'"
         elif not source.is_running:
             yield f"{name} ended in {source.end}. It is discontinued, and gets no more values."
             continue

@@ -9,13 +9,15 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
-from fishframe.evaluation.sources import Source, running_sources
+from fishframe.advice.fleets import FleetShares
+from fishframe.evaluation.sources import Source, running_sources, whole_catch
 from fishframe.kinds.cells import Cells
 from fishframe.kinds.closed_loop import ObservationModel
 from fishframe.numerics.arrays import Array, log_positive
 
 _LEAST_SD = 0.05  # a model that takes the catch as exact shows no error in it
 _OUTLIER = 5.0
+_BY_DRAW = ("catchability", "power", "sd", "correlation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,37 +26,48 @@ class Sampling:
 
     sources: Sequence[Source]
     observation_model: ObservationModel
+    shares: Array | float = 1.0
+    """For each series of a fleet, its share of the catch at that age. For any other, 1."""
 
     @classmethod
     def of(
-        cls, stock: xr.Dataset, result: xr.Dataset, draws: int, own: ObservationModel | None
+        cls,
+        stock: xr.Dataset,
+        result: xr.Dataset,
+        draws: int,
+        own: ObservationModel | None,
+        fleets: FleetShares | None,
     ) -> Self:
         """By the estimator's `own` account, and any other series as its past fits the result."""
-        sources = running_sources(stock)
-        series = [label for source in sources for label in source.series]
-        fitted = np.hstack([_calibrated(it, stock, result) for it in sources])
-        columns = np.repeat(fitted[:, None], draws, axis=1)
-        noises = [ndtri] * len(series)
-        if own:
-            known = {(it.type, it.source, it.age): place for place, it in enumerate(own.series)}
-            stated = np.array([own.catchability, own.power, own.sd, own.correlation])
-            for i, label in enumerate(series):
-                if (place := known.get((label.type, label.source, label.age))) is not None:
-                    columns[..., i], noises[i] = stated[..., place], own.noises[place]
-        catchability, power, sd, correlation = columns
-        return cls(sources, ObservationModel(series, catchability, power, sd, correlation, noises))
+        sources, whole = running_sources(stock), whole_catch(stock)
+        of_whole = _observing(whole, stock, result, draws, own)
+        parts, shares = [], []
+        for source in sources:
+            if fleets and source.type == "catch":
+                as_whole = _as_the_whole(source, whole, of_whole, fleets.shares)
+                parts.append(_as_stated(as_whole, own))
+                shares.append(fleets.shares[source.row, source.columns])
+            else:
+                parts.append(_observing(source, stock, result, draws, own))
+                shares.append(np.ones(len(source.series)))
+        joined = ObservationModel(
+            series=[label for part in parts for label in part.series],
+            noises=[noise for part in parts for noise in part.noises],
+            **{name: np.hstack([getattr(it, name) for it in parts]) for name in _BY_DRAW},
+        )
+        return cls(sources, joined, np.concatenate(shares))
 
     @cached_property
     def reported_share(self) -> Array:
-        """Of the catch, on (draw, age). It is the catchability of the first source."""
-        catch, catchability = self.sources[0], self.observation_model.catchability
-        shares = np.ones((len(catchability), len(catch.counted)))
-        shares[:, catch.columns] = catchability[:, : len(catch.columns)]
+        """Of the catch, on (draw, age). It is the catchability of the catches, which come first."""
+        columns = np.concatenate([it.columns for it in self.sources if it.type == "catch"])
+        catchability = self.observation_model.catchability
+        shares = np.ones((len(catchability), len(self.sources[0].counted)))
+        shares[:, columns] = catchability[:, : len(columns)]
         return shares
 
     def take(self, draws: slice) -> Self:
-        names = ("catchability", "power", "sd", "correlation")
-        taken = {name: getattr(self.observation_model, name)[draws] for name in names}
+        taken = {name: getattr(self.observation_model, name)[draws] for name in _BY_DRAW}
         return replace(self, observation_model=replace(self.observation_model, **taken))
 
     def errors(self, rng: np.random.Generator, outlier_share: float) -> Array:
@@ -79,7 +92,48 @@ class Sampling:
             self.observation_model.catchability * np.hstack(sizes) ** self.observation_model.power
         )
         ends = np.cumsum([len(source.series) for source in self.sources])
-        return np.split(values * np.exp(errors), ends[:-1], axis=1)
+        return np.split(values * self.shares * np.exp(errors), ends[:-1], axis=1)
+
+
+def _observing(
+    source: Source, stock: xr.Dataset, result: xr.Dataset, draws: int, own: ObservationModel | None
+) -> ObservationModel:
+    catchability, power, sd, correlation = np.repeat(
+        _calibrated(source, stock, result)[:, None], draws, axis=1
+    )
+    noises = [ndtri] * len(source.series)
+    fitted = ObservationModel(source.series, catchability, power, sd, correlation, noises)
+    return _as_stated(fitted, own)
+
+
+def _as_stated(fallback: ObservationModel, own: ObservationModel | None) -> ObservationModel:
+    """With the estimator's `own` account of any series that it has one for."""
+    if own is None:
+        return fallback
+    known = {(it.type, it.source, it.age): place for place, it in enumerate(own.series)}
+    tables = {name: getattr(fallback, name).copy() for name in _BY_DRAW}
+    noises = list(fallback.noises)
+    for i, label in enumerate(fallback.series):
+        if (place := known.get((label.type, label.source, label.age))) is not None:
+            noises[i] = own.noises[place]
+            for name, table in tables.items():
+                table[:, i] = getattr(own, name)[:, place]
+    return replace(fallback, noises=noises, **tables)
+
+
+def _as_the_whole(
+    fleet: Source, whole: Source, of_whole: ObservationModel, shares: Array
+) -> ObservationModel:
+    """A fleet's errors, for a model that knows only those of the whole catch.
+
+    The fleets' errors partly cancel in their sum, so each has a larger sd than the whole.
+    """
+    places = np.abs(whole.columns - fleet.columns[:, None]).argmin(axis=1)
+    tables = {name: getattr(of_whole, name)[:, places] for name in _BY_DRAW}
+    tables["sd"] /= np.sqrt((shares[:, fleet.columns] ** 2).sum(axis=0))
+    tables["correlation"][:, 0] = 0.0  # the series before it is another fleet's
+    noises = [of_whole.noises[it] for it in places]
+    return ObservationModel(fleet.series, noises=noises, **tables)
 
 
 def _calibrated(source: Source, stock: xr.Dataset, result: xr.Dataset) -> Array:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from fishframe.kinds.fleets import Fleets
 from fishframe.kinds.label import Label
 from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.numerics.measures import measured
@@ -54,11 +55,11 @@ class Schedule:
 
 @dataclass(frozen=True, eq=False)
 class Source(Schedule):
-    """The catch, or one survey."""
+    """The catch, that of one fleet, or one survey."""
 
     type: str
     row: int | None
-    """Its place among the stock's indices, if it is one."""
+    """Its place among the stock's indices or fleets, if it is one of those."""
     measures: str
     timing: float
     series: Sequence[Label]
@@ -98,7 +99,7 @@ class Source(Schedule):
 
 
 def running_sources(stock: xr.Dataset) -> list[Source]:
-    """The catch, and each survey that has not been discontinued."""
+    """The catches come first, and then each survey that has not been discontinued."""
     return [it for it in all_sources(stock) if it.is_running or it.type == "catch"]
 
 
@@ -109,10 +110,28 @@ def newest_total(stock: xr.Dataset) -> str | None:
     return next((it for it in given if np.isfinite(stock.variables[it].values[row])), None)
 
 
+def whole_catch(stock: xr.Dataset) -> Source:
+    """That of all fleets together."""
+    return next(_catch(stock, None, stock["catch"].values))
+
+
+def newest_sum(stock: xr.Dataset) -> Source | None:
+    """The sum of some fleets, if it is newer than any catch of their own."""
+    if not (fleets := Fleets.of(stock)):
+        return None
+    summed = next(_catch(stock, None, fleets.summed_catch), None)
+    is_split = np.isfinite(fleets.tables["catch"][fleets.is_summed]).any(axis=(0, 2))
+    return summed if summed and summed.end > stock["year"].values[is_split].max(initial=0) else None
+
+
 def all_sources(stock: xr.Dataset) -> Iterator[Source]:
     ages = stock["age"].values
     alone = np.eye(len(ages))
-    yield from _source(stock, "catch", None, "catch", 0.0, stock["catch"].values, alone)
+    if fleets := Fleets.of(stock):
+        for row, catch in enumerate(fleets.tables["catch"]):
+            yield from _catch(stock, row, catch)
+    else:
+        yield whole_catch(stock)
     if "abundance" in stock:
         timing, values = stock.attrs["abundance_timing"], stock["abundance"].values
         yield from _source(stock, "abundance", None, "numbers", timing, values, alone)
@@ -131,6 +150,12 @@ def all_sources(stock: xr.Dataset) -> Iterator[Source]:
             )
 
 
+def _catch(stock: xr.Dataset, row: int | None, values: Array) -> Iterator[Source]:
+    """A fleet's value after the last year of the whole catch does not set its schedule."""
+    values = np.where(stock["year"].values[:, None] <= last_year(stock), values, np.nan)
+    return _source(stock, "catch", row, "catch", 0.0, values, np.eye(values.shape[1]))
+
+
 def _source(
     stock: xr.Dataset,
     kind: str,
@@ -144,7 +169,8 @@ def _source(
     columns = np.flatnonzero((values > 0).any(axis=0))
     if len(columns):
         years = stock["year"].values[np.isfinite(values).any(axis=1)]
-        name = None if row is None else str(stock["source"].values[row])
+        axis = "fleet" if kind == "catch" else "source"
+        name = None if row is None else str(stock[axis].values[row])
         ages = [None] if kind == "index" else stock["age"].values[columns].tolist()
         series = [Label.of_series(kind, source=name, age=age) for age in ages]
         schedule = Schedule.of(years, last_year(stock))

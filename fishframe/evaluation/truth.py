@@ -18,6 +18,7 @@ from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.recruitment.pairs import Pairs, past_recruits
 from fishframe.advice.recruitment.year_classes import RecruitSource
 from fishframe.errors import IncompatibleError
+from fishframe.evaluation.fleets import past_with_fleets
 from fishframe.evaluation.sampling import Sampling
 from fishframe.evaluation.settings import EvaluationSettings, Scenario
 from fishframe.kinds.closed_loop import FurtherData, Quantile
@@ -66,12 +67,13 @@ class Truth:
         shape = start.numbers[0].shape
         sd = own.survival_sd if own else survival_sd(result)
         is_noisy = sd is not None and settings.survival_noise and settings.stochastic
+        past, observing = past_with_fleets(stock, result), own.observation_model if own else None
         return cls(
-            Past.of(result),
+            past,
             past_recruits(result, None)[1],
             start,
             curves,
-            Sampling.of(stock, result, draws, own.observation_model if own else None),
+            Sampling.of(stock, result, draws, observing, past.fleet_shares(*settings.spans)),
             own.natural_factor if own else np.ones(shape),
             np.broadcast_to(sd if is_noisy and sd is not None else 0.0, shape),
             own.survival_noise if own else ndtri,

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from fishframe.interfaces import Array, FurtherData, ObservationModel, Population, Truths, Values
 from fishframe_builtin.estimators.state_space.extensions.components import Extension
 from fishframe_builtin.estimators.state_space.fitting import Optimum
-from fishframe_builtin.estimators.state_space.model.equations import Equations
+from fishframe_builtin.estimators.state_space.model.equations import Equations, Observed
 from fishframe_builtin.estimators.state_space.noise.correlation import correlation_matrices
 from fishframe_builtin.estimators.state_space.noise.families import Family
 from fishframe_builtin.estimators.state_space.settings.elements import ZERO, extended
@@ -111,9 +111,14 @@ def _further(
         )
 
 
+def _simulated(equations: Equations) -> list[Observed]:
+    """A sum of fleets has no errors of its own, but those of its fleets."""
+    return [it for it in equations.observed if it.source is not equations.stock.history.summed]
+
+
 def _simplifications(optimum: Optimum) -> Iterator[str]:
     estimates = extended(optimum.fit.vector)
-    for observed in optimum.equations.observed:
+    for observed in _simulated(optimum.equations):
         source, groups = observed.source, observed.groups
         if (groups.link[source.first] != ZERO).any():
             yield (
@@ -136,7 +141,7 @@ def _observation_model(optimum: Optimum, values: Array) -> ObservationModel:
     states, estimates = optimum.likelihood.states(vector), extended(vector)
     reported = 1 / values[:, stock.grouping.multiplier[stock.history.last_fished]]
     series, noises, columns = [], [], []
-    for observed in optimum.equations.observed:
+    for observed in _simulated(optimum.equations):
         source, groups, past_sd = observed.source, observed.groups, states.value(observed.sd)
         series += source.labels(stock.history.cells.ages)
         noises += [_quantile(stock.families["source", source.name], vector)] * len(source.first)

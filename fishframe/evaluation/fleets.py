@@ -1,0 +1,83 @@
+"""The fleets of a simulated stock, which keep their recent shares of F at each age."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fishframe.advice.fleets import FleetShares
+from fishframe.advice.past import Past, Years
+from fishframe.kinds.fleets import PREFIX, Fleets
+from fishframe.numerics.arrays import Array
+from fishframe.text import listing, spans
+
+
+def past_with_fleets(stock: xr.Dataset, result: xr.Dataset) -> Past:
+    """If the estimator knows no fleets, they share its F as they shared the catch."""
+    past = Past.of(result)
+    if past.fleets or not (fleets := Fleets.of(stock.sel(year=result["year"].values))):
+        return past
+    fishing = _catch_shares(fleets) * past.fishing[: past.catch_years]
+    tables = {**fleets.tables, "fishing_mortality": fishing}
+    return replace(past, fleets=replace(fleets, tables=tables))
+
+
+def _catch_shares(fleets: Fleets) -> Array:
+    """On (fleet, year, age). A sum is split as the known catches of its fleets were."""
+    catch, members = fleets.tables["catch"].copy(), fleets.is_summed
+    if members.any():
+        split = _shares(catch[members]) * fleets.summed_catch
+        catch[members] = np.where(np.isfinite(split), split, catch[members])
+    return _shares(catch)
+
+
+def _shares(catch: Array) -> Array:
+    """Where they are unknown, they are the last known ones, or else the first."""
+    total = catch.sum(axis=0)
+    known = catch / np.where(total > 0, total, np.nan)
+    filled = (pd.DataFrame(it).ffill().bfill().fillna(1 / len(catch)) for it in known)
+    return np.array([it.to_numpy() for it in filled])
+
+
+def carry_tables_on(blank: xr.Dataset, held: FleetShares, last_catch: int) -> None:
+    """Give later years each fleet's mean tables, and those of the whole catch that follow."""
+    fleets, later = Fleets.of(blank), blank.variables["year"].values > last_catch
+    assert fleets is not None
+    for name in held.tables.keys() & fleets.tables.keys():
+        blank.variables[PREFIX + name].values[:, later] = held.tables[name][:, None]
+    for name, table in fleets.mean_tables(held.shares[:, None]).items():
+        blank.variables[name].values[later] = table[later]
+
+
+def shares_held(past: Past, years: Years, result: xr.Dataset) -> Iterator[str]:
+    if not past.fleets:
+        return
+    when = spans(past.fished_rows(years) + past.first_year)
+    yield (
+        f"At each age, the fleets keep their shares of F of {when}. One quota covers them all, "
+        "and the catch of each is observed."
+    )
+    if f"{PREFIX}fishing_mortality" not in result.variables:
+        yield (
+            "The truth's model knows no fleets, so those shares are taken from their catches. "
+            "All fleets get the same sd, at which their sum has the fitted error of the total."
+        )
+
+
+def fleets_that_return(past: Past, years: Years) -> Iterator[str]:
+    """A warning for any fleet that has stopped, but has a share from the years before."""
+    if not past.fleets:
+        return
+    fishing = past.fleets.tables["fishing_mortality"]
+    last = past.fished_rows(1)[-1]
+    recent = fishing.take(past.fished_rows(years), axis=1, mode="clip")
+    returns = np.asarray(recent.any(axis=(1, 2)) & ~fishing[:, last].any(axis=1))
+    if names := listing(map(repr, compress(past.fleets.names, returns))):
+        yield (
+            f"{names} did not fish in {past.first_year + last}, but will in the evaluation, with "
+            "the share of the years before. For a fleet that has ended, set `recent_years` to "
+            "the number of years since then."
+        )
