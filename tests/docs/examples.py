@@ -41,6 +41,10 @@ def write_tables(folder):
     tables["landings"] = landings.loc[[2024]].rename("landings")
     pairs = {"age": 1, "other_age": 2, "correlation": 0.3}
     tables["correlations"] = pd.DataFrame(pairs, biomass.index)
+    tags = {"release_year": 2010, "release_age": 3, "released": 5000, "scanned": 2e6}
+    tables["tags"] = pd.DataFrame(tags | {"recaptured": 15}, biomass.loc[2011:2015].index)
+    larvae = [{"component": it, "week": 1, "index": biomass} for it in ("north", "south")]
+    tables["larvae"] = pd.concat(map(pd.DataFrame, larvae))
     tables["early_catch"] = tables["catch"].loc[:1999]
     tables["trawl"] = 0.7 * tables["catch"].loc[2000:]
     tables["nets"] = 0.3 * tables["catch"].loc[2000:, 3:]
