@@ -63,3 +63,33 @@ def test_a_continued_model_has_the_later_closures_and_keeps_its_last_multiplier(
     removed = result["abundance"] * fishing / total * (1 - np.exp(-total))
     ratio = removed.sel(age=3) / result["fitted"].sel(series="catch age 3")
     assert_allclose(ratio.sel(year=[2004, 2005, 2012, 2014]), [1, 2, 2, 2])
+
+
+def future_sds(stock, **options):
+    """Those of the catch at its first age, over its fitted `catch_sd`, in some draws."""
+    model = model_for(stock, 0, {"estimator": {"use": "state-space", **options}})
+    result = fit(stock, **options)
+    truths = model.estimator.draw_truths(stock, model, result, 50, np.random.default_rng(0))
+    (name,) = (it for it in result["parameter"].values if it.startswith("estimator.catch_sd"))
+    return truths.observation_model.sd[:, 0] / float(result["parameter_value"].loc[name])
+
+
+def test_years_that_are_switched_off_do_not_set_the_future_sd(stock):
+    stock["catch_precision"] = stock["catch"] * np.nan
+    stock["catch_precision"][:8] = 0.01
+    sds = future_sds(stock, catch_absolute_precisions=True)
+    assert np.median(sds) == pytest.approx(1, abs=0.15) and sds.std() > 0
+
+
+@pytest.mark.parametrize(("years", "factor"), [("2014", 1), ("1995-2004", 1), ("2010+", 5)])
+def test_an_extra_sd_goes_on_only_if_most_of_the_last_years_have_it(stock, years, factor):
+    extra = {"odd": [{"source": "catch", "years": years, "ages": "1"}]}
+    sds = future_sds(stock, extra_sd=extra, fix={"extra_sd": 5, "catch_sd": 0.2})
+    assert_allclose(sds, factor)
+
+
+def test_known_cvs_give_the_future_their_mean(stock):
+    stock["catch_cv"] = stock["catch"] * 0 + 0.2
+    stock["catch_cv"][:10] = 0.6
+    expected = np.sqrt(np.log1p(np.square([0.2, 0.6]))).mean()
+    assert_allclose(future_sds(stock, fix={"catch_sd": 0.5}), expected)

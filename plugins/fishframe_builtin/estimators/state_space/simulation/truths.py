@@ -19,6 +19,7 @@ from fishframe_builtin.estimators.state_space.simulation.further_data import (
     observation_samplers,
     table_samplers,
 )
+from fishframe_builtin.estimators.state_space.simulation.future_sd import future_sd
 
 
 class _Draws:
@@ -123,7 +124,7 @@ def _simplifications(optimum: Optimum) -> Iterator[str]:
         if (groups.link[source.first] != ZERO).any():
             yield (
                 f"In the model, the variance of '{source.name}' follows the prediction. The "
-                "simulated values keep each age's mean sd of the past."
+                "simulated values keep each age's median sd of its last years."
             )
         if correlation_matrices(groups, estimates, source.first) is not None:
             yield (
@@ -133,7 +134,7 @@ def _simplifications(optimum: Optimum) -> Iterator[str]:
 
 
 def _observation_model(optimum: Optimum, values: Array) -> ObservationModel:
-    """The catch keeps its last multipliers. Each series keeps the mean of its past sds.
+    """The catch keeps its last multipliers.
 
     A known or unstructured correlation is kept only between neighbouring ages.
     """
@@ -150,8 +151,9 @@ def _observation_model(optimum: Optimum, values: Array) -> ObservationModel:
             q, power = groups.catchability[age], values[:, groups.power[age]]
             scale = values[:, q] * np.exp((1 - power) * stock.usual_log_size[q])
             seen = source.seen[:, column]
-            sd = np.full(len(values), past_sd[seen, column].mean())
-            if groups.link[age] == ZERO and not groups.is_absolute.any():
+            usual, is_estimated = future_sd(observed, past_sd, column)
+            sd = np.full(len(values), usual)
+            if is_estimated:
                 sd *= values[:, groups.sd[age]] / estimates[groups.sd[age]]
             between = groups.correlation[source.first[column - 1] : age] if column else [ZERO]
             rho = values[:, between].prod(axis=1)
