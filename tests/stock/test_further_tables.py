@@ -83,6 +83,18 @@ def test_a_column_may_be_negative():
     assert read({"year": [2001, 2002, 2003], "heat": heat})["heat"].tolist() == heat
 
 
+def test_minus_one_is_a_value_with_a_warning():
+    table = {"year": [2001, 2002, 2003], "phase": [-1, 1, -999]}
+    stock = ff.read_stock(catch=CATCH, tables={"climate": table})
+    assert_array_equal(rows_of(stock, "climate")["phase"], [-1, 1, np.nan])
+    assert "'-1' is taken as a true value of 'phase'" in warnings_of(stock)
+
+
+def test_a_warning_of_gaps_says_which_models_estimate_them():
+    stock = ff.read_stock(catch=CATCH, natural_mortality=WEIGHT.drop(2003) / 10)
+    assert "not so in a model that fits the table" in warnings_of(stock)
+
+
 @pytest.mark.parametrize(
     ("table", "words"),
     [

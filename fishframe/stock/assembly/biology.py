@@ -68,7 +68,8 @@ def gaps_in(key: str, table: Table, extent: Extent, cells: Cells) -> Mask:
 
 
 def _unless_estimated(key: str) -> str:
-    return " A model that has it under `biology` estimates them instead." * (key in SUPPLIABLE)
+    remark = " That is not so in a model that fits the table, as 'smooth' does: it estimates them."
+    return remark * (key in SUPPLIABLE)
 
 
 def _history(key: str, table: Table, extent: Extent, cells: Cells, warnings: list[str]) -> Array:

@@ -180,12 +180,24 @@ def _holds_numbers(name: str, cells: Sequence[Cell], reading: Reading) -> bool:
 
 
 def _without_codes(name: str, values: Array, cells: Sequence[Cell], reading: Reading) -> Array:
-    """A column may be negative, as a temperature is. Only where it is not is -9 a mark."""
+    """A column may be negative, as a temperature is. Only where it is not is -9 a mark.
+
+    -1 never is: it is a usual value of a covariate.
+    """
     if np.isinf(values).any():
         cell = cells[int(np.isinf(values).argmax())]
         raise reading.error(cell.place, f"{cell} is infinite. Correct it, or write NA.")
     is_code = np.isin(values, MISSING_CODES)
-    if is_code.any() and (values[~is_code] < 0).sum() == 0:
+    is_signed, is_minus_one = (values[~is_code] < 0).any(), values == -1
+    if is_minus_one.any() and not is_signed:
+        cell = cells[int(is_minus_one.argmax())]
+        reading.warn(
+            cell.place,
+            f"{cell} is taken as a true value of '{name}', here and in any later row. If it is "
+            "missing, write NA.",
+        )
+    is_code &= ~is_minus_one
+    if is_code.any() and not is_signed:
         cell = cells[int(is_code.argmax())]
         reading.warn(
             cell.place,
