@@ -16,6 +16,7 @@ from fishframe.output.description import (
     describe_stock,
 )
 from fishframe.results.totals import TOTALS
+from fishframe.study.settings.config import StudySettings
 from fishframe.study.settings.models import ModelSettings
 from fishframe.study.settings.plan import plan, read_data
 from fishframe.text import listing, spans
@@ -40,7 +41,7 @@ def check_study(path: Path) -> None:
         say(f"\nWarning: {warning}", "yellow")
     say("\nEstimators", "bold")
     for name in dict.fromkeys(entry.component.name for entry in registry.entries("estimator")):
-        say(f"  {name}: {_verdict(name, stock)}")
+        say(f"  {name}: {_verdict(name, stock, settings)}")
     study = plan(path, settings, text, stock)
     say("\nModels", "bold")
     for number, (name, model) in enumerate(study.models.items()):
@@ -67,9 +68,14 @@ def check_study(path: Path) -> None:
         say(f"  procedures: {listing(list(evaluation.procedures))}")
 
 
-def _verdict(estimator: str, stock: xr.Dataset) -> str:
-    try:
-        ModelSettings(estimator=estimator).resolve(stock, seed=0)
-    except FishframeError as error:
-        return f"no. {error}"
-    return "the data supports it"
+def _verdict(estimator: str, stock: xr.Dataset, settings: StudySettings) -> str:
+    """With its defaults, and failing that with any of the study's `observations`."""
+    named = [it.observations for it in (settings.model, *settings.models.values())]
+    for observations in (None, *filter(None, [*named, *settings.compare.get("observations", ())])):
+        try:
+            ModelSettings(estimator=estimator, observations=observations).resolve(stock, seed=0)
+        except FishframeError as error:
+            reason = str(error)
+        else:
+            return "the data supports it"
+    return f"no. {reason}"

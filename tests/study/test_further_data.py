@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import fishframe as ff
+from fishframe.cli.checking import _verdict
 from fishframe.interfaces import (
     LogNormal,
     Observation,
@@ -23,6 +24,7 @@ from fishframe.interfaces import (
 from fishframe.output import netcdf
 from fishframe.output.tables import RESULT_TABLES, tables
 from fishframe.study.api.assessment import model_for
+from fishframe.study.settings.config import StudySettings
 from fishframe.study.settings.naming import Namer
 from fishframe.study.storage.provenance import stock_digest
 
@@ -134,3 +136,34 @@ def test_compared_models_have_readable_names():
     assert name({"biology": {}, "observations": []}) == "biology=none+observations=none"
     chosen = {"biology": {"maturity": "smooth"}, "observations": ["tags", {"use": "larvae"}]}
     assert name(chosen) == "maturity=smooth+tags,larvae"
+
+
+def test_an_unread_table_may_be_for_a_process(stock):
+    (warning,) = model_for(stock, 0, PLAIN).warnings
+    assert 'or a process under `biology`, with table = "eggs"' in warning
+
+
+def test_a_check_judges_an_estimator_with_the_observations_of_the_study(stock):
+    blind = stock.copy(deep=True)
+    blind["index"][:], blind["index_at_age"][:] = np.nan, np.nan
+    eggs = {"observations": [Eggs(table="eggs")]}
+    data = {"catch": "catch.csv"}
+    assert _verdict("state-space", blind, StudySettings(data=data)).startswith("no.")
+    for keys in ({"model": eggs}, {"models": {"plain": {}, "eggs": eggs}}):
+        verdict = _verdict("state-space", blind, StudySettings(data=data, **keys))
+        assert verdict == "the data supports it"
+
+
+def test_one_table_of_weights_that_is_fitted_twice_gives_a_warning(stock):
+    both = {"stock_weight": "smooth", "catch_weight": "smooth"}
+    warnings = ff.assess(stock, **PLAIN, biology=both).attrs["warnings"]
+    assert "It is fitted twice" in warnings and "too narrow" not in warnings
+
+
+def test_a_table_that_is_taken_as_exact_gives_a_warning(stock):
+    exact = stock.copy(deep=True)
+    exact["stock_weight"][:] = np.outer(1.05 ** np.arange(stock.sizes["year"]), stock["age"])
+    warnings = ff.assess(exact, **PLAIN, biology={"stock_weight": "smooth"}).attrs["warnings"]
+    assert "The intervals of `stock_weight` are too narrow" in warnings and "twice" not in warnings
+    fixed = {"stock_weight": {"use": "smooth", "fix": {"table_sd": 0.05}}}
+    assert "too narrow" not in ff.assess(exact, **PLAIN, biology=fixed).attrs["warnings"]

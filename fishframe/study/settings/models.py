@@ -187,7 +187,10 @@ def _unread(model: Model, stock: xr.Dataset) -> Iterator[str]:
         if name not in estimator.tables_read(model):
             reason = f"the estimator '{estimator.name}' does not read it."
             if could_read:
-                reason = "no part of this model reads it. To fit it, name it under `observations`."
+                reason = (
+                    "no part of this model reads it. To use it, choose an observation under "
+                    f'`observations`, or a process under `biology`, with table = "{name}".'
+                )
             yield f"The table '{name}' has no effect: {reason}"
 
 

@@ -1,6 +1,7 @@
 """Reasons to doubt a state-space fit."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fishframe_builtin.estimators.state_space.stock_model import StockModel
 _FEWEST_YEARS = 5
 _PROPORTIONAL = 0.95  # a slope of log recruits on log spawners above this is a straight line
 _NEGLIGIBLE_F = 0.05
+_NEGLIGIBLE_SD = 0.002
 _SOME_ZEROS, _MOSTLY_ZEROS = 0.1, 0.5
 
 
@@ -58,6 +60,7 @@ def warnings(optimum: Optimum) -> Iterator[str]:
             "is a straight line through the origin over all the stock sizes seen. Do not take "
             "reference points or long forecasts from it."
         )
+    yield from _of_biology(optimum)
     if optimum.is_cautious:
         yield (
             "The data does not show clearly whether some observations are outliers, so a more "
@@ -87,6 +90,26 @@ def alarms(stock: StockModel, fit: Fit, fishing: Array) -> Iterator[str]:
         yield (
             "The approximation of the noise did not converge. Use lighter tails, such as 'laplace' "
             "or a higher `df`, and keep `process_noise` Gaussian."
+        )
+
+
+def _of_biology(optimum: Optimum) -> Iterator[str]:
+    stock, fit = optimum.equations.stock, optimum.fit
+    fitted = {it.data.name: it.data.values for it in stock.biology if it.data}
+    is_tiny = fit.parameters.free & (fit.vector < _NEGLIGIBLE_SD)
+    tiny = {name.partition("[")[0] for name in compress(fit.parameters.names, is_tiny)}
+    for name in (it for it in fitted if f"biology.{it}.table_sd" in tiny):
+        yield (
+            f"The intervals of `{name}` are too narrow: its `table_sd` is estimated as nearly "
+            "zero, so the given values are taken as exact. Fix it at the error of your sampling, "
+            f"such as fix = {{ table_sd = 0.05 }} in `biology.{name}`."
+        )
+    weights = [fitted[it] for it in ("stock_weight", "catch_weight") if it in fitted]
+    if len(weights) == 2 and np.array_equal(weights[0], weights[1]):
+        yield (
+            "`stock_weight` and `catch_weight` are the same table, as when the data gives only "
+            "one. It is fitted twice, so it counts twice in the likelihood and the AIC, and its "
+            "errors are taken as independent. Give both tables, or keep only one under `biology`."
         )
 
 
