@@ -45,6 +45,15 @@ def test_the_catch_weight_is_the_mean_over_the_fish_of_all_fleets(own, common):
     assert "catch_weight" not in warnings_of(stock)
 
 
+@pytest.mark.parametrize("absent", [0.0, np.nan])
+def test_an_age_that_a_fleet_never_catches_may_have_weights_in_only_some_years(absent):
+    own = 0 * TRAWL + 2.0
+    own.iloc[3:, 0] = absent
+    stock = read(nets={"catch_weight": own}, catch_weight=0.5, stock_weight=0.4)
+    assert_allclose(of(stock, "catch_weight", "nets"), 2)
+    assert "catch_weight" not in warnings_of(stock)
+
+
 def test_landings_and_discards_add_up_over_the_fleets():
     trawl = {"catch_weight": 1.0, "landed_share": 0.75, "discard_weight": 0.4}
     stock = read(trawl, {"catch_weight": 2.0, "f_before_spawning": 0.5})

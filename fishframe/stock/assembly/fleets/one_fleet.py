@@ -106,6 +106,11 @@ def _widened(key: str, table: Table, catch: xr.DataArray, extent: Extent) -> Tab
         if len(unfished) and nearest.size:
             every = {axis: np.union1d(values[axis], unfished)}
             filled = known.reindex(every).fillna(nearest.reindex(every, method="nearest"))
+            # An unfished age may have values in only some years. Its others are no gap in the data.
+            of_fished = known.sel({axis: np.intersect1d(known[axis], fished)})
+            if of_fished.size:
+                filled = filled.fillna(of_fished.reindex(every, method="nearest"))
+            filled = filled.fillna(values.reindex(every))
             values = filled.where(filled[axis].isin(unfished), values.reindex(every))
     return replace(table, values=values)
 
