@@ -62,6 +62,17 @@ def test_a_saved_fit_is_reproduced(name, tmp_path):
         assert_allclose(ours, sams, rtol=0.01)
 
 
+@pytest.mark.parametrize("name", ["baltic-herring-fleets.rds", "baltic-herring-summed.rds"])
+def test_a_fleet_keeps_its_own_f(name, tmp_path):
+    import_study(FOLDER / name, tmp_path, None, drop=False)
+    _, result = fitted(tmp_path)
+    [fit] = find_objects(read_r_file(FOLDER / name), "sam").values()
+    states = fit["conf"]["keyLogFsta"].array[: result.sizes["fleet"]].astype(int)
+    theirs = np.where(states[..., None] < 0, 0, np.exp(fit["pl"]["logF"].array[states]))
+    ours = result["fleet_fishing_mortality"].transpose("fleet", "age", "year")
+    assert_allclose(ours, theirs, rtol=0.001)
+
+
 @pytest.mark.parametrize("name", FITS.index)
 def test_parameters_that_are_held_at_sams_estimates_give_sams_likelihood(name):
     """Each must so have the right name and the right scale. One is left to estimate.
