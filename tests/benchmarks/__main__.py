@@ -10,6 +10,8 @@ BENCHMARKS = {
     "sam-extensions": state_space.against_saved_fits,
     "laplace": state_space.laplace_against_gaussian,
     "state-space-years": state_space.with_ten_times_the_years,
+    "fleets": state_space.with_eight_fleets,
+    "fleet-limit": state_space.at_the_limit_of_fleets,
     "release": release.against_the_release,
     "first-fit": release.first_fit,
     "cod": studies.whole_run_of_cod,

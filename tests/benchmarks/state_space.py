@@ -1,5 +1,7 @@
 """`ff.assess` with the estimator `state-space`."""
 
+import resource
+from functools import partial
 from statistics import geometric_mean
 
 import pandas as pd
@@ -9,6 +11,7 @@ from fishframe.study.api.importing import convert
 from tests.benchmarks.timing import on_real_stocks, peak_memory, take_turns
 from tests.real_data import DATA
 from tests.sam_fits import COD, FITS, MEAN_F_AGES, SAM, sam_fit, sam_table
+from tests.validation.fleet_stocks import simulated
 
 CONFIGURED = [(COD, "f-compound"), (COD, "unstructured"), ("arctic-haddock", "own")]
 
@@ -65,3 +68,28 @@ def with_ten_times_the_years():
     short, long = take_turns(9, *works)
     yield f"300 years take {long.over(short)} ({long} against {short})"
     yield f"and {peak_memory(works[1]) / peak_memory(works[0]):.1f}x the memory"
+
+
+def with_eight_fleets():
+    work = assessment(simulated(0, fleets=8, years=50, ages=15).stock())
+    (timing,) = take_turns(3, work)
+    yield f"8 fleets, 15 ages and 50 years take {timing}; converged: {timing.outcome.converged}"
+
+
+def at_the_limit_of_fleets():
+    """The ages and the groups of F are 15 + 20 x 14 = 295, and with one age more they are 316."""
+    (timing,) = take_turns(1, assessment(simulated(0, 20, 50, 15).stock()), warm_up=False)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    yield f"20 fleets, 15 ages and 50 years take {timing}; converged: {timing.outcome.converged}"
+    yield f"the process has held at most {peak:.0f} MB"
+    for fleets, ages in ((21, 15), (20, 16)):
+        (timing,) = take_turns(3, partial(refusal, simulated(0, fleets, 50, ages)))
+        yield f"{fleets} fleets and {ages} ages are refused in {timing}: {timing.outcome}"
+
+
+def refusal(simulation):
+    try:
+        ff.assess(simulation.stock(), estimator="state-space")
+    except ff.FishframeError as error:
+        return error
+    raise AssertionError("It was not refused.")
