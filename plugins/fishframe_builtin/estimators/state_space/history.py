@@ -194,6 +194,11 @@ def _catches(stock: xr.Dataset, fleets: Fleets | None) -> list[Source]:
     if not (fleets.summed_catch > 0).any():
         return catches
     is_fished = (fleets.tables["catch"][fleets.is_summed] > 0).any(axis=(0, 1))
+    if not is_fished.any():
+        raise IncompatibleError(
+            "The summed catch cannot be split, since none of its fleets has a catch of its own in "
+            "these years. Use later years too, or fit it as one catch."
+        )
     if (unsplit := (fleets.summed_catch > 0).any(axis=0) & ~is_fished).any():
         raise IncompatibleError(
             f"The summed catch has fish of age {spans(stock['age'].values[unsplit])}, but none of "

@@ -1,12 +1,14 @@
 """Reasons to doubt a state-space fit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
 from fishframe.interfaces import Array, Cells, Fit, Integers, spans
 from fishframe_builtin.estimators.state_space.fitting import Optimum
+from fishframe_builtin.estimators.state_space.history import History
 from fishframe_builtin.estimators.state_space.model.first_year import HOLDING_SD
 from fishframe_builtin.estimators.state_space.stock_model import StockModel
 
@@ -34,6 +36,7 @@ def warnings(optimum: Optimum) -> Iterator[str]:
                 f"'{fleet.name}' has values in only {count} year{'s' * (count > 1)}, too few to "
                 "tell its noise from the changes in its F. Share or fix its sd."
             )
+    yield from _ragged_fleets(history)
     for source in history.sources:
         is_zero = (source.values == 0) & ~source.is_idle[:, None]
         if count := is_zero.sum():
@@ -111,6 +114,20 @@ def _of_biology(optimum: Optimum) -> Iterator[str]:
             "one. It is fitted twice, so it counts twice in the likelihood and the AIC, and its "
             "errors are taken as independent. Give both tables, or keep only one under `biology`."
         )
+
+
+def _ragged_fleets(history: History) -> Iterator[str]:
+    """Only the total gets an alarm for this, since a fleet may take few of those fish."""
+    if (fleets := history.all_fleets) is None:
+        return
+    for name, catch in zip(fleets.names, fleets.tables["catch"], strict=True):
+        ragged = _ragged_ages(replace(history.cells, tables={"catch": catch}))
+        if len(ages := np.intersect1d(ragged, history.cells.ages[(catch > 0).any(axis=0)])):
+            yield (
+                f"The catch of '{name}' at age {spans(ages)} is often zero. A zero counts as "
+                "missing, so its estimated catch and F are too high there. If it takes few of "
+                "those fish, remove those ages from its table."
+            )
 
 
 def _least_slope(optimum: Optimum) -> float:
