@@ -86,6 +86,12 @@ def test_a_fleet_has_its_own_errors_or_else_those_of_the_data():
     assert "fleet_catch_cv" not in read(catch=EARLY, catch_cv=0 * EARLY + 0.1)
 
 
+def test_cvs_for_only_the_sum_or_only_its_fleets_are_pointed_out():
+    assert "the sum has none" in warnings_of(read({"catch_cv": 0.2}, catch=EARLY))
+    assert "its fleets have none" in warnings_of(read(catch=EARLY, catch_cv=0 * EARLY + 0.1))
+    assert "CV" not in warnings_of(read(catch=EARLY, catch_cv=0.1))
+
+
 def test_a_gap_in_one_fleet_is_a_gap_in_the_total_but_the_year_still_counts():
     nets = NETS.copy()
     nets.loc[2006], nets.loc[2004, 4] = np.nan, np.nan

@@ -63,6 +63,8 @@ def assemble_fleets(
 
     variables = _variables(whole, each, extent.ages[-1])
     variables |= _known_errors(fleets, common, summed_years, each, extent.ages[-1], warnings)
+    if len(summed_years):
+        warnings += _unlike_cvs([it for it in fleets if it.name in members], common, variables)
     labels, details = {"year": years, "age": each[0].ages}, {"from": "the fleets"}
     totals = {
         key: Table(xr.DataArray(values, labels).sel(year=extent.years), details=details)
@@ -167,6 +169,22 @@ def _known_errors(
                     row[:] = known.at_age(cells.tables["catch"], cells, last_age)
         variables[PREFIX + key] = _variable(errors, f"{long_name}, by fleet")
     return variables
+
+
+def _unlike_cvs(
+    members: Sequence[FleetTables], common: Mapping[str, Table], variables: Mapping[str, object]
+) -> Iterator[str]:
+    """The sum has the estimated sds of its fleets, and those are factors on any CVs."""
+    if "catch_cv" not in common and any("catch_cv" in it.tables for it in members):
+        yield (
+            "Fleets of the summed catch have CVs, but the sum has none. That equals a CV of 1.3, "
+            "so it counts for little in the fit. Give it a `catch_cv` in `[data]`."
+        )
+    elif "catch_cv" in common and f"{PREFIX}catch_cv" not in variables:
+        yield (
+            "The summed catch has CVs, but its fleets have none. For them that equals a CV of 1.3, "
+            "so the sum counts for far more in the fit. Give each fleet a `catch_cv`."
+        )
 
 
 def _variable(values: Array, long_name: str) -> xr.Variable:

@@ -64,7 +64,7 @@ def _default(key: str, cells: Cells) -> Array:
     share = landed if is_landings else 1 - landed
     other = cells.tables.get("discard_weight" if is_landings else "landings_weight", whole)
     rest = np.maximum(whole - (1 - share) * other, 0)
-    return np.divide(rest, share, out=whole.copy(), where=share > 0)
+    return np.asarray(np.divide(rest, share, out=whole.copy(), where=share > 0))
 
 
 def _nearest_shares(catch: Array) -> Array:
