@@ -20,6 +20,7 @@ MODEL = """
 estimator = "state-space"
 
 [forecast]
+intermediate = { f = 0.3, fleets = { "gill nets" = { catch = 6000 } } }
 options = [{ f = 0.3, fleets = { "gill nets" = { catch = 6000 } } }]
 """
 
@@ -70,7 +71,8 @@ def test_the_catch_options_are_listed_by_fleet(folder):
     assert_allclose(catch[NETS], 6000)
     assert_allclose(catch.sum(axis=1), whole["catch"])
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert "6,000" in page.partition("Catch by fleet in 2025")[2].partition("</table>")[0]
+    for year in (2025, 2026):
+        assert ">6,000</td>" in page.partition(f"Catch by fleet in {year}")[2].split("</table>")[0]
 
 
 def test_the_report_shows_each_fleet(folder):
@@ -150,6 +152,18 @@ def test_the_hindcast_scores_each_fleet_on_its_own_catch():
 )
 def test_refits_come_back_to_the_fit(stock, diagnostic, name, largest):
     assert abs(ff.diagnose(stock, diagnostic, estimator="state-space")[name].mean()) < largest
+
+
+def test_a_fleet_with_many_zeros_at_old_ages_is_pointed_out():
+    data = tables()
+    data["fleets"][TRAWL]["catch"].loc[:2019, 5:] = 0
+    result = ff.assess(ff.read_stock(**data), estimator="state-space")
+    assert f"The catch of '{TRAWL}' at age 5 is often zero" in result.attrs["warnings"]
+
+
+def test_a_sum_cannot_be_split_without_a_year_by_fleet(stock):
+    with pytest.raises(ff.IncompatibleError, match="summed catch cannot be split"):
+        ff.assess(stock.sel(year=slice(2012)), estimator="state-space")
 
 
 def test_leave_one_out_keeps_the_fleets(stock):

@@ -99,7 +99,7 @@ def with_interval(rows: pd.DataFrame, name: str) -> list[str]:
     if f"{name}_lower" not in rows:
         return medians
     return [
-        f"{median}\n{between(lower, upper)}" if upper - lower > 1e-9 * upper else median
+        f"{median}\n{between(lower, upper)}" if upper - lower > 1e-5 * upper else median
         for median, lower, upper in zip(
             medians, rows[f"{name}_lower"], rows[f"{name}_upper"], strict=True
         )
