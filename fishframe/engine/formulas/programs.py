@@ -9,8 +9,10 @@ and shift = Sigma dG/du, the gradient of L is that of J + G - shift . dJ/du, wit
 shift held.
 """
 
+import gc
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple, TypeAlias
@@ -64,7 +66,8 @@ class Formula:
     def program(self, recipe: Recipe) -> Program:
         with _lock:
             if recipe not in self._programs:
-                self._programs[recipe] = _scheduled(self.graph, list(recipe(self)))
+                with _without_collecting():
+                    self._programs[recipe] = _scheduled(self.graph, list(recipe(self)))
             return self._programs[recipe]
 
     @cached_property
@@ -225,6 +228,18 @@ def innovation_slopes(row: Formula) -> Iterator[Store]:
 
 
 WITH_TURNS = (with_hessian, third_order, likelihood_gradient, innovation_moments)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Every new node is kept, so Python's searches for garbage among them only take time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _to_vector(inputs: Sequence[Node], slopes: Sequence[Value]) -> Iterator[Store]:
