@@ -1,7 +1,4 @@
-"""The state-space model again, from its equations: plain loops, dense matrices, no derivatives.
-
-Gradients come from complex steps, and the Hessian from their differences.
-"""
+"""The state-space model again, from its equations: plain loops, dense matrices, no derivatives."""
 
 from dataclasses import dataclass
 
@@ -9,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 import fishframe as ff
+from tests.plugins.state_space.laplace import laplace
 
 MEASURES = ("spawning-biomass", "biomass", "numbers", "fishable-biomass", "eggs")
 FORMS = ("random-walk", "constant", "ricker", "beverton-holt")
@@ -186,19 +184,7 @@ class Case:
         """Laplace's approximation, the mode, and the covariance there."""
         states = 2 * AGES - 1 - self.first_fished
         u = np.tile(np.append(7 - 0.6 * np.arange(AGES), [-1.0] * (states - AGES)), YEARS)
-        moves = 1e-5 * np.eye(len(u))
-        for _ in range(50):
-            points = u + np.vstack([0 * u, moves, -moves])
-            trials = (points[:, None] + 1e-15j * moves).reshape(-1, len(u))
-            gradients = self.joint(trials.T, typical).imag.reshape(len(points), -1) / 1e-20
-            hessian = (gradients[1 : len(u) + 1] - gradients[len(u) + 1 :]) / 2e-5
-            strength, directions = np.linalg.eigh(hessian)
-            step = directions @ (gradients[0] @ directions / np.abs(strength))
-            if np.abs(step).max() < 1e-8:
-                break
-            u = u - step / max(1, 2 * np.abs(step).max())
-        value = self.joint(u[:, None], typical)[0] + np.log(strength / (2 * np.pi)).sum() / 2
-        return value, u[:, None], np.linalg.inv(hessian)
+        return laplace(lambda trials: self.joint(trials, typical), u)
 
 
 def _observed(values, expected, sds, neighbours):
