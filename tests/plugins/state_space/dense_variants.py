@@ -211,13 +211,13 @@ class SmoothWeight(Plain):
         self.mean = np.log([1.1, 1.9, 3.4, 3.4])
         self.start["field"] = np.tile(self.mean, (len(YEARS) + 10, 1))
         d = np.eye(17 * 4).reshape(17, 4, -1)
-        sums = [(1, d), (3, d[1:] - d[:-1]), (2, d[1:, 1:] - d[:-1, :-1])]
-        sums.append((4, d[1:, -1:] - d[:-1, -1:]))
+        sums = [(1, d), (30, d[1:] - d[:-1]), (20, d[1:, 1:] - d[:-1, :-1])]
+        sums.append((40, d[1:, -1:] - d[:-1, -1:]))
         precision = sum(tie * np.einsum("yai,yaj->ij", it, it) for tie, it in sums) / 0.5**2
         self.field_covariance = np.linalg.inv(precision)
 
     def processes(self, key):
-        values = {"sd": 0.5, "year_tie": 3, "cohort_tie": 2, "plus_group_tie": 4}
+        values = {"sd": 0.5, "year_tie": 30, "cohort_tie": 20, "plus_group_tie": 40}
         values |= dict(zip(("mean[1]", "mean[2]", "mean[3-4]"), self.mean[:3], strict=True))
         values |= {"table_sd[1]": 0.2, "table_sd[2-4]": 0.1}
         groups = {"mean_groups": ["1", "2", "3+"], "sd_groups": ["1", "2+"]}
