@@ -29,6 +29,7 @@ from fishframe.numerics.arrays import Array
 
 _SETTLED = 1e-3  # sites that a sweep changes by less than this give L to about 0.001
 _ROUGH = 3e-3
+_QUICK = 0.02  # how far the states may lie from their mode, in sds, where no errors are wanted
 _MOST_UNSETTLED = 3
 _CAUTIOUS_VARIANCE = 1.2
 _STEP = 1e-4  # for the Hessian
@@ -104,6 +105,7 @@ class MarginalLikelihood:
 
         Without `with_errors` it is quicker, and the covariance is only good for convergence.
         """
+        self._is_quick = not (with_errors or self._families)
         fit = fit_parameters(
             self,
             parameters or self._parameters,
@@ -147,7 +149,7 @@ class MarginalLikelihood:
         self._best: Settled | None = None
         self._latest: tuple[bytes | None, Settled | None] = (None, None)
         self._curvature: Array | None = None
-        self._unsettled = 0
+        self._unsettled, self._is_quick = 0, False
         self._sensitivity = np.empty((len(self._joint.start), 0))
         """Of the mode to each coordinate of a point. `_hessian` sets it."""
 
@@ -216,7 +218,7 @@ class MarginalLikelihood:
     def _polished(self, found: Settled) -> Settled:
         """After one more step, if an sd is tiny. It magnifies the mode's error in the gradient."""
         mode = found.mode
-        if mode.factor[:, 0].max() < 1 / _TINY_SD:
+        if mode.factor[:, 0].max(initial=0) < 1 / _TINY_SD:
             return found
         return replace(found, mode=find_mode(self._joint, mode.given, mode, np.inf, 0) or mode)
 
@@ -245,7 +247,8 @@ class MarginalLikelihood:
         # The shorter the search's steps, the more exact must each evaluation be.
         point = self._parameters.point
         step = np.abs(point(vector) - point(self._best.mode.given.vector)).max(initial=0)
-        found = self._evaluate(vector, min(max(step / 100, _SETTLED / 100), _ROUGH))
+        tolerance = min(step, _QUICK) if self._is_quick else min(step / 100, _ROUGH)
+        found = self._evaluate(vector, max(tolerance, _SETTLED / 100))
         if self._families and not (found and found.change < 3 * _ROUGH):
             self._unsettled += 1
             return None
@@ -274,5 +277,6 @@ class MarginalLikelihood:
 
 
 def _root(covariance: Array) -> Array:
+    """The symmetric one. With any other, a rounding error could reverse part of every draw."""
     strength, directions = np.linalg.eigh(covariance)
-    return np.asarray(directions * np.sqrt(np.maximum(strength, 0)))
+    return np.asarray(directions * np.sqrt(np.maximum(strength, 0)) @ directions.T)
