@@ -212,7 +212,7 @@ def _reached(options: Sequence[Option], table: dict[str, Array], intermediate: i
             left = table["after"][1, row, intermediate:]
             wanted = [option.value_in(year) for year in range(len(left))]
             reached[row, intermediate:] = np.isclose(left, wanted, rtol=1e-3, atol=0)
-    return reached & (table["missed"][0] <= 0.5)
+    return np.asarray(reached & (table["missed"][0] <= 0.5))
 
 
 def _labels(options: Sequence[Option]) -> list[str]:

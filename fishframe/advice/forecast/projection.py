@@ -237,10 +237,10 @@ def _exceeds(option: Option, fished: _Fished, split: SplitFishery, catches: Arra
     if option.target == "fleets":
         return np.zeros(len(fished.f))
     if option.target == "catch":
-        return 1.0 * (catches.sum(axis=0) > option.value_in(0) * (1 + 1e-6))
+        return np.asarray(catches.sum(axis=0) > option.value_in(0) * (1 + 1e-6), float)
     if option.target in ("advice", "spawning_biomass"):  # their quota is never below that catch
-        return 1.0 * ((fished.f <= split.least_f * (1 + 1e-6)) & (catches.sum(axis=0) > 0))
-    return 1.0 * (fished.f < split.least_f * (1 - 1e-6))
+        return np.asarray((fished.f <= split.least_f * (1 + 1e-6)) & catches.any(axis=0), float)
+    return np.asarray(fished.f < split.least_f * (1 - 1e-6), float)
 
 
 def _rates(rule: HarvestRule, sizes: Array) -> Array:

@@ -49,7 +49,7 @@ def split_catch(fleets: Fleets) -> Array:
         members = catch[fleets.is_summed]
         split = _nearest_shares(members) * fleets.summed_catch
         catch[fleets.is_summed] = np.where(np.isnan(members), split, members)
-    return catch
+    return np.asarray(catch)
 
 
 def _default(key: str, cells: Cells) -> Array:
