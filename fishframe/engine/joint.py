@@ -85,9 +85,11 @@ class Joint:
     @cached_property
     def sd_parameters(self) -> Integers:
         """The places of the parameters that any sd depends on."""
-        pairs = zip(self.batch.blocks, self.batch.tables, strict=True)
-        places = [table[column(it)] for block, table in pairs for it in block.formula.sd_parameters]
-        return np.unique(np.concatenate([self.position[:0], *places])) - len(self.start)
+        is_used = np.zeros(len(self.unknowns.bounds.start), bool)
+        for block in self.batch.blocks:
+            for parameter in block.formula.sd_parameters:
+                is_used[block.columns[column(parameter)][1]] = True
+        return np.flatnonzero(is_used)
 
     def at(self, u: Array, given: Given, with_hessian: bool = True, exact: bool = True) -> Point:
         gradient, band = np.zeros(len(u)), np.zeros((len(u) * with_hessian, self.width + 1))

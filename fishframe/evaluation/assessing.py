@@ -23,6 +23,7 @@ from fishframe.kinds.closed_loop import QuickFit
 from fishframe.kinds.diagnostic import Fitted
 from fishframe.kinds.rows import rows_of
 from fishframe.numerics.arrays import Array, Integers, Mask
+from fishframe.numerics.collector import without_collecting
 from fishframe.results.totals import mean_f_weights
 
 _RECRUIT_YEARS = 10
@@ -89,7 +90,8 @@ class Assessor:
         estimator = self._model.estimator
         estimator = estimator.continued(self._last_fished, [*self._closed, *closed_years])
         model = replace(self._model, estimator=estimator)
-        quick = estimator.quick_refit(stock, model, self._previous)
+        with without_collecting():
+            quick = estimator.quick_refit(stock, model, self._previous)
         return quick or in_brief(self._fitted.refit(stock, model))
 
     def _seen(self, stock: xr.Dataset, ages: Integers) -> Mask:

@@ -177,6 +177,8 @@ def starting_points(parameters: ParameterSet, count: int | None) -> list[Array]:
     the bounds.
     """
     first = parameters.point(parameters.start)
+    if count == 1:
+        return [first]
     low, high = (parameters.point(side) for side in parameters.spread.T)
     if np.isnan(low).all():
         count = count or 1

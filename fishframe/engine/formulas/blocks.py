@@ -52,7 +52,10 @@ def blocks_of(outputs: Sequence[Any], rows: Integers, first_row: int = 0) -> Ite
         yield from blocks_of(outputs, rows[~fork.mask], first_row)
     else:
         kinds = tuple(kind for kind, _ in walk.columns)
-        yield Block(formula_of(walk.graph, values, kinds), first_row + rows, walk.columns)
+        formula = formula_of(walk.graph, values, kinds)
+        if formula.graph is not walk.graph:
+            walk.graph.nodes.clear()  # they refer back to it, so only a search would free them
+        yield Block(formula, first_row + rows, walk.columns)
 
 
 class _RowsDifferError(Exception):
@@ -89,6 +92,6 @@ class _IntoGraph(Walk):
         if isinstance(operand, float):
             is_plain = operand in (0, 1, -1)
             return float(operand) if is_plain else self.leaf(DATA, np.full(self._count, operand))
-        if operand[0] in (0, 1, -1) and not np.count_nonzero(operand - operand[0]):
-            return float(operand[0])
+        if (first := float(operand[0])) in (0, 1, -1) and not np.count_nonzero(operand - first):
+            return first
         return self.leaf(DATA, operand)

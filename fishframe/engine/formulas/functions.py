@@ -18,6 +18,8 @@ def _power(base: Any, exponent: Any) -> Any:
             return np.exp(exponent * np.log(base))
         is_zero = np.equal(base, 0)  # whose log would make every derivative NaN
         return where(is_zero, 0.0, np.exp(exponent * np.log(np.where(is_zero, 1.0, base))))
+    if isinstance(exponent, int) and exponent > 0:
+        return _whole_power(base, exponent)
     exponent = np.asarray(exponent, float)
     power = np.exp(exponent * np.log(base))
     for whole in np.unique(exponent[np.isfinite(exponent) & (exponent == exponent.round())]):

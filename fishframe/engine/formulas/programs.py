@@ -9,10 +9,8 @@ and shift = Sigma dG/du, the gradient of L is that of J + G - shift . dJ/du, wit
 shift held.
 """
 
-import gc
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple, TypeAlias
@@ -23,6 +21,7 @@ from fishframe.engine.formulas import interpreter as op
 from fishframe.engine.formulas.graph import Graph, Node, Value, derivatives
 from fishframe.engine.formulas.tracing import PARAMETER, STATE
 from fishframe.numerics.arrays import Array
+from fishframe.numerics.collector import without_collecting
 
 Store: TypeAlias = tuple[int, Value, int, int]
 """An operation, what it stores, and its two operands."""
@@ -66,7 +65,7 @@ class Formula:
     def program(self, recipe: Recipe) -> Program:
         with _lock:
             if recipe not in self._programs:
-                with _without_collecting():
+                with without_collecting():
                     self._programs[recipe] = _scheduled(self.graph, list(recipe(self)))
             return self._programs[recipe]
 
@@ -228,18 +227,6 @@ def innovation_slopes(row: Formula) -> Iterator[Store]:
 
 
 WITH_TURNS = (with_hessian, third_order, likelihood_gradient, innovation_moments)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Every new node is kept, so Python's searches for garbage among them only take time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _to_vector(inputs: Sequence[Node], slopes: Sequence[Value]) -> Iterator[Store]:

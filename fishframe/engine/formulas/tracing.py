@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -25,6 +25,7 @@ ELEMENTARY = {
 FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
 """Numpy's other functions, written with those."""
 
+_broadcast_shapes = lru_cache(maxsize=256)(np.broadcast_shapes)
 _NUMBERS, _SEQUENCES = (float, int), (list, tuple)
 _METHODS: dict[str, Callable[..., Any]] = {"flatten": np.ravel} | {
     name: getattr(np, name)
@@ -61,7 +62,7 @@ class Traced(NDArrayOperatorsMixin):
     @property
     def places(self) -> Integers:
         """The number of each entry. Rearranging these, and then `pick`, rearranges the array."""
-        return np.arange(self.size).reshape(self.shape)
+        return _places(self.shape, self.shape)
 
     def pick(self, places: Integers) -> Traced:
         if self.operation in (STATE, PARAMETER, HELD):
@@ -174,6 +175,8 @@ def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     shape = common_shape(condition, chosen, otherwise)
     mask = np.empty(shape, bool)
     mask[...] = condition
+    if isinstance(chosen, Traced) and mask.all():
+        return spread(chosen, shape)
     return Traced(WHERE, (mask.ravel(), spread(chosen, shape), spread(otherwise, shape)), shape)
 
 
@@ -184,23 +187,28 @@ def common_shape(*operands: Any) -> tuple[int, ...]:
             np.shape(operand) if isinstance(operand, _SEQUENCES) else getattr(operand, "shape", ())
         )
         if shape and shape != common:
-            common = np.broadcast_shapes(common, shape) if common else shape
+            common = _broadcast_shapes(common, shape) if common else shape
     return common
 
 
 def spread(operand: Any, shape: tuple[int, ...]) -> Any:
     """As an operand of something of this shape."""
     if isinstance(operand, Traced):
-        if operand.shape == shape:
-            return operand
-        places = np.empty(shape, np.intp)
-        places[...] = operand.places
-        return operand.pick(places)
+        return operand if operand.shape == shape else operand.pick(_places(operand.shape, shape))
     if isinstance(operand, _NUMBERS):
         return float(operand)
     data = np.empty(shape)
     data[...] = operand
     return data.ravel()
+
+
+@lru_cache(maxsize=256)
+def _places(shape: tuple[int, ...], spread_to: tuple[int, ...]) -> Integers:
+    """The number of each entry. A model has few shapes, and refits meet them again and again."""
+    places = np.empty(spread_to, np.intp)
+    places[...] = np.arange(math.prod(shape)).reshape(shape)
+    places.flags.writeable = False
+    return places
 
 
 def _exponent(value: Any) -> tuple[Any, Any]:

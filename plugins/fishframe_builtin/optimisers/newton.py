@@ -5,6 +5,7 @@ Near it, BFGS updates learn what that approximation lacks.
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
 from fishframe.interfaces import Array, Problem, Solution
 
@@ -69,17 +70,26 @@ def _step(problem: Problem, point: Array, gradient: Array, curvature: Array) -> 
     room = np.where(gradient > 0, point - problem.lower, problem.upper - point)
     free, step = room > 1e-9, np.zeros(len(point))
     while free.any():
-        strength, directions = np.linalg.eigh(curvature[free][:, free])
-        pull = -gradient[free] @ directions
-        # Each direction is held back alone, so that a flat one does not stall the others.
-        strength = np.maximum(np.maximum(strength, _FLOOR), np.abs(pull) / _LONGEST)
         step[:] = 0.0
-        step[free] = directions @ (pull / strength)
+        step[free] = _damped(curvature[free][:, free], -gradient[free])
         blocked = np.where(step < 0, point - problem.lower, problem.upper - point) <= 1e-9
         if not (blocked & free & (step != 0)).any():
             return step / max(1.0, np.abs(step).max() / _LONGEST)
         free &= ~blocked
     return np.zeros(len(point))
+
+
+def _damped(curvature: Array, downhill: Array) -> Array:
+    """Each direction is held back alone, so that a flat one does not stall the others."""
+    # Most steps need no damping, and Cholesky's factor shows that sooner than the directions do.
+    if not lapack.dpotrf(curvature - _FLOOR * np.eye(len(downhill)))[1]:
+        step: Array = lapack.dposv(curvature, downhill)[1]
+        if step @ step <= _LONGEST**2:
+            return step
+    strength, directions = np.linalg.eigh(curvature)
+    pull = downhill @ directions
+    strength = np.maximum(np.maximum(strength, _FLOOR), np.abs(pull) / _LONGEST)
+    return np.asarray(directions @ (pull / strength))
 
 
 def _backtrack(

@@ -54,10 +54,12 @@ def _bridged_catches(history: History) -> list[Array]:
 
 def f_by_group(fishing: Array, groups: Integers, count: int) -> Array:
     """A group takes the geometric mean of its ages. A closed year lies between its neighbours."""
-    members = groups[..., None] == np.arange(count)
-    logs = np.log(np.maximum(fishing, 1e-9))[..., None]
+    is_fished, shape = groups >= 0, (len(groups), count)
+    cell = (groups + count * np.arange(len(groups))[:, None])[is_fished]
+    logs, size = np.log(np.maximum(fishing[is_fished], 1e-9)), len(groups) * count
     with np.errstate(invalid="ignore"):
-        return np.exp(_filled((logs * members).sum(axis=1) / members.sum(axis=1)))
+        means = np.bincount(cell, logs, size) / np.bincount(cell, minlength=size)
+    return np.exp(_filled(means.reshape(shape)))
 
 
 def _filled(table: Array) -> Array:

@@ -46,13 +46,15 @@ class Source:
     def has_ages(self) -> bool:
         return self.type != "index"
 
-    @property
+    @cached_property
     def is_idle(self) -> Mask:
         """The years in which a named fleet caught nothing. After its last catch, it goes on so.
 
         A closure does not end a fleet: it then goes on as it did before the closure.
         """
-        is_idle = (self.values == 0).all(axis=1) & (self.type == "catch" and self.label is not None)
+        if self.type != "catch" or self.label is None:
+            return np.zeros(len(self.values), bool)
+        is_idle = (self.values == 0).all(axis=1)
         last = np.flatnonzero(np.isfinite(self.values).any(axis=1))[-1]
         is_idle[last + 1 :] = is_idle[last if self.before_closure is None else self.before_closure]
         return np.asarray(is_idle)
@@ -222,7 +224,7 @@ def _index(stock: xr.Dataset, row: int, ages: Integers) -> Source:
     variables = stock.variables
 
     def fact(key: str) -> np.generic:
-        value: np.generic = np.asarray(variables[key].data)[row]
+        value: np.generic = variables[key].values[row]
         return value
 
     at_age = fact("index_at_age") if "index_at_age" in variables else np.nan
@@ -234,8 +236,9 @@ def _index(stock: xr.Dataset, row: int, ages: Integers) -> Source:
         values = values[:, None]
         first, last = (np.array([fact(key)]) - ages[0] for key in ("first_age", "last_age"))
         first, last = np.maximum(first, 0), np.minimum(last, len(ages) - 1)
+    name = str(fact("source"))
     return Source(
-        str(fact("source")),
+        name,
         kind,
         str(fact("measures")),
         float(fact("timing")),
@@ -244,7 +247,7 @@ def _index(stock: xr.Dataset, row: int, ages: Integers) -> Source:
         *_known_errors(stock, kind, row, values.shape),
         first,
         last,
-        str(fact("source")),
+        name,
     )
 
 

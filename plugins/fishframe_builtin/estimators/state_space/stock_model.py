@@ -52,6 +52,7 @@ YEARS_AHEAD = 10
 class StockModel:
     """Building it checks the model against the stock.
 
+    A quick refit gives its `earlier` fit, and does not try the components at their starts again.
     Processes of biology run `years_ahead` past the last catch.
     """
 
@@ -73,7 +74,7 @@ class StockModel:
         further_year = max((int(it.rows["year"].max()) for it in self.observers), default=None)
         self.history = history = History.of(stock, options.closed_years, further_year)
         self._cells = history.observed_cells
-        earlier = earlier or Earlier.of(model.earlier)
+        is_checked, earlier = earlier is not None, earlier or Earlier.of(model.earlier)
         earlier = earlier if earlier and np.array_equal(earlier.ages, history.cells.ages) else None
         processes = [_process_of(fleet, options, model) for fleet in history.fleets]
         self.grouping = Grouping(history, options, processes)
@@ -85,6 +86,8 @@ class StockModel:
         self.parameters = ParameterSet.of(natural_mortality=mortality)
         self._rough_natural: Array | None = None
         crude = self._crude_population(stock, processes, earlier, years_ahead)
+        for supplier in [] if is_checked else self.fishing:
+            supplier.start()
         with np.errstate(divide="ignore"):
             parents = log_parents(crude, model.recruitment)
             self.curve = self._curve(options, parents, earlier)
@@ -104,9 +107,9 @@ class StockModel:
         slots |= {it.slot: (it.component, it.parameters) for it in (*self.biology, *self.observers)}
         self.parameters = ParameterSet.of(**slots, **noises.slots)
         self.families = noises.families(self.parameters)
-        self.curve.check_start(
-            self.parameters.values(self.parameters.start, "recruitment"), parents
-        )
+        if not is_checked:
+            start = self.parameters.values(self.parameters.start, "recruitment")
+            self.curve.check_start(start, parents)
         if earlier:
             self._resume(earlier)
 
@@ -185,7 +188,7 @@ class StockModel:
         for name, process in processes.items():
             role = name, stock, years, cells.ages, biology.get(name, np.full(cells.shape, np.nan))
             self.biology.append(Supplier(f"biology.{name}", process, *role, self.warnings))
-            biology[name] = self.biology[-1].rough_table[: len(cells.years)]
+            biology[name] = self.biology[-1].start()[: len(cells.years)]
         if "natural_mortality" in processes:
             self._rough_natural = biology["natural_mortality"]
             if self.parameters.free.any():

@@ -175,8 +175,14 @@ class Supplier(Extension):
         given = read_only(_given_rows(stock, supplies))
         self.role = Role(supplies, locked(years), locked(ages), locked(rough), given, rows)
         self._given = read_only(taken(given, np.isfinite(given["value"])))
+        self._warnings = warnings
         with self.explained():
             self.parameters, self.states = process.parameters(self.role), process.states(self.role)
+
+    def start(self) -> Array:
+        """Its table at its starting values, which it is checked at. This also sets its `data`."""
+        supplies = self.role.supplies
+        with self.explained():
             values = self.rough_values()
             check_density(self.density(values))
             table, scatter = self._supplied(values)
@@ -185,8 +191,8 @@ class Supplier(Extension):
             if supplies == "maturity" and (table > 1).any():
                 raise PluginError("At its starting values, it supplies a maturity above 1.")
             if scatter is not None and len(self._given["value"]):
-                self.data = Data.checked(supplies, self._given, "value", scatter, warnings)
-        self.rough_table = table
+                self.data = Data.checked(supplies, self._given, "value", scatter, self._warnings)
+        return table
 
     def rough_values(self) -> Values:
         steps = {"f_sd": np.ones(len(self.role.ages)), "f_correlation": 0.0}

@@ -22,7 +22,10 @@ def unseen_cohorts(history: History) -> Integers:
         alone = source.first == source.last
         seen[:, source.first[alone]] |= source.seen[:, alone]
     seen[1:, -1] &= not history.plus_group
-    return np.flatnonzero([not seen.diagonal(age).any() for age in range(seen.shape[1])])
+    years, ages = np.nonzero(seen[: seen.shape[1]])
+    is_unseen = np.ones(seen.shape[1], bool)
+    is_unseen[(ages - years)[ages >= years]] = False
+    return np.flatnonzero(is_unseen)
 
 
 def first_numbers(log_n: Array, crude_log_n: Array, sd: Array) -> Term:
