@@ -1,6 +1,7 @@
 """Whether the settings of advice, and its futures, are like the stock that was seen."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 import xarray as xr
@@ -91,4 +92,22 @@ def other_regime(recruits: Array, use: str, table: str) -> Iterator[str]:
             f"The last {_RECENT_RECRUITS} years' recruits average {ratio:.0%} of those that {use}, "
             f"so it may be far too {'optimistic' if ratio < 1 else 'pessimistic'}. Compare "
             f"`recruitment_years = {_RECENT_RECRUITS}` under `[{table}]`."
+        )
+
+
+def fleets_that_return(
+    past: Past, years: Years, where: str, key: str = "selectivity_years"
+) -> Iterator[str]:
+    """A warning for any fleet that has stopped, but has a share from the years before."""
+    if not past.fleets:
+        return
+    fishing = past.fleets.tables["fishing_mortality"]
+    last = past.fished_rows(1)[-1]
+    recent = fishing.take(past.fished_rows(years), axis=1, mode="clip")
+    returns = np.asarray(recent.any(axis=(1, 2)) & ~fishing[:, last].any(axis=1))
+    if names := listing(map(repr, compress(past.fleets.names, returns))):
+        yield (
+            f"{names} did not fish in {past.first_year + last}, but will in {where}, with the "
+            f"share of the years before. For a fleet that has ended, let `{key}` cover only the "
+            "years since then."
         )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from fishframe.advice.fleets import FleetShares
 from fishframe.advice.past import Past, Years
 from fishframe.kinds.fleets import PREFIX, Fleets
 from fishframe.numerics.arrays import Array
-from fishframe.text import listing, spans
+from fishframe.text import spans
 
 
 def past_with_fleets(stock: xr.Dataset, result: xr.Dataset) -> Past:
@@ -64,20 +63,4 @@ def shares_held(past: Past, years: Years, result: xr.Dataset) -> Iterator[str]:
         yield (
             "The truth's model knows no fleets, so those shares are taken from their catches. "
             "All fleets get the same sd, at which their sum has the fitted error of the total."
-        )
-
-
-def fleets_that_return(past: Past, years: Years) -> Iterator[str]:
-    """A warning for any fleet that has stopped, but has a share from the years before."""
-    if not past.fleets:
-        return
-    fishing = past.fleets.tables["fishing_mortality"]
-    last = past.fished_rows(1)[-1]
-    recent = fishing.take(past.fished_rows(years), axis=1, mode="clip")
-    returns = np.asarray(recent.any(axis=(1, 2)) & ~fishing[:, last].any(axis=1))
-    if names := listing(map(repr, compress(past.fleets.names, returns))):
-        yield (
-            f"{names} did not fish in {past.first_year + last}, but will in the evaluation, with "
-            "the share of the years before. For a fleet that has ended, set `recent_years` to "
-            "the number of years since then."
         )

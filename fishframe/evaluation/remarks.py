@@ -9,12 +9,13 @@ from fishframe.advice.forecast.assumptions import own_biology, recruits_follow, 
 from fishframe.advice.plausibility import (
     FAR_BEYOND,
     NEVER_SEEN,
+    fleets_that_return,
     other_regime,
     other_units,
     perhaps_seen,
     unused_biology,
 )
-from fishframe.evaluation.fleets import fleets_that_return, shares_held
+from fishframe.evaluation.fleets import shares_held
 from fishframe.evaluation.settings import PERFECT, EvaluationSettings, Procedure, Scenario
 from fishframe.evaluation.sources import (
     Schedule,
@@ -67,7 +68,7 @@ def doubts(
     yield from other_regime(recruits, "the evaluation is based on", "evaluation")
     yield from unused_biology(truth.past, settings.spans[0], "later years have", "evaluation")
     yield from perhaps_seen(result, truth.start.unseen)
-    yield from fleets_that_return(truth.past, settings.spans[1])
+    yield from fleets_that_return(truth.past, settings.spans[1], "the evaluation", "recent_years")
     yield from _unreported(scenarios, summary)
     yield from _fishing_before_surveys(truth, summary)
     yield from _outside_the_data(result, summary)

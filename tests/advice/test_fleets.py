@@ -173,3 +173,15 @@ def test_msy_holds_the_shares_and_says_so():
     assert found["msy"] == pytest.approx(plain["msy"].item(), rel=1e-9)
     assert "keep their shares of F" in found.attrs["notes"]
     assert "shares" not in plain.attrs.get("notes", "")
+
+
+def test_a_fleet_that_has_just_ended_is_named():
+    result = with_fleets(with_curve(beverton_holt, noise=0.2))
+    result["fleet_fishing_mortality"][1, -1] = 0
+    last = int(result["year"][-1])
+    words = f"'nets' did not fish in {last}"
+    assert words in forecast_of({"f": 0.3}, result).attrs["warnings"]
+    assert words in ff.msy(result, recruitment="beverton-holt", draws=100).attrs["warnings"]
+    since = forecast_of({"f": 0.3}, result, selectivity_years=(last, last))
+    assert words not in since.attrs["warnings"]
+    assert not since["fleet_catch"].sel(fleet="nets").any()

@@ -9,7 +9,13 @@ import xarray as xr
 from fishframe.advice.catch_parts import PARTS
 from fishframe.advice.forecast.own_prediction import other_recruits
 from fishframe.advice.forecast.projection import Projection
-from fishframe.advice.plausibility import other_regime, other_units, out_of_range, perhaps_seen
+from fishframe.advice.plausibility import (
+    fleets_that_return,
+    other_regime,
+    other_units,
+    out_of_range,
+    perhaps_seen,
+)
 from fishframe.advice.recruitment.checks import curve_doubts
 from fishframe.advice.recruitment.curves import Curves
 from fishframe.advice.settings import ForecastSettings, Option
@@ -32,6 +38,7 @@ def forecast_warnings(
             result, [it for it in projection.start.unseen if it not in projection.recruits.given]
         ),
         *_closure(projection),
+        *fleets_that_return(projection.past, projection.selectivity_years, "the forecast"),
         *_fleets_missed(projection, forecast),
         *_unused_index(result, projection.last_drawn),
         *_parts_disagree(result, projection),

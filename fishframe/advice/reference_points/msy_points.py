@@ -12,7 +12,13 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from fishframe.advice.plausibility import FAR_BEYOND, NEVER_SEEN, other_units, unused_biology
+from fishframe.advice.plausibility import (
+    FAR_BEYOND,
+    NEVER_SEEN,
+    fleets_that_return,
+    other_units,
+    unused_biology,
+)
 from fishframe.advice.recruitment.checks import blind_to_spawners, curve_doubts
 from fishframe.advice.recruitment.summary import curve_variables
 from fishframe.advice.reference_points.long_run import LongRun
@@ -55,6 +61,7 @@ def msy_points(result: xr.Dataset, run: LongRun, outcomes: Sequence[dict[str, An
     alarms += [*_alarms(points, rates, risk), *far_outside]
     warnings += [*outside, *_warnings(points, rates, risk)]
     warnings += unused_biology(run.past, run.settings.spans[0], "MSY uses", "msy")
+    warnings += fleets_that_return(run.past, run.settings.spans[1], "the long run")
     warnings += blind_to_spawners(run.curves)
     warnings += other_units(result, {"The limit": limit, "The trigger": run.settings.trigger})
     variables = {name: variable((), points[name], words) for name, words in _meanings(run).items()}
