@@ -63,3 +63,32 @@ def test_an_sd_near_zero_leaves_the_standard_errors_as_they_are(stock, sd):
         return ff.assess(stock, estimator={"use": "state-space", **held})["parameter_se"]
 
     assert_allclose(errors(sd), errors(2e-3), rtol=0.01)
+
+
+def test_an_sd_that_absolute_errors_replace_is_held(stock):
+    precision = np.full(stock["catch"].shape, 25.0)
+    precision[0, -1] = np.nan
+    weighted = stock.assign(catch_precision=(("year", "age"), precision))
+    options = {"use": "state-space", "catch_absolute_precisions": True}
+    options |= {"catch_sd_groups": ["1-3", "4+"]}
+    held, fixed = (
+        ff.assess(weighted, estimator=options | it) for it in ({}, {"fix": {"catch_sd[1-3]": 0.4}})
+    )
+    status = held["parameter_status"]
+    assert status.sel(parameter="estimator.catch_sd[1-3]") == "fixed"
+    assert status.sel(parameter="estimator.catch_sd[4-6]") != "fixed"
+    assert held.attrs["n_parameters"] == fixed.attrs["n_parameters"]
+    assert held.attrs["objective"] == pytest.approx(fixed.attrs["objective"], abs=1e-6)
+    assert "The reported catch sets the size" in held.attrs["notes"]
+
+
+def test_an_sd_that_a_total_catch_uses_is_estimated(stock):
+    catch, is_total = stock["catch"], stock["year"] == stock["year"][5]
+    partly = stock.assign(
+        catch=catch.where(~is_total),
+        total_catch=catch.sum("age").where(is_total),
+        catch_precision=catch * 0 + 25,
+    )
+    result = ff.assess(partly, estimator={"use": "state-space", "catch_absolute_precisions": True})
+    sds = [it for it in result["parameter"].values if "catch_sd" in it]
+    assert sds and (result["parameter_status"].sel(parameter=sds) != "fixed").all()

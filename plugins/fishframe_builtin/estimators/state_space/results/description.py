@@ -69,7 +69,8 @@ def describe(stock: StockModel) -> dict[str, str]:
 
 
 def notes(stock: StockModel) -> Iterator[str]:
-    if not any(np.isfinite(it.known) for it in stock.grouping.elements):
+    catchabilities = (it for it in stock.grouping.elements if it.parameter == "catchability")
+    if not any(np.isfinite(it.known) for it in catchabilities):
         yield "The reported catch sets the size of the stock. The surveys are relative indices."
     yield "Each survey's catchability is the same in all years."
     if any(stock.families.values()):

@@ -9,7 +9,7 @@ from fishframe.interfaces import Label, Mask, Process, spans, suggest
 from fishframe_builtin.common.age_groups import partition
 from fishframe_builtin.common.spans import among, members, written
 from fishframe_builtin.estimators.state_space.history import History, Source
-from fishframe_builtin.estimators.state_space.settings.elements import ONE, ZERO, Elements
+from fishframe_builtin.estimators.state_space.settings.elements import FIRST, ONE, ZERO, Elements
 from fishframe_builtin.estimators.state_space.settings.fleet_groups import fleet_groups
 from fishframe_builtin.estimators.state_space.settings.options import SHARED, ErrorOptions, Options
 from fishframe_builtin.estimators.state_space.settings.source_groups import (
@@ -41,6 +41,7 @@ class Grouping:
         self.elements = elements.placed()
         for source, groups in zip(history.sources, self.sources, strict=True):
             self._mark_links(source, groups)
+        self._hold_unused_sds()
 
     def _check_size(self) -> None:
         count = len(self._elements.ages) + sum(len(it.ages) for it in self.fleets)
@@ -129,6 +130,34 @@ class Grouping:
                 own.group_of >= 0 for it, own in pairs if it is source or source.type != "catch"
             ]
             groups.is_hidden &= np.any(fished, axis=(0, 2))[:, None]
+
+    def _hold_unused_sds(self) -> None:
+        """Those whose every value has an absolute error. The user's own settings come first."""
+        history, options = self._history, self._options
+        replaced: set[int] = set()
+        used = set(self.process_sd.tolist())
+        for source, groups in zip(history.sources, self.sources, strict=True):
+            places = np.broadcast_to(groups.sd[source.first], source.seen.shape)
+            needs_sd = source.seen & ~groups.is_absolute
+            if groups.is_hidden is not None:
+                needs_sd |= groups.is_hidden
+            replaced |= set(places[source.seen & groups.is_absolute].tolist())
+            used |= set((places[0] if _is_in_a_sum(source, history) else places[needs_sd]).tolist())
+        for place in replaced - used - {ONE}:
+            element = self.elements[place - FIRST]
+            names = f"{element.parameter}[{element.label}]", element.parameter
+            if not options.bounds.keys() & names:
+                chosen = (it[n] for it in (options.fix, options.start) for n in names if n in it)
+                element.known = next(chosen, 1.0)
+
+
+def _is_in_a_sum(source: Source, history: History) -> bool:
+    """A summed catch takes its sd from the fleets', as does any total of a year without ages."""
+    if source.type != "catch":
+        return False
+    catches = np.hstack([it.values[: history.catch_years] for it in history.fleets])
+    lacks_ages = np.isnan(catches).any(axis=1) & ~history.is_caught[: len(catches)].any(axis=1)
+    return source in history.summed_fleets or bool(lacks_ages.any())
 
 
 def _closed(history: History, closed_years: Sequence[str]) -> Mask:

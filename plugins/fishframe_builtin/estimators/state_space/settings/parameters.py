@@ -80,6 +80,7 @@ def _declared(name: str, crude: Array, known: Array, is_linked: Mask) -> Paramet
         start, upper = _SDS.get(name, 0.5) / crude, 10 / np.minimum(crude, 1)
         # In a variance that follows the prediction, the parameter has the units of the data.
         lower, upper = np.where(is_linked, 1e-12, _SMALLEST_SD), np.where(is_linked, 1e12, upper)
+        start, lower, upper = (np.where(np.isnan(known), it, known) for it in (start, lower, upper))
         return Parameter(name, start, lower, upper, log=True)
     if name == "f_correlation":
         return Parameter(name, 0.6, -0.999, 0.99999, correlation=True)
