@@ -76,6 +76,8 @@ def describe_model(model: Mapping[str, Any]) -> str:
     """From a result's `model` attribute."""
     parts = []
     for slot, part in model.items():
+        if slot in model.get("biology", ()):  # a process has taken the place of this form
+            continue
         if isinstance(part, list):
             parts += [(slot, it["use"]) for it in part]
         elif isinstance(part, Mapping):
