@@ -165,3 +165,9 @@ def test_a_survey_that_has_stopped_is_cut_only_where_a_peel_reaches_it():
     scored = ff.hindcast(stock, 4, jobs=1).isel(series=0)
     assert scored["hindcast"].notnull().values.tolist() == [False, False, False, True]
     assert scored["outcome"][-1] == stock["index"][0, -4]
+
+
+def test_jitter_takes_no_scale_from_bounds_that_only_keep_a_parameter_finite():
+    stock, _ = ff.simulate("surveys-at-age", seed=1, years=20, ages=7)
+    excess = ff.jitter(stock, 3, jobs=1, estimator="state-space", fishing="separable")["excess"]
+    np.testing.assert_allclose(excess, np.zeros(3), atol=1e-3)

@@ -18,6 +18,7 @@ from fishframe_builtin.diagnostics.refits import (
 )
 
 _SPREAD = 0.1  # the sd of a move, as a share of the parameter's range
+_UNBOUNDED_SD = 0.3  # that of a move, if the bounds only keep the parameter finite
 
 
 class Jitter(Diagnostic):
@@ -57,7 +58,10 @@ def _scatter(result: xr.Dataset, rng: np.random.Generator) -> dict[str, float]:
     lower, upper = chosen["parameter_minimum"].values, chosen["parameter_maximum"].values
     spans = np.array([lower, list(best.values()), upper])
     low, value, high = np.log(spans, out=spans.copy(), where=lower > 0)
-    share = (value - low) / (high - low) + _SPREAD * rng.standard_normal(len(best))
+    # Bounds far to both sides of zero are those of a logarithm or a logit, and give it no scale.
+    is_unbounded = (lower < -np.maximum(10, upper / 2)) & (upper > 10)
+    spread = np.where(is_unbounded, _UNBOUNDED_SD / (high - low), _SPREAD)
+    share = (value - low) / (high - low) + spread * rng.standard_normal(len(best))
     moved = low + (high - low) * (1 - np.abs(1 - np.abs(share)))
     moved = np.clip(np.exp(moved, out=moved.copy(), where=lower > 0), lower, upper)
     return dict(zip(best, moved.tolist(), strict=True))
