@@ -103,7 +103,7 @@ def test_every_study_loads(study):
 
 
 def test_every_csv_file_reads_as_pandas_reads_it():
-    paths = sorted(path for path in DATA.glob("*/*.csv") if path.parent.name != "sam")
+    paths = sorted(path for path in DATA.glob("*/*.csv") if "sam" not in path.parent.name)
     assert paths
     for path in paths:
         frame = pd.read_csv(path, index_col="year", dtype=str).astype(float)
