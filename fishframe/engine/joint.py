@@ -156,7 +156,8 @@ class Joint:
         is_new = (self.time[1:] != self.time[:-1]) | (self.part[1:] != self.part[:-1])
         width = np.bincount(is_new.cumsum()).max(initial=0)
         for block, table in zip(self.sums.blocks, self.sums.tables, strict=True):
-            if len(states := table[list(map(column, block.formula.states))]) > 1:
+            if len(columns := list(map(column, block.formula.states))) > 1:
+                states = table.take(columns, axis=0)
                 width = max(width, (states.max(axis=0) - states.min(axis=0)).max())
         return width_for(width)
 
@@ -170,8 +171,8 @@ def _connected_parts(unknowns: Unknowns, blocks: Sequence[Block]) -> Integers:
     table_of, part = np.repeat(np.arange(len(sizes)), sizes), list(range(len(sizes)))
     used = np.zeros(len(sizes), bool)
     for block in blocks:
-        firsts = [block.columns[column(it)][1][0] for it in block.formula.states]
-        used[table_of[firsts]] = True
-        joined = {part[table] for table in table_of[firsts].tolist()}
+        tables = table_of[[block.columns[column(it)][1][0] for it in block.formula.states]]
+        used[tables] = True
+        joined = {part[table] for table in tables.tolist()}
         part = [min(joined) if it in joined else it for it in part]
     return np.where(used, part, -1).astype(np.intp)[table_of]

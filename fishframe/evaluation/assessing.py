@@ -18,7 +18,6 @@ from fishframe.advice.sightings import (
     unseen_rows,
 )
 from fishframe.errors import FishframeError
-from fishframe.kinds.cells import Cells
 from fishframe.kinds.closed_loop import QuickFit
 from fishframe.kinds.diagnostic import Fitted
 from fishframe.kinds.rows import rows_of
@@ -61,6 +60,7 @@ class Assessor:
         years, fishing = tables["year"].values, tables["fishing_mortality"].values
         self._last_fished = int(years[(tables["catch"].values > 0).any(axis=1)][-1])
         self._closed = years[(years > self._last_fished) & ~fishing.any(axis=1)].tolist()
+        self._ages, self._in_mean_f = fitted.stock["age"].values, mean_f_weights(fitted.stock)
         self._ages_seen = ages_seen
         further = further_observations(fitted.result).items()
         self._tables_with_ages = [name for name, (_, ages) in further if (ages >= 0).any()]
@@ -75,7 +75,7 @@ class Assessor:
         if not (fit.converged and all(np.isfinite(it).all() for it in (fit.abundance[-1], *rates))):
             return None
         self._previous, years = fit, len(fit.fishing_mortality)
-        ages = fit.ages - stock.variables["age"].values[0]
+        ages = fit.ages - self._ages[0]
         fishery = self._fishery(stock, fit, ages)
         abundance, recruits = _with_usual_recruits(fit, self._seen(stock, ages))
         ahead = Year(fishery, recruits)
@@ -108,16 +108,14 @@ class Assessor:
 
     def _fishery(self, stock: xr.Dataset, fit: QuickFit, ages: Integers) -> Fishery:
         """The biology of the last year on record, and the mean rates of the recent ones."""
-        cells = Cells.of(stock)
-        tables = {
-            name: cells.tables[name][-1, ages] for name in FISHERY_TABLES if name in cells.tables
-        }
+        known = stock.variables
+        tables = {name: known[name].values[-1, ages] for name in FISHERY_TABLES if name in known}
         tables["natural_mortality"] = fit.natural_mortality[self._recent].mean(axis=0)
-        in_mean_f = mean_f_weights(stock)[ages]
+        in_mean_f = self._in_mean_f[ages]
         mean_f = fit.fishing_mortality @ in_mean_f / in_mean_f.sum()
         fished = np.flatnonzero(mean_f > 0)[self._recent]
         recent_f = float(mean_f[fished].mean())
-        plus_group = bool(stock.attrs["plus_group"]) and fit.ages[-1] == cells.ages[-1]
+        plus_group = bool(stock.attrs["plus_group"]) and fit.ages[-1] == self._ages[-1]
         return Fishery(
             tables, fit.fishing_mortality[fished].mean(axis=0) / recent_f, recent_f, plus_group
         )

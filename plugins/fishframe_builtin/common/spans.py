@@ -1,7 +1,8 @@
 """Ages and years as users write them: "3", "3-5", "6+", "1,3" or "all"."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -31,13 +32,19 @@ def among(named: Iterable[str], numbers: Integers) -> Mask:
 
 def written(numbers: Iterable[int], in_pairs: bool = False) -> str:
     """With `in_pairs`, each number stands for itself and the next."""
+    return _written(tuple(numbers), in_pairs)
+
+
+@lru_cache(maxsize=1024)  # every refit names the same groups
+def _written(numbers: tuple[int, ...], in_pairs: bool) -> str:
     runs = spans(numbers, most=None).split(", ")
     if in_pairs:
         runs = [f"{run.split('-')[0]}-{int(run.split('-')[-1]) + 1}" for run in runs]
     return ",".join(runs)
 
 
-def _limits(span: str) -> list[tuple[int, float]]:
+@lru_cache(maxsize=1024)
+def _limits(span: str) -> Sequence[tuple[int, float]]:
     limits = []
     for part in ("0+" if span == "all" else span).split(","):
         if not (found := _PART.fullmatch(part)) or int(found[2] or found[1]) < int(found[1]):

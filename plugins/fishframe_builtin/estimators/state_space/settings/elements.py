@@ -56,6 +56,8 @@ class Elements:
         """Point ages to what they share with other sources, and return the remaining ones."""
         key, rest = f"shared_{what}", ages
         named = {name: it[owner] for name, it in getattr(self.options, key).items() if owner in it}
+        if not named:
+            return ages
         groups_of(f"{key}.{owner}", tuple(named.values()), ages, self.ages, in_pairs)
         for name, span in named.items():
             if group := members_of(span, ages, in_pairs):

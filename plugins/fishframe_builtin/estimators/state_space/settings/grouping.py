@@ -133,6 +133,8 @@ class Grouping:
 
     def _hold_unused_sds(self) -> None:
         """Those whose every value has an absolute error. The user's own settings come first."""
+        if not any(it.is_absolute.any() for it in self.sources):
+            return
         history, options = self._history, self._options
         replaced: set[int] = set()
         used = set(self.process_sd.tolist())

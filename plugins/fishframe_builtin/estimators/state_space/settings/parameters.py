@@ -96,7 +96,7 @@ def resumed(
 ) -> ParameterSet:
     """Started from earlier estimates, `but` for some elements or whole parameters."""
     earlier, start = dict(zip(names, values.tolist(), strict=True)), parameters.start.copy()
-    for place in np.flatnonzero(parameters.free):
+    for place in np.flatnonzero(parameters.free).tolist():
         name = parameters.names[place]
         whole = name.partition("[")[0]
         if name in earlier and name not in but and whole not in but:
