@@ -8,6 +8,7 @@ import xarray as xr
 
 from fishframe.advice.past import Past, Years
 from fishframe.advice.sightings import further_observations
+from fishframe.kinds.fleets import known_catch
 from fishframe.numerics.arrays import Array
 from fishframe.results.access import stock_measure
 from fishframe.results.totals import TOTALS
@@ -33,7 +34,7 @@ def other_units(
     """`sizes` and `catches` are settings, by what to call them. Only numbers are checked."""
     measure, tables = stock_measure(result), result.variables
     weight = tables["catch_weight"].values if "catch_weight" in tables else 1.0
-    caught = np.nansum(tables["catch"].values * weight, axis=1)
+    caught = np.nansum(known_catch(result) * weight, axis=1)
     for given, past, words in (
         (sizes, tables[measure].values, TOTALS[measure]),
         (catches or {}, caught, "catch"),

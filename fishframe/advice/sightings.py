@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from fishframe.kinds.fleets import known_catch
 from fishframe.kinds.label import Label
 from fishframe.kinds.rows import SUPPLIABLE
 from fishframe.numerics.arrays import Array, Integers, Mask
@@ -57,7 +58,7 @@ def unseen_classes(result: xr.Dataset) -> Integers:
 
     An estimate of one only repeats the estimator's assumption, such as a copy of the class before.
     """
-    first, caught = result.variables["year"].values[0], result.variables["catch"].values > 0
+    first, caught = result.variables["year"].values[0], known_catch(result) > 0
     seen = np.zeros((last_state_year(result) - first + 1, caught.shape[1]), bool)
     seen[: len(caught)] = caught
     for sighting in sightings(result):

@@ -20,6 +20,7 @@ from fishframe.advice.sightings import (
 from fishframe.errors import FishframeError
 from fishframe.kinds.closed_loop import QuickFit
 from fishframe.kinds.diagnostic import Fitted
+from fishframe.kinds.fleets import known_catch
 from fishframe.kinds.rows import rows_of
 from fishframe.numerics.arrays import Array, Integers, Mask
 from fishframe.numerics.collector import without_collecting
@@ -58,7 +59,7 @@ class Assessor:
         self._previous: QuickFit | None = None
         tables = fitted.result.variables
         years, fishing = tables["year"].values, tables["fishing_mortality"].values
-        self._last_fished = int(years[(tables["catch"].values > 0).any(axis=1)][-1])
+        self._last_fished = int(years[(known_catch(fitted.result) > 0).any(axis=1)][-1])
         self._closed = years[(years > self._last_fished) & ~fishing.any(axis=1)].tolist()
         self._ages, self._in_mean_f = fitted.stock["age"].values, mean_f_weights(fitted.stock)
         self._ages_seen = ages_seen
@@ -96,7 +97,7 @@ class Assessor:
 
     def _seen(self, stock: xr.Dataset, ages: Integers) -> Mask:
         """On (year, age): where the catch or a survey has found fish."""
-        seen = stock.variables["catch"].values[:, ages] > 0
+        seen = known_catch(stock)[:, ages] > 0
         for (name, row), own_ages in self._ages_seen.items():
             table = stock.variables[name].values
             found = (table if row is None else table[row]) > 0

@@ -73,3 +73,12 @@ class Fleets:
             counts = shares * fish.get(name, 1.0) + 1e-100
             means[name] = (counts * table).sum(axis=0) / counts.sum(axis=0)
         return means
+
+
+def known_catch(stock: xr.Dataset) -> Array:
+    """On (year, age): the catch, or where one fleet's is unknown, that of the other fleets."""
+    catch: Array = stock.variables["catch"].values
+    if (fleets := Fleets.of(stock)) is None:
+        return catch
+    others = np.nansum(fleets.tables["catch"], axis=0) + np.nan_to_num(fleets.summed_catch)
+    return np.where(np.isnan(catch) & (others > 0), others, catch)

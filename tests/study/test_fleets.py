@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 import fishframe as ff
 from fishframe.cli.checking import check_study
+from fishframe.output.figures import panels
 from fishframe.results.identity import parameter_labels
 from fishframe.study.settings.plan import read_data
 from tests.support import write_study
@@ -169,3 +170,16 @@ def test_a_sum_cannot_be_split_without_a_year_by_fleet(stock):
 def test_leave_one_out_keeps_the_fleets(stock):
     refits = ff.diagnose(stock, "leave_one_out", estimator="state-space")
     assert set(refits["left_out"].values) == {"spring", "autumn"}
+
+
+def test_a_gap_in_one_fleet_hides_nothing_that_the_others_caught():
+    data = tables()
+    gaps = data["fleets"][NETS]["catch"] = data["fleets"][NETS]["catch"].copy()
+    gaps.loc[2022:, [3, 4]] = np.nan
+    stock = ff.read_stock(**data)
+    result = ff.assess(stock, estimator="state-space")
+    assert stock["catch"].sel(year=2024, age=[3, 4]).isnull().all()
+    drawn = panels.catch(result).patches[-1].get_data().values
+    reported = (result["fleet_catch"].sum("fleet") * result["catch_weight"]).sum("age")
+    assert_allclose(drawn, reported)
+    assert (result["catch"] * result["catch_weight"]).sum("age")[-1] < 0.9 * reported[-1]

@@ -12,6 +12,7 @@ from fishframe.advice.catch_parts import parts_of_the_catch
 from fishframe.advice.status import Standing
 from fishframe.drawing import BLUE, COLOURS, GREEN, MARKERS, RED, axes, band, from_zero, legend
 from fishframe.kinds.cells import Cells
+from fishframe.kinds.fleets import known_catch
 from fishframe.output.figures.totals import total_axes
 from fishframe.output.units import labelled, unit_of
 from fishframe.results.others import Other
@@ -35,12 +36,12 @@ def catch(result: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     whole = result["catch_weight"].values if by_weight else np.ones(1)
     parts = parts_of_the_catch(Cells.of(result).tables) or {"catch": whole}
     edges = np.append(result["year"].values, result["year"].values[-1] + 1) - 0.5
-    below, entries = np.zeros(len(edges) - 1), []
+    below, entries, caught = np.zeros(len(edges) - 1), [], known_catch(result)
     for (name, weight), colour in zip(parts.items(), (BLUE, RED), strict=False):
-        top = below + np.nansum(result["catch"].values * weight, axis=1)
+        top = below + np.nansum(caught * weight, axis=1)
         entries.append((ax.stairs(top, edges, baseline=below, fill=True, color=colour), name))
         below = top
-    lacks_ages = np.isnan(result["catch"].values).all(axis=1)
+    lacks_ages = np.isnan(caught).all(axis=1)
     if lacks_ages.any() and "total_catch" in result:  # an empty bar would look like no catch
         top = np.where(lacks_ages, result["total_catch"].values, 0)
         bars = ax.stairs(top, edges, fill=True, color=BLUE, alpha=0.35, linewidth=0)

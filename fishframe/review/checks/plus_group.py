@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from fishframe.kinds.fleets import known_catch
 from fishframe.numerics.arrays import Array
 
 _FEWEST_YEARS = 5
@@ -19,7 +20,7 @@ _LEAST_EXCESS = np.log(1.3)
 def wrong_plus_group(result: xr.Dataset) -> Iterator[str]:
     catch, age = result.variables["catch"].values, result.variables["age"].values[-1]
     is_declared = result.attrs["plus_group"]
-    if is_declared and not (catch[:, -1] > 0).any():
+    if is_declared and not (known_catch(result)[:, -1] > 0).any():
         yield (
             f"The plus group is empty: nothing was ever caught at age {age}. End `ages` at the "
             "last age that has a catch."

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fishframe.kinds.cells import Cells
+from fishframe.kinds.fleets import known_catch
 from fishframe.results.access import stock_measure
 from fishframe.results.alarms import alarms_of
 from fishframe.results.totals import TOTALS
@@ -51,7 +52,7 @@ def negligible_catch(stock: xr.Dataset, result: xr.Dataset) -> Iterator[Finding]
     """With no absolute survey, only the dent that the catch makes can tell the stock's size."""
     tables = result.variables
     numbers, natural = tables["abundance"].values, tables["natural_mortality"].values
-    taken = tables["catch"].values / numbers
+    taken = known_catch(result) / numbers
     fished, light = (taken > 0).any(axis=1), ~(taken >= np.minimum(_LIGHT, natural / 2)).any(axis=1)
     light &= fished
     if not light.any() or _has_absolute_survey(stock, result):
@@ -108,7 +109,7 @@ def tied_too_young(stock: xr.Dataset, result: xr.Dataset) -> Iterator[Finding]:
     An estimator that has raised an alarm of its own is left to explain itself.
     """
     tables = result.variables
-    is_caught = tables["catch"].values[:, -1] > 0
+    is_caught = known_catch(result)[:, -1] > 0
     steps = np.diff(np.log(tables["fishing_mortality"].values[is_caught, -3:]))
     if steps.shape[1] < 2 or (abs(steps[:, 1]) < _TIED).sum() < 2 / 3 * len(is_caught):
         return
