@@ -3,14 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
 import xarray as xr
 
 from fishframe.advice.fleets import FleetShares
 from fishframe.advice.past import Past, Years
 from fishframe.kinds.fleets import PREFIX, Fleets
-from fishframe.numerics.arrays import Array
 from fishframe.text import spans
 
 
@@ -19,26 +16,9 @@ def past_with_fleets(stock: xr.Dataset, result: xr.Dataset) -> Past:
     past = Past.of(result)
     if past.fleets or not (fleets := Fleets.of(stock.sel(year=result["year"].values))):
         return past
-    fishing = _catch_shares(fleets) * past.fishing[: past.catch_years]
+    fishing = fleets.catch_shares() * past.fishing[: past.catch_years]
     tables = {**fleets.tables, "fishing_mortality": fishing}
     return replace(past, fleets=replace(fleets, tables=tables))
-
-
-def _catch_shares(fleets: Fleets) -> Array:
-    """On (fleet, year, age). A sum is split as the known catches of its fleets were."""
-    catch, members = fleets.tables["catch"].copy(), fleets.is_summed
-    if members.any():
-        split = _shares(catch[members]) * fleets.summed_catch
-        catch[members] = np.where(np.isfinite(split), split, catch[members])
-    return _shares(catch)
-
-
-def _shares(catch: Array) -> Array:
-    """Where they are unknown, they are the last known ones, or else the first."""
-    total = catch.sum(axis=0)
-    known = catch / np.where(total > 0, total, np.nan)
-    filled = (pd.DataFrame(it).ffill().bfill().fillna(1 / len(catch)) for it in known)
-    return np.array([it.to_numpy() for it in filled])
 
 
 def carry_tables_on(blank: xr.Dataset, held: FleetShares, last_catch: int) -> None:

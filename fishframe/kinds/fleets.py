@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from fishframe.numerics.arrays import Array, Mask
@@ -59,6 +60,19 @@ class Fleets:
         has_sum = np.isfinite(self.summed_catch).any(axis=1, keepdims=True)
         return np.asarray(np.where(has_sum, with_sum, catch.sum(axis=0)))
 
+    def split_catch(self) -> Array:
+        """Each fleet's catch, with a sum split as in the nearest year that is split."""
+        catch = self.tables["catch"].copy()
+        if self.is_summed.any():
+            members = catch[self.is_summed]
+            split = _nearest_shares(members) * self.summed_catch
+            catch[self.is_summed] = np.where(np.isnan(members), split, members)
+        return np.asarray(catch)
+
+    def catch_shares(self) -> Array:
+        """Each fleet's share of the fish that were caught, on (fleet, year, age), with no gaps."""
+        return _nearest_shares(self.split_catch())
+
     def mean_tables(self, shares: Array) -> dict[str, Array]:
         """The weights and shares of the whole catch, given each fleet's `shares` of its numbers.
 
@@ -73,6 +87,14 @@ class Fleets:
             counts = shares * fish.get(name, 1.0) + 1e-100
             means[name] = (counts * table).sum(axis=0) / counts.sum(axis=0)
         return means
+
+
+def _nearest_shares(catch: Array) -> Array:
+    """Where they are unknown, those of the year before, or else after, or else equal ones."""
+    total = catch.sum(axis=0)
+    shares = catch / np.where(total > 0, total, np.nan)
+    filled = (pd.DataFrame(it).ffill().bfill().fillna(1 / len(catch)) for it in shares)
+    return np.array([it.to_numpy() for it in filled])
 
 
 def known_catch(stock: xr.Dataset) -> Array:

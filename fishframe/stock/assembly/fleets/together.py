@@ -13,7 +13,7 @@ from fishframe.kinds.reader import Table
 from fishframe.numerics.arrays import Array, Integers
 from fishframe.stock.assembly.extent import Extent, years_with_values
 from fishframe.stock.assembly.fleets.one_fleet import fleet_cells, sum_cells
-from fishframe.stock.assembly.fleets.totals import keys_by_fleet, split_catch, stacked, total_tables
+from fishframe.stock.assembly.fleets.totals import keys_by_fleet, stacked, total_tables
 from fishframe.stock.assembly.fleets.years import SUMS, FleetYears
 from fishframe.stock.assembly.folding import fold
 from fishframe.stock.assembly.known_errors import KnownErrors
@@ -119,7 +119,7 @@ def _unused_sum(given: Array, fleets: Fleets, years: Integers) -> Iterator[str]:
 def _variables(fleets: Fleets, each: Sequence[Cells], last_age: int) -> dict[str, xr.Variable]:
     variables = {"fleet": xr.Variable("fleet", fleets.names)}
     # In the years of a sum, the means of a plus group are over the fleet's likely part of it.
-    with_split = {**fleets.tables, "catch": split_catch(fleets)}
+    with_split = {**fleets.tables, "catch": fleets.split_catch()}
     folded = []
     for row, cells in enumerate(each):
         means = _folded(cells, {key: it[row] for key, it in with_split.items()}, last_age)

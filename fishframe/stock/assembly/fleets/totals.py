@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from fishframe.errors import ConfigError
 from fishframe.kinds.cells import Cells
@@ -38,18 +37,7 @@ def stacked(key: str, each: Sequence[Cells]) -> Array:
 
 
 def total_tables(fleets: Fleets) -> dict[str, Array]:
-    shares = _nearest_shares(split_catch(fleets))
-    return {"catch": fleets.total_catch(), **fleets.mean_tables(shares)}
-
-
-def split_catch(fleets: Fleets) -> Array:
-    """Each fleet's catch, with a sum split as in the nearest year that is split."""
-    catch = fleets.tables["catch"].copy()
-    if fleets.is_summed.any():
-        members = catch[fleets.is_summed]
-        split = _nearest_shares(members) * fleets.summed_catch
-        catch[fleets.is_summed] = np.where(np.isnan(members), split, members)
-    return np.asarray(catch)
+    return {"catch": fleets.total_catch(), **fleets.mean_tables(fleets.catch_shares())}
 
 
 def _default(key: str, cells: Cells) -> Array:
@@ -65,11 +53,3 @@ def _default(key: str, cells: Cells) -> Array:
     other = cells.tables.get("discard_weight" if is_landings else "landings_weight", whole)
     rest = np.maximum(whole - (1 - share) * other, 0)
     return np.asarray(np.divide(rest, share, out=whole.copy(), where=share > 0))
-
-
-def _nearest_shares(catch: Array) -> Array:
-    """Where they are unknown, those of the year before, or else after, or else equal ones."""
-    total = catch.sum(axis=0)
-    shares = catch / np.where(total > 0, total, np.nan)
-    filled = (pd.DataFrame(it).ffill().bfill().fillna(1 / len(catch)) for it in shares)
-    return np.array([it.to_numpy() for it in filled])
