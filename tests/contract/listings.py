@@ -47,7 +47,7 @@ TABLES = {
 }
 
 
-ADDED = "# Added since the release. The lines above never change.\n"
+ADDED = "# Added since the release dfddb15. No line above this one ever changes.\n"
 
 
 def built_in():

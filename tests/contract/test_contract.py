@@ -35,7 +35,7 @@ def extends(new, old):
 def test_all_that_was_released_is_still_there():
     today = listings.public_api()
     for old in set(listings.released()) - set(today):
-        assert any(extends(new, old) for new in today), old
+        assert old.startswith("#") or any(extends(new, old) for new in today), old
     assert not extends("f(a, b)", "f(a)") and not extends("f(b, a=1)", "f(a=1)")
 
 
