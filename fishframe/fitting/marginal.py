@@ -105,7 +105,8 @@ class MarginalLikelihood:
 
         Without `with_errors` it is quicker, and the covariance is only good for convergence.
         """
-        self._is_quick = not (with_errors or self._families)
+        # Under other noise, a small change in where the search begins can find another optimum.
+        self._is_quick = not (with_errors or self._joint.families)
         fit = fit_parameters(
             self,
             parameters or self._parameters,

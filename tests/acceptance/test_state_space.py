@@ -151,3 +151,10 @@ def test_heavy_tails_resist_outliers():
     found = under_outliers()
     error, covered = found["student-t"]
     assert error < 0.9 * found["gaussian"][0] and covered >= 0.9
+
+
+def test_heavy_tails_reach_the_better_of_two_close_optima():
+    """The value is that of the release dfddb15. The other optimum is 0.05 higher."""
+    stock, model = sam_fit("coastal-cod", "own")
+    result = ff.assess(stock, **model, noise="student-t")
+    assert result.attrs["objective"] == pytest.approx(745.862, abs=0.02)
