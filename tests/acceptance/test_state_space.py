@@ -153,6 +153,7 @@ def test_heavy_tails_resist_outliers():
     assert error < 0.9 * found["gaussian"][0] and covered >= 0.9
 
 
+@needs_data
 def test_heavy_tails_reach_the_better_of_two_close_optima():
     """The value is that of the release dfddb15. The other optimum is 0.05 higher."""
     stock, model = sam_fit("coastal-cod", "own")
